@@ -1,0 +1,521 @@
+openapi: 3.1.1
+info:
+  title: stepup-kit control API
+  version: 0.1.0
+  description: >-
+    Puts a stepup-kit stub into any state, for tests in any language. It is no part of Prelude's API.
+    Every refusal explains itself in the `X-Stub-Reason` header.
+security:
+  - controlToken: []
+  - {}
+
+paths:
+  /_stub/users:
+    post:
+      operationId: createUser
+      summary: Create a user
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/NewUser" }
+      responses:
+        "200":
+          description: The user, with the values that were filled in.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/User" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/sessions:
+    post:
+      operationId: createSession
+      summary: Sign a user in, with no password
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/NewSession" }
+      responses:
+        "200":
+          description: The session and its first tokens.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Session" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/proofs:
+    post:
+      operationId: createProof
+      summary: Make a DPoP proof with the key that the stub holds for a session
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/NewProof" }
+      responses:
+        "200":
+          description: The value for the `DPoP` header.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [proof]
+                properties:
+                  proof: { type: string }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/stepup:
+    put:
+      operationId: setStepUp
+      summary: Replace the step-up configuration
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: What a configuration file has under `stepup`, checked by the same rules.
+              additionalProperties: true
+      responses:
+        "204": { description: It applies to the next request. Running challenges keep their steps. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+    delete:
+      operationId: removeStepUp
+      summary: Remove the step-up configuration, so that the app is `not_configured`
+      responses:
+        "204": { description: It is removed. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/reset:
+    post:
+      operationId: reset
+      summary: Go back to the state at start, keeping only the signing keys
+      responses:
+        "204": { description: The stub is as new. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/challenges:
+    get:
+      operationId: listChallenges
+      summary: List the newest 100 challenges that have not expired, oldest first
+      responses:
+        "200":
+          description: The challenges.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: { $ref: "#/components/schemas/Challenge" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/challenges/pass:
+    post:
+      operationId: passStep
+      summary: Pass a challenge's current step, behind the client's back
+      description: >-
+        The challenge token that the client holds is not spent. It now stands for the next step, and
+        can be redeemed if that was the last one.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [challenge]
+              properties:
+                challenge: { $ref: "#/components/schemas/ChallengeReference" }
+      responses:
+        "200":
+          description: The challenge after the step, and a token that says so.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [challenge, challenge_token]
+                properties:
+                  challenge: { $ref: "#/components/schemas/Challenge" }
+                  challenge_token: { type: string }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/verification-tokens:
+    post:
+      operationId: mintVerificationToken
+      summary: Sign a verification token, in place of the app's backend
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [challenge]
+              properties:
+                challenge: { $ref: "#/components/schemas/ChallengeReference" }
+                claims: { $ref: "#/components/schemas/Claims" }
+      responses:
+        "200":
+          description: A token for the current step, built-in or not, unless `claims` says otherwise.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [verification_token]
+                properties:
+                  verification_token: { type: string }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/otps:
+    get:
+      operationId: listOtps
+      summary: List the newest 1000 one-time codes, oldest first
+      parameters:
+        - { name: user_id, in: query, schema: { type: string } }
+        - { name: challenge_id, in: query, schema: { type: string } }
+      responses:
+        "200":
+          description: The codes.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: { $ref: "#/components/schemas/Otp" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/clock:
+    get:
+      operationId: getClock
+      summary: Read the clock
+      responses:
+        "200": { $ref: "#/components/responses/Clock" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+    post:
+      operationId: changeClock
+      summary: Set, advance, freeze or release the clock
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              minProperties: 1
+              properties:
+                set: { type: string, format: date-time, description: From 1971 to 2999. }
+                advance: { type: number, description: "Seconds, added after `set`. Negative goes back." }
+                frozen: { type: boolean }
+      responses:
+        "200": { $ref: "#/components/responses/Clock" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/failures:
+    post:
+      operationId: planFailure
+      summary: Make the next calls of an operation fail, wait or lose their connection
+      description: A call takes the oldest plan that fits it. At most 100 plans wait at a time.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/FailurePlan" }
+      responses:
+        "204": { description: It is planned. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+    get:
+      operationId: listFailures
+      summary: List the plans that wait, with the calls that each has left
+      responses:
+        "200":
+          description: The plans.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: { $ref: "#/components/schemas/FailurePlan" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+    delete:
+      operationId: clearFailures
+      summary: Drop every plan
+      responses:
+        "204": { description: No plan waits. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/journal:
+    get:
+      operationId: readJournal
+      summary: List the newest 1000 requests, oldest first
+      description: Calls of the control API and CORS preflights are left out.
+      parameters:
+        - { name: operation, in: query, schema: { type: string } }
+        - { name: user_id, in: query, schema: { type: string } }
+        - { name: limit, in: query, description: Keep only this many of the newest., schema: { type: integer, minimum: 1 } }
+      responses:
+        "200":
+          description: The requests.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: { $ref: "#/components/schemas/JournalEntry" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+components:
+  securitySchemes:
+    controlToken:
+      type: http
+      scheme: bearer
+      description: The value of `--control-token`. Required exactly when the stub was started with one.
+
+  responses:
+    Clock:
+      description: The stub's time.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Clock" }
+    BadRequest:
+      description: The request is not acceptable.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [bad_request] }
+              type: { type: string, enum: [bad_request] }
+    Unauthorized:
+      description: The control token is missing or wrong.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [unauthorized] }
+              type: { type: string, enum: [unauthorized] }
+    Forbidden:
+      description: The `Origin` or `Host` is foreign, or the control API is off.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [forbidden] }
+              type: { type: string, enum: [forbidden] }
+    NotFound:
+      description: There is no such user, session or challenge.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [not_found] }
+              type: { type: string, enum: [not_found] }
+    Conflict:
+      description: The present state does not allow it.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [conflict] }
+              type: { type: string, enum: [conflict] }
+    Internal:
+      description: The store failed.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, type]
+            properties:
+              code: { type: string, enum: [internal] }
+              type: { type: string, enum: [internal] }
+
+  schemas:
+    NewUser:
+      type: object
+      description: An id and a password are made up when absent. With neither `email` nor `phone`, so are both.
+      additionalProperties: false
+      properties:
+        id: { type: string }
+        email: { type: string }
+        phone: { type: string }
+        password: { type: string }
+    User:
+      type: object
+      required: [id, password]
+      properties:
+        id: { type: string }
+        email: { type: string }
+        phone: { type: string }
+        password: { type: string }
+    NewSession:
+      type: object
+      additionalProperties: false
+      properties:
+        user_id: { type: string, description: A new user is created when absent. }
+        dpop_jwk:
+          type: object
+          description: The public key to bind. When absent, the stub holds a key and `createProof` signs with it.
+          additionalProperties: true
+        scopes:
+          type: array
+          description: Scopes that every access token of the session has, with no step-up.
+          items: { type: string, pattern: "^[a-zA-Z0-9._:-]+$" }
+        claims: { $ref: "#/components/schemas/Claims" }
+    Session:
+      type: object
+      required: [session_id, user_id, access_token, expires_at, refresh_token]
+      properties:
+        session_id: { type: string }
+        user_id: { type: string }
+        access_token: { type: string }
+        expires_at: { type: integer }
+        refresh_token: { type: string }
+    NewProof:
+      type: object
+      additionalProperties: false
+      required: [session_id, url]
+      properties:
+        session_id: { type: string }
+        url: { type: string, description: "The URL that the proof is for, or its path on this stub." }
+        method: { type: string, description: POST when absent. }
+        challenge_token: { type: string, description: Gives the proof its `jti`. }
+        access_token: { type: string, description: Gives the proof its `ath`. }
+        claims: { $ref: "#/components/schemas/Claims" }
+    Claims:
+      type: object
+      description: Claims that are added to a token or replace its own. `null` leaves one out.
+      additionalProperties: true
+    ChallengeReference:
+      type: string
+      description: A challenge's id, or any of its tokens.
+    Challenge:
+      type: object
+      required: [id, user_id, session_id, scope, grant_mode, current_step, steps, redeemed, expires_at]
+      properties:
+        id: { type: string }
+        user_id: { type: string }
+        session_id: { type: string }
+        scope: { type: string }
+        grant_mode: { type: string }
+        current_step: { type: string, description: "A step's key, or `completed`." }
+        steps:
+          type: array
+          items:
+            type: object
+            required: [order, key, done, expiration_duration]
+            properties:
+              order: { type: integer }
+              key: { type: string }
+              done: { type: boolean }
+              expiration_duration: { type: integer }
+        metadata:
+          type: object
+          additionalProperties: { type: string }
+        redeemed: { type: boolean }
+        expires_at: { type: string, format: date-time }
+    Otp:
+      type: object
+      required: [time, code, to, step, user_id, challenge_id]
+      properties:
+        time: { type: string, format: date-time }
+        code: { type: string }
+        to: { type: string, description: The phone number or email address. }
+        step: { type: string }
+        user_id: { type: string }
+        challenge_id: { type: string }
+    Clock:
+      type: object
+      required: [now, frozen]
+      properties:
+        now: { type: string, format: date-time }
+        frozen: { type: boolean }
+    FailurePlan:
+      type: object
+      description: Needs `error`, `delay_ms` or `disconnect`. A delay comes first, and goes with either of the others.
+      additionalProperties: false
+      required: [operation]
+      properties:
+        operation: { type: string, description: An `operationId` of the main spec. }
+        times: { type: integer, minimum: 1, description: How many calls. One when absent. }
+        user_id: { type: string, description: Only this user's calls. Everyone's when absent. }
+        error: { type: string, description: An error code that the main spec declares for the operation. }
+        delay_ms: { type: integer, minimum: 0, maximum: 600000, description: "Real time, whatever the stub's clock does." }
+        disconnect:
+          type: string
+          enum: [before, after]
+          description: Drop the connection before the call changes any state, or after it has.
+    JournalEntry:
+      type: object
+      required: [time, method, path, duration_ms, warnings]
+      properties:
+        time: { type: string, format: date-time }
+        method: { type: string }
+        path: { type: string }
+        operation: { type: string }
+        status: { type: integer, description: Absent when the connection was dropped. }
+        code: { type: string }
+        reason: { type: string, description: Why the call was refused. }
+        detail: { type: string, description: What a successful call did. }
+        user_id: { type: string }
+        duration_ms: { type: number }
+        warnings: { type: array, items: { type: string } }
