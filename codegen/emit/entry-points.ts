@@ -1,0 +1,84 @@
+import type { Contract } from "../runtime/contract.js";
+
+/** `server.ts`: the runtime's generic types, bound to the spec's. */
+export function emitServer({ securitySchemes }: Contract): string {
+  const optional = Object.keys(securitySchemes).length === 0 ? "?" : "";
+  return `import type { Router } from "express";
+import { contract } from "./contract.js";
+import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
+import type { OperationId, SecurityScheme } from "./operations.js";
+import type * as base from "./runtime/answer.js";
+import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server-types.js";
+import { Skeleton } from "./runtime/skeleton.js";
+import type { Shapes } from "./shapes.js";
+
+export { isRefusal, type Sent } from "./runtime/answer.js";
+
+export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
+export type Answer = base.Answer<ErrorCode>;
+export type Fault = base.Fault<SecurityScheme>;
+export type Call = base.Call<OperationId>;
+export type AnyCall = base.AnyCall<OperationId>;
+
+/** By scheme, what its authenticator makes of a good credential. */
+export type AnyPrincipals = Record<SecurityScheme, unknown>;
+
+/** What a handler may return: a declared response, or the refusal of a declared code. */
+export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"]> | Refusal<ErrorCodeOf<Id>>;
+
+export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
+  request: HandlerRequest<Shapes[Id], Principals>,
+) => Reply<Id> | Promise<Reply<Id>>;
+
+export type Handlers<Principals = AnyPrincipals> = { [Id in OperationId]: Handler<Id, Principals> };
+
+export type Authenticators<Principals extends AnyPrincipals = AnyPrincipals> = {
+  [Scheme in SecurityScheme]: Authenticator<Principals[Scheme], OperationId, ErrorCode>;
+};
+
+export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
+  extends Hooks<OperationId, SecurityScheme, ErrorCode> {
+  handlers: Handlers<Principals>;
+  security${optional}: Authenticators<Principals>;
+}
+
+const skeleton = new Skeleton(contract, errors);
+
+/** A router for every operation. Routers share their validators, so another one costs next to nothing. */
+export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(
+  options: RouterOptions<Principals>,
+): Router {
+  return skeleton.createRouter(options);
+}
+
+/** Compiles every validator ahead of its first request, between other work. It keeps no process alive. */
+export function warmUp(): Promise<void> {
+  return skeleton.warmUp();
+}
+`;
+}
+
+/** `client.ts`, which imports nothing of Node. */
+export function emitClient(): string {
+  return `import { endpoints } from "./endpoints.js";
+import type { OperationId } from "./operations.js";
+import { createCaller } from "./runtime/caller.js";
+import type * as base from "./runtime/client-types.js";
+import type { Shapes } from "./shapes.js";
+
+export type { ClientOptions } from "./runtime/client-types.js";
+export { UnexpectedResponseError } from "./runtime/result.js";
+
+export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
+
+/** Every declared answer of an operation. It narrows by \`ok\`, by \`status\` and by \`code\`. */
+export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]>;
+
+export type ApiClient = { [Id in OperationId]: base.Method<Shapes[Id]> };
+
+/** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
+export function createApiClient(options: base.ClientOptions): ApiClient {
+  return createCaller<ApiClient>(endpoints, options);
+}
+`;
+}

@@ -1,0 +1,57 @@
+import openapiTS, { astToString } from "openapi-typescript";
+import ts from "typescript";
+import { FILE, type Media, type Operation, type Parameter, type Schema } from "../runtime/contract.js";
+import { rewrite, type SchemaObject } from "../spec/keywords.js";
+import type { Spec } from "../spec/read.js";
+
+/** `types.ts`: openapi-typescript's output for the spec as the skeleton enforces it. */
+export async function emitTypes(spec: Spec): Promise<string> {
+  const paths: Record<string, Record<string, unknown>> = {};
+  for (const operation of spec.operations) {
+    paths[operation.path] = { ...paths[operation.path], [operation.method.toLowerCase()]: describe(operation, spec) };
+  }
+  const schemas = Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, typeable(schema)]));
+  const document = { openapi: "3.1.0", info: { title: "API", version: "0" }, paths, components: { schemas } };
+  const nodes = await openapiTS(JSON.stringify(document), {
+    silent: true,
+    defaultNonNullable: false,
+    emptyObjectsUnknown: true,
+    transform: ({ format }) => (format === "file part" ? ts.factory.createTypeReferenceNode("Blob") : undefined),
+  });
+  return astToString(nodes);
+}
+
+function describe(operation: Operation, { notes }: Spec): object {
+  const value = (parameter: Parameter): object => ({
+    ...notes.get(parameter),
+    required: parameter.required,
+    schema: typeable(parameter.schema ?? true),
+  });
+  const content = (all: Media[]): object =>
+    Object.fromEntries(all.map(({ type, schema }) => [type, { schema: typeable(schema ?? { type: "string" }) }]));
+  const { body } = operation;
+  return {
+    ...notes.get(operation),
+    operationId: operation.id,
+    parameters: operation.parameters.map((each) => ({ name: each.name, in: each.in, ...value(each) })),
+    ...(body && { requestBody: { required: body.required, content: content(body.content) } }),
+    responses: Object.fromEntries(
+      operation.responses.map((response) => [
+        response.status,
+        {
+          description: "",
+          ...notes.get(response),
+          headers: Object.fromEntries((response.headers ?? []).map((header) => [header.name, value(header)])),
+          content: content(response.content),
+        },
+      ]),
+    ),
+  };
+}
+
+function typeable(schema: Schema): Schema {
+  return rewrite(schema === true ? {} : schema, (node): SchemaObject => {
+    if (Array.isArray(node.enum) && node.enum[0] === FILE) return { type: "string", format: "file part" };
+    return node;
+  });
+}

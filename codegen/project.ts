@@ -1,0 +1,17 @@
+/** What `npm run generate` runs: the generator over several specs, given as SPEC=OUT pairs. */
+import { runGenerate } from "./command.js";
+
+const args = process.argv.slice(2);
+const pairs = args.filter((arg) => arg !== "--check" && arg !== "--watch");
+const stray = pairs.find((arg) => !/^[^-=][^=]*=./.test(arg));
+
+if (stray !== undefined || pairs.length === 0) {
+  console.error(`${stray ? `Unknown argument ${stray}. ` : ""}Usage: SPEC=OUT... [--check | --watch]`);
+  process.exitCode = 2;
+} else {
+  const targets = pairs.map((pair) => {
+    const [spec = "", out = ""] = pair.split(/=(.*)/s);
+    return { spec, out };
+  });
+  process.exitCode = await runGenerate(targets, { check: args.includes("--check"), watch: args.includes("--watch") });
+}

@@ -1,0 +1,70 @@
+import type { Request, Response } from "express";
+
+/** A declared error, by its code. It is sent as `{ code, type }`; `reason` goes to `onSend` only. */
+export interface Refusal<Code extends string = string> {
+  refused: Code;
+  reason: string;
+  headers?: Record<string, string>;
+}
+
+export function isRefusal<T>(value: T): value is Extract<T, Refusal> {
+  return typeof value === "object" && value !== null && "refused" in value && typeof value.refused === "string";
+}
+
+export type HeaderValue = string | number | boolean | readonly (string | number | boolean)[] | undefined;
+
+export interface PlainAnswer {
+  status: number;
+  body?: unknown;
+  contentType?: string;
+  headers?: Record<string, HeaderValue>;
+  reason?: string;
+}
+
+export type Answer<Code extends string = string> = Refusal<Code> | PlainAnswer;
+
+export interface Call<Id extends string = string> {
+  operationId: Id;
+  req: Request;
+  res: Response;
+}
+
+/** A call that may have matched no operation: a known path with another method. */
+export type AnyCall<Id extends string = string> = Omit<Call, "operationId"> & { operationId?: Id };
+
+export interface Sent {
+  status: number;
+  code?: string;
+  reason?: string;
+}
+
+const STATUS = {
+  missing_credential: 401,
+  invalid_request: 400,
+  unreadable_body: 400,
+  body_too_large: 413,
+  unsupported_media_type: 415,
+  method_not_allowed: 405,
+  invalid_response: 500,
+  exception: 500,
+} as const;
+
+/** Something the skeleton found wrong. Its message quotes neither the body nor a credential. */
+export interface Fault<SchemeName extends string = string> {
+  kind: keyof typeof STATUS;
+  status: number;
+  message: string;
+  scheme?: SchemeName;
+  cause?: unknown;
+}
+
+export function fault(kind: Fault["kind"], message: string, more?: Pick<Fault, "scheme" | "cause">): Fault {
+  return { kind, status: STATUS[kind], message, ...more };
+}
+
+export function answerByDefault({ kind, status, message, cause }: Fault): PlainAnswer {
+  if (status < 500) return { status, body: { code: kind, message }, reason: message };
+  // With no `onFault`, nothing else would show a bug in a handler.
+  console.error(message, cause ?? "");
+  return { status, body: { code: kind, message: "The server failed to answer." }, reason: message };
+}

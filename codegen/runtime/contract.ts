@@ -1,0 +1,120 @@
+/** What the runtime knows of a spec. The generator writes these structures; nothing else does. */
+
+/** JSON Schema 2020-12, whatever the spec's version. Every `$ref` is `#/components/schemas/NAME`. */
+export type Schema = boolean | { [keyword: string]: unknown };
+
+export type Location = "path" | "query" | "header" | "cookie";
+
+export interface Parameter {
+  name: string;
+  in: Location;
+  /** OpenAPI's style, or "json" for a parameter given as `content`. */
+  style: string;
+  explode: boolean;
+  shape: "scalar" | "array" | "object";
+  required?: boolean;
+  /** The declared properties of an object. */
+  fields?: string[];
+  schema?: Schema;
+}
+
+export interface Media {
+  /** In lower case and without parameters. It may be a range, such as `image/*`. */
+  type: string;
+  kind: "json" | "form" | "multipart" | "text" | "binary";
+  /** The form fields that are not plain scalars: "list" repeats, "json" and "json-list" hold objects. */
+  fields?: Record<string, "list" | "json" | "json-list">;
+  schema?: Schema;
+}
+
+export interface DeclaredResponse {
+  /** "200", "4XX" or "default". */
+  status: string;
+  /** The preferred media type comes first. Empty when the response has no body. */
+  content: Media[];
+  headers?: Parameter[];
+  codes?: string[];
+  /** The body may also be one that has none of `codes`. */
+  open?: boolean;
+}
+
+/** What a client needs of an operation. Its schemas may be left out. */
+export interface Endpoint {
+  method: string;
+  path: string;
+  parameters: Parameter[];
+  body?: { required: boolean; content: Media[] };
+  responses: DeclaredResponse[];
+}
+
+export interface Requirement {
+  scheme: string;
+  scopes: string[];
+}
+
+export interface ErrorEntry {
+  status: number;
+  type?: string;
+}
+
+export interface Operation extends Endpoint {
+  id: string;
+  /** Alternatives, of which one must be met in full. */
+  security: Requirement[][];
+  errors: Record<string, ErrorEntry>;
+}
+
+export type Scheme =
+  | { type: "apiKey"; in: "header" | "query" | "cookie"; name: string }
+  | { type: "http"; scheme: string }
+  | { type: "oauth2" | "openIdConnect" };
+
+export interface Contract {
+  basePath: string;
+  operations: Operation[];
+  securitySchemes: Record<string, Scheme>;
+  schemas: Record<string, Schema>;
+}
+
+export const SCHEMA_PREFIX = "#/components/schemas/";
+
+/** Stands for an uploaded file during validation. The generator makes it the only value that a file field takes. */
+export const FILE = "(a file)";
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Reads a key that came from outside, for which `constructor` must not find Object's. */
+export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
+
+export function isSuccess(status: number): boolean {
+  return status >= 200 && status < 300;
+}
+
+/** `default` stands for failures, and for successes only where no success is declared. */
+export function findResponse(responses: readonly DeclaredResponse[], status: number): DeclaredResponse | undefined {
+  const declared = (key: string): DeclaredResponse | undefined => responses.find((each) => each.status === key);
+  const found = declared(String(status)) ?? declared(`${Math.floor(status / 100)}XX`);
+  if (found || (isSuccess(status) && responses.some((each) => each.status.startsWith("2")))) return found;
+  return declared("default");
+}
+
+export function essenceOf(contentType: string): string {
+  return (contentType.split(";", 1)[0] ?? "").trim().toLowerCase();
+}
+
+export function findMedia(content: readonly Media[], contentType: string): Media | undefined {
+  const type = essenceOf(contentType);
+  const declared = (key: string): Media | undefined => content.find((media) => media.type === key);
+  return declared(type) ?? declared(`${type.split("/", 1)[0]}/*`) ?? declared("*/*");
+}
+
+/** The Content-Type to send when the caller names none. A range cannot be sent as it is. */
+export function concreteType(media: Media): string {
+  if (!media.type.includes("*")) return media.type;
+  if (media.kind === "json") return "application/json";
+  return media.kind === "text" ? "text/plain" : "application/octet-stream";
+}

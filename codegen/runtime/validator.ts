@@ -1,0 +1,147 @@
+/**
+ * The one place that touches express-openapi-validator. Its three validators are driven directly: the
+ * all-in-one middleware compiles the OpenAPI meta-schema for every instance, matches routes anew on every
+ * request, and skips a route that it does not match. They are typed for whole documents and Express
+ * requests but read only the few fields given here, hence the casts to `never`.
+ */
+import { RequestValidator } from "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
+import { ResponseValidator } from "express-openapi-validator/dist/middlewares/openapi.response.validator.js";
+import { security } from "express-openapi-validator/dist/middlewares/openapi.security.js";
+import { isRecord, own, type Parameter, SCHEMA_PREFIX, type Schema, type Scheme } from "./contract.js";
+import type { Values } from "./parameters.js";
+
+/** Returns what is wrong, or undefined. Strings in `values` are coerced in place to their declared types. */
+export type RequestCheck = (values: Values, body?: unknown) => string | undefined;
+export type BodyCheck = (body: unknown) => string | undefined;
+
+type Schemas = Record<string, Schema>;
+
+const AJV = {
+  strict: false,
+  strictNumbers: true,
+  meta: false,
+  validateSchema: false,
+  logger: false,
+  ownProperties: true,
+  formats: {},
+  ajvFormats: { mode: "full" },
+};
+const JSON_TYPE = "application/json";
+
+export function compileRequest(schemas: Schemas, parameters: Parameter[], body: Schema, coerce: boolean): RequestCheck {
+  const { document, names } = documentFor(schemas, [body, parameters.map(({ schema }) => schema)]);
+  const options = { ...AJV, allowUnknownQueryParameters: true, coerceTypes: coerce };
+  const validator = new RequestValidator(document as never, options as never);
+  // Parameters go by number and as plain content, so that the validator does not decode them a second time.
+  const schema = {
+    parameters: parameters.map(({ required, schema = true }, place) => ({
+      name: String(place),
+      in: "query",
+      required,
+      content: { "text/plain": { schema: { allOf: [schema] } } },
+    })),
+    requestBody: { content: { [JSON_TYPE]: { schema: { allOf: [body] } } } },
+  };
+  const openapi = { expressRoute: "request", pathParams: {}, schema };
+  const headers = { "content-type": JSON_TYPE };
+  const nameOf = (place: string): string => `${parameters[Number(place)]?.in}/${parameters[Number(place)]?.name}`;
+
+  const check: RequestCheck = (values, value) => {
+    const query: Record<string, unknown> = {};
+    for (const [place, { in: location, name }] of parameters.entries()) {
+      if (Object.hasOwn(values[location], name)) query[place] = values[location][name];
+    }
+    const request = { method: "POST", originalUrl: "/", path: "/", openapi, headers, params: {}, query, body: value };
+    try {
+      validator.validate(request as never, undefined as never, () => {});
+    } catch (error) {
+      return explain(error, names, ([root = "", place = "", ...rest], mask) =>
+        root === "query" ? [nameOf(place), ...rest.map(mask)] : [root, ...[place, ...rest].filter(Boolean).map(mask)],
+      );
+    }
+    for (const [place, { in: location, name }] of parameters.entries()) {
+      if (place in query) values[location][name] = query[place];
+    }
+    return undefined;
+  };
+  // The validator compiles on first use.
+  check({ path: {}, query: {}, header: {}, cookie: {} });
+  return check;
+}
+
+/** Compiles the response bodies of one operation, each when it is first asked for. */
+export function responseCompiler(schemas: Schemas, bodies: Schema[]): (body: Schema) => BodyCheck {
+  const { document, names } = documentFor(schemas, bodies);
+  const validator = new ResponseValidator(document as never, AJV as never);
+  let count = 0;
+  return (body) => {
+    // Wrapped, because the validator takes a body of `null` for a missing one.
+    const responses = { 200: { content: { [JSON_TYPE]: { schema: { properties: { body } } } } } };
+    const request = { method: "POST", headers: {}, openapi: { expressRoute: `response${count++}` } };
+    const validators = validator._getOrBuildValidator(request as never, responses as never);
+    return (value) => {
+      try {
+        validator._validate({ validators, body: { body: value }, statusCode: 200, path: "/", accepts: [] });
+        return undefined;
+      } catch (error) {
+        return explain(error, names, ([, root = "", ...rest], mask) => [root, ...rest.map(mask)]);
+      }
+    };
+  };
+}
+
+/** The parts of a request in which the validator looks for a credential. */
+export interface Carrier {
+  headers: object;
+  query: object;
+  cookies: object;
+}
+
+/**
+ * Resolves to whether the request presents a credential of the scheme. Schemes are checked one at a time
+ * and judged by the caller: the validator would run all at once and keep only a status of their verdicts.
+ */
+export function compilePresence(scheme: Scheme): (carrier: Carrier) => Promise<boolean> {
+  const middleware = security({ components: { securitySchemes: { scheme } } } as never, undefined as never);
+  const openapi = { openApiRoute: "/", schema: { security: [{ scheme: [] }] } };
+  return (carrier) =>
+    new Promise((resolve) => {
+      middleware({ ...carrier, openapi } as never, undefined as never, (error?: unknown) => resolve(!error));
+    });
+}
+
+/** A document with only the schemas that `roots` reach, since the validator walks all that it is given. */
+function documentFor(schemas: Schemas, roots: unknown[]): { document: object; names: Set<string> } {
+  const reached: Schemas = {};
+  const names = new Set<string>();
+  const pending = [...roots];
+  while (pending.length > 0) {
+    const node = pending.pop();
+    if (typeof node === "string") names.add(node);
+    if (typeof node !== "object" || node === null) continue;
+    for (const [key, value] of Object.entries(node)) {
+      names.add(key);
+      pending.push(value);
+      const name = key === "$ref" && typeof value === "string" ? value.slice(SCHEMA_PREFIX.length) : "";
+      const target = own(schemas, name);
+      if (target === undefined || Object.hasOwn(reached, name)) continue;
+      reached[name] = target;
+      pending.push(target);
+    }
+  }
+  return { document: { openapi: "3.1.0", paths: {}, components: { schemas: reached } }, names };
+}
+
+type Locate = (segments: string[], mask: (segment: string) => string) => string[];
+
+/** Puts the validator's findings in a line. A key that the spec does not name is the sender's text, and is masked. */
+function explain(error: unknown, names: ReadonlySet<string>, locate: Locate): string {
+  if (!isRecord(error) || !Array.isArray(error.errors)) throw error;
+  const mask = (segment: string): string => (names.has(segment) || /^\d{1,4}$/.test(segment) ? segment : "*");
+  const findings = error.errors.filter(isRecord).map(({ path, message, errorCode }) => {
+    const place = locate(String(path).split("/").slice(1), mask).join("/");
+    if (String(errorCode).startsWith("required.")) return `${place} is required`;
+    return `${place} ${/^(additional|unevaluated)Properties\./.test(String(errorCode)) ? "is not allowed" : message}`;
+  });
+  return [...new Set(findings)].slice(0, 3).join("; ");
+}

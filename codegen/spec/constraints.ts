@@ -1,0 +1,114 @@
+import type { SchemaObject } from "./keywords.js";
+import type { Place } from "./place.js";
+
+const TYPES = new Set(["string", "number", "integer", "boolean", "object", "array", "null"]);
+const BOUNDS = new Set(["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"]);
+const COUNTS = /^(min|max)(Length|Items|Properties|Contains)$/;
+const FLAGS = new Set(["uniqueItems", "deprecated", "readOnly", "writeOnly"]);
+const UNSUPPORTED = new Set(["$dynamicRef", "$recursiveRef", "dependencies"]);
+
+/** Checks and copies the keywords of a schema that hold no other schema. Unknown ones mean nothing and are dropped. */
+export function constraintsOf(place: Place): SchemaObject {
+  const schema: SchemaObject = {};
+  for (const member of place.members()) {
+    const value = readKeyword(member);
+    if (value !== undefined) schema[member.key] = value;
+  }
+  // OpenAPI 3.0 writes an exclusive bound as a flag beside the inclusive one.
+  for (const [flag, bound] of [
+    ["exclusiveMinimum", "minimum"],
+    ["exclusiveMaximum", "maximum"],
+  ] as const) {
+    if (place.at(flag).value !== true || schema[bound] === undefined) continue;
+    schema[flag] = schema[bound];
+    delete schema[bound];
+  }
+  for (const member of place.at("patternProperties").members()) checkPattern(member, member.key);
+  return schema;
+}
+
+function readKeyword(place: Place): unknown {
+  const { key, value } = place;
+  if (UNSUPPORTED.has(key)) throw place.error(`${key} is not supported`);
+  if (BOUNDS.has(key) || COUNTS.test(key)) {
+    if (typeof value === "boolean" && key.startsWith("exclusive")) return undefined;
+    if (!Number.isFinite(value)) throw place.error(`${key} must be a number`);
+    return value;
+  }
+  if (FLAGS.has(key) || key === "nullable") {
+    if (typeof value !== "boolean") throw place.error(`${key} must be true or false`);
+    return value && key !== "nullable" ? true : undefined;
+  }
+  switch (key) {
+    case "type":
+      return readType(place);
+    case "required":
+      if (typeof value === "boolean") throw place.error("required must be a list of names, on the enclosing object");
+      return namesOf(place);
+    case "dependentRequired":
+      return Object.fromEntries(place.members().map((member) => [member.key, namesOf(member)]));
+    case "enum":
+      if (place.items().length === 0) throw place.error("enum must not be empty");
+      return place.items().map(literal);
+    case "const":
+      return literal(place);
+    case "pattern":
+      return checkPattern(place, place.text());
+    case "format":
+    case "contentMediaType":
+      return place.text();
+    case "title":
+    case "description":
+      return typeof value === "string" ? value : undefined;
+    case "default":
+      return hasReference(value) ? undefined : value;
+    default:
+      return undefined;
+  }
+}
+
+function readType(place: Place): string | string[] {
+  const types = (Array.isArray(place.value) ? place.items() : [place]).map((item) => {
+    // YAML reads an unquoted null as no text at all.
+    const type = item.value === null && item !== place ? "null" : item.text();
+    if (!TYPES.has(type))
+      throw item.error(`${JSON.stringify(type)} is not a type; use one of ${[...TYPES].join(", ")}`);
+    return type;
+  });
+  const [first] = types;
+  if (first === undefined) throw place.error("type must not be empty");
+  return types.length === 1 ? first : [...new Set(types)];
+}
+
+function namesOf(place: Place): string[] {
+  const names = place.items().map((item) => (typeof item.value === "number" ? String(item.value) : item.text()));
+  return [...new Set(names)];
+}
+
+/** The type generator's bundler would follow a `$ref` even inside data. */
+function hasReference(value: unknown): boolean {
+  return JSON.stringify(value).includes('"$ref":');
+}
+
+function literal(place: Place): unknown {
+  if (hasReference(place.value)) throw place.error("a $ref inside an enum or a const is not supported");
+  if (typeof place.value === "number" && !Number.isFinite(place.value)) throw place.error("JSON has no such number");
+  return place.value;
+}
+
+/** The validator compiles patterns in Unicode mode, which forbids the needless escapes that people write. */
+function checkPattern(place: Place, pattern: string): string {
+  const relaxed = pattern.replace(/\\(.)/gs, (escaped, character: string) =>
+    /[ !"#%&',:;<=>@_`~-]/.test(character) ? `\\x${character.charCodeAt(0).toString(16)}` : escaped,
+  );
+  let problem: unknown;
+  for (const candidate of place.key === "pattern" ? [pattern, relaxed] : [pattern]) {
+    try {
+      new RegExp(candidate, "u");
+      return candidate;
+    } catch (error) {
+      problem ??= error instanceof Error ? error.message.split(": ").at(-1) : error;
+    }
+  }
+  throw place.error(`the pattern is not a JavaScript regular expression in Unicode mode: ${problem}`);
+}

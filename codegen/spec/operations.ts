@@ -1,0 +1,129 @@
+import type { DeclaredResponse, Location, Operation, Parameter, Requirement } from "../runtime/contract.js";
+import { type CodeFinder, type Codes, errorTable } from "./error-codes.js";
+import { type Context, readContent, readParameter } from "./parts.js";
+import type { Place } from "./place.js";
+import { isExtension } from "./structure.js";
+
+/** Where an operation was written, with what it inherits. */
+export interface Site {
+  id: string;
+  method: string;
+  path: string;
+  place: Place;
+  sharedParameters: Place[];
+  root: Place;
+}
+
+/** The texts that end up in comments, by the thing they describe. */
+export type Notes = Map<object, { summary?: string; description?: string; deprecated?: boolean }>;
+
+export interface Reading extends Context {
+  codes: CodeFinder;
+  notes: Notes;
+}
+
+const LOCATIONS: Location[] = ["path", "query", "header", "cookie"];
+
+/** OpenAPI says that parameters with these names are ignored. */
+const RESERVED_HEADERS = /^(accept|content-type|authorization)$/i;
+
+export function readOperation(site: Site, reading: Reading): Operation {
+  const { id, method, path, place } = site;
+  const body = place.at("requestBody").resolved();
+  // fetch cannot send a body with these methods, and OpenAPI 3.0 says to ignore one.
+  const content = method === "GET" || method === "HEAD" ? [] : readContent(body.at("content"), "request", reading);
+  const codes = new Map<DeclaredResponse, Codes>();
+  const responses = readResponses(place.at("responses"), method, codes, reading);
+  return noted(place, reading.notes, {
+    id,
+    method,
+    path,
+    security: readSecurity(site),
+    parameters: readParameters(site, reading),
+    ...(content.length > 0 && { body: { required: body.at("required").value === true, content } }),
+    responses,
+    errors: errorTable(responses, codes),
+  });
+}
+
+function noted<T extends object>(place: Place, notes: Notes, part: T): T {
+  const [summary, description] = [place.at("summary").value, place.at("description").value];
+  notes.set(part, {
+    ...(typeof summary === "string" && { summary }),
+    ...(typeof description === "string" && { description }),
+    ...(place.at("deprecated").value === true && { deprecated: true }),
+  });
+  return part;
+}
+
+function readParameters({ path, place, sharedParameters }: Site, reading: Reading): Parameter[] {
+  const parameters = new Map<string, Parameter>();
+  const inTemplate = [...path.matchAll(/\{([^{}]+)\}/g)].map(([, name]) => name);
+  for (const reference of [...sharedParameters, ...place.at("parameters").items()]) {
+    const declared = reference.resolved();
+    const name = declared.at("name").text();
+    const location = LOCATIONS.find((each) => each === declared.at("in").value) ?? "query";
+    if (location === "header" && RESERVED_HEADERS.test(name)) continue;
+    if (location === "path" && !inTemplate.includes(name)) throw reference.error(`${path} has no {${name}}`);
+    const parameter = noted(declared, reading.notes, readParameter(declared, name, location, reading));
+    parameters.set(`${location} ${location === "header" ? name.toLowerCase() : name}`, parameter);
+  }
+  const missing = inTemplate.find((name) => !parameters.has(`path ${name}`));
+  if (missing) throw place.error(`the path parameter ${missing} is not declared`);
+  return [...parameters.values()];
+}
+
+function readSecurity({ place, root }: Site): Requirement[][] {
+  const declared = place.at("security").value === undefined ? root.at("security") : place.at("security");
+  return declared.items().map((alternative) =>
+    alternative.members().map((requirement) => {
+      const scheme = root.at("components").at("securitySchemes").at(requirement.key).resolved();
+      if (scheme.value === undefined) {
+        throw requirement.error(`the security scheme ${requirement.key} is not in components/securitySchemes`);
+      }
+      if (scheme.at("type").value === "mutualTLS") throw requirement.error("mutualTLS security is not supported");
+      return { scheme: requirement.key, scopes: requirement.items().map((scope) => scope.text()) };
+    }),
+  );
+}
+
+function readResponses(
+  all: Place,
+  method: string,
+  codes: Map<DeclaredResponse, Codes>,
+  reading: Reading,
+): DeclaredResponse[] {
+  const members = all.members().filter((member) => !isExtension(member));
+  if (members.length === 0) throw all.error("an operation needs at least one response");
+  // Exact statuses come before their range, and `default` last.
+  members.sort((a, b) => (a.key < b.key ? -1 : 1));
+  return members.map((member) => {
+    const status = member.key;
+    const place = member.resolved();
+    const bodiless = method === "HEAD" || ["204", "205", "304"].includes(status);
+    const content = bodiless ? [] : readContent(place.at("content"), "response", reading);
+    const headers = place
+      .at("headers")
+      .members()
+      .filter(({ key }) => key.toLowerCase() !== "content-type")
+      .map((header) => {
+        const parameter = readParameter(header.resolved(), header.key, "header", reading);
+        // A handler gives a structured header as its text, which is then decoded to be checked.
+        return noted(
+          header.resolved(),
+          reading.notes,
+          parameter.style === "json" ? { ...parameter, schema: { type: "string" } } : parameter,
+        );
+      });
+    const response: DeclaredResponse = { status, content, ...(headers.length > 0 && { headers }) };
+
+    const json = content.filter(({ kind }) => kind === "json").map(({ schema = true }) => schema);
+    const found = /^[45d]/.test(status) && json.length > 0 ? reading.codes.find({ anyOf: json }) : undefined;
+    if (found && found.types.size > 0) {
+      codes.set(response, found);
+      response.codes = [...found.types.keys()];
+      if (found.open || json.length < content.length) response.open = true;
+    }
+    return noted(place, reading.notes, response);
+  });
+}

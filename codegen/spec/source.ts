@@ -1,0 +1,76 @@
+import { type Document, isMap, isNode, isSeq, LineCounter, parseDocument } from "yaml";
+import { readTextFile } from "../text-file.js";
+import { LIMITS } from "./limits.js";
+import { keyOf, toValue } from "./yaml-value.js";
+
+/** A spec that is refused. The message is one line: file, line, column and cause. */
+export class SpecError extends Error {
+  override name = "SpecError";
+}
+
+/** One YAML or JSON file: its value, and the way back from a place in the value to a line. */
+export class Source {
+  readonly file: string;
+  readonly value: unknown;
+  readonly #text: string;
+  readonly #lines = new LineCounter();
+  #document: Document | undefined;
+
+  constructor(file: string) {
+    this.file = file;
+    this.#text = readTextFile(file, LIMITS.bytes);
+    this.value = parseJson(this.#text) ?? this.#parseYaml();
+  }
+
+  errorAt(path: readonly string[], cause: string): SpecError {
+    let node: unknown = this.#parse().contents;
+    let offset = 0;
+    for (const key of path) {
+      const pair = isMap(node) ? node.items.find((item) => keyOf(item.key) === key) : undefined;
+      node = isSeq(node) ? node.items[Number(key)] : pair?.value;
+      const marker = pair?.key ?? node;
+      if (isNode(marker)) offset = marker.range?.[0] ?? offset;
+    }
+    return this.#error(offset, cause);
+  }
+
+  #error(offset: number, cause: string): SpecError {
+    const { line, col } = this.#lines.linePos(offset);
+    return new SpecError(`${this.file}:${line}:${col}: ${cause}`);
+  }
+
+  #parse(): Document {
+    // The library's own check for repeated keys is quadratic, and so is its search for an alias's anchor.
+    const options = { lineCounter: this.#lines, uniqueKeys: false, prettyErrors: false, schema: "core" };
+    this.#document ??= parseDocument(this.#text, options);
+    return this.#document;
+  }
+
+  #parseYaml(): unknown {
+    const document = this.#parse();
+    const [error] = document.errors;
+    if (error) throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}`);
+    return toValue(document.contents, (offset, cause) => this.#error(offset, cause));
+  }
+}
+
+/** JSON.parse is many times faster than the YAML parser, which takes over whenever there is a fault to locate. */
+function parseJson(text: string): unknown {
+  if (!/^\s*\{/.test(text)) return undefined;
+  try {
+    let keys = 0;
+    const count = (value: unknown, depth: number): void => {
+      if (typeof value !== "object" || value === null) return;
+      if (depth > LIMITS.depth || Object.hasOwn(value, "__proto__")) throw new RangeError();
+      if (!Array.isArray(value)) keys += Object.keys(value).length;
+      for (const item of Object.values(value)) count(item, depth + 1);
+    };
+    const value: unknown = JSON.parse(text);
+    count(value, 1);
+    // Outside strings there is one colon for each key, so a surplus means a repeated key.
+    const colons = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[^":]+/g, "").length;
+    return colons === keys ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}

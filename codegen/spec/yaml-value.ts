@@ -1,0 +1,68 @@
+import { isAlias, isMap, isNode, isScalar, isSeq, type YAMLMap } from "yaml";
+import { isRecord } from "../runtime/contract.js";
+import { LIMITS } from "./limits.js";
+
+/** A key as it was written, so that `200` and `"200"` are one key and `1.0` stays "1.0". */
+export function keyOf(node: unknown): string | undefined {
+  return isScalar(node) ? (node.source ?? String(node.value)) : undefined;
+}
+
+interface Measured {
+  value: unknown;
+  size: number;
+  depth: number;
+}
+
+/** Turns a YAML tree into plain data, within the limits, measuring what aliases expand to without expanding them. */
+export function toValue(root: unknown, errorAt: (offset: number, cause: string) => Error): unknown {
+  const anchors = new Map<string, Measured>();
+  let aliased = 0;
+  const refuse = (node: unknown, cause: string): Error => errorAt((isNode(node) && node.range?.[0]) || 0, cause);
+
+  function convert(node: unknown, level: number): Measured {
+    const tooDeep = (): Error => refuse(node, `the file nests deeper than ${LIMITS.depth} levels`);
+    if (level > LIMITS.depth) throw tooDeep();
+    if (isAlias(node)) {
+      const target = anchors.get(node.source);
+      if (!target)
+        throw refuse(node, `the alias *${node.source} needs an anchor that ends before it; use $ref for a cycle`);
+      aliased += target.size;
+      if (aliased > LIMITS.aliasedValues) throw refuse(node, `aliases expand to over ${LIMITS.aliasedValues} values`);
+      if (level + target.depth > LIMITS.depth) throw tooDeep();
+      return target;
+    }
+    const result: Measured = { value: null, size: 1, depth: 0 };
+    const child = (item: unknown): unknown => {
+      const { value, size, depth } = convert(item, level + 1);
+      result.size += size;
+      result.depth = Math.max(result.depth, depth + 1);
+      return value;
+    };
+    if (isSeq(node)) result.value = node.items.map(child);
+    else if (isMap(node)) result.value = convertMap(node, child);
+    else if (isScalar(node)) result.value = typeof node.value === "object" && node.value ? node.source : node.value;
+    if (isNode(node) && node.anchor) anchors.set(node.anchor, result);
+    return result;
+  }
+
+  function convertMap(node: YAMLMap, child: (item: unknown) => unknown): Record<string, unknown> {
+    const entries = new Map<string, unknown>();
+    const merged: unknown[] = [];
+    for (const pair of node.items) {
+      const key = keyOf(pair.key);
+      if (key === undefined) throw refuse(pair.key ?? node, "a key must be plain text");
+      // JavaScript takes this key for an object's prototype, and the validator skips it in silence.
+      if (key === "__proto__") throw refuse(pair.key, "the key __proto__ is not supported");
+      if (entries.has(key)) throw refuse(pair.key, `the key ${JSON.stringify(key)} is repeated`);
+      if (key === "<<" && isScalar(pair.key) && pair.key.type === "PLAIN") merged.push(...[child(pair.value)].flat());
+      else entries.set(key, child(pair.value));
+    }
+    for (const source of merged) {
+      if (!isRecord(source)) throw refuse(node, "<< can merge only mappings");
+      for (const [key, value] of Object.entries(source)) if (!entries.has(key)) entries.set(key, value);
+    }
+    return Object.fromEntries(entries);
+  }
+
+  return convert(root, 1).value;
+}
