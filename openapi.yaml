@@ -117,13 +117,15 @@ paths:
         "204":
           description: The session has ended, and its tokens with it.
         "400":
-          description: The proof lacks the current nonce.
+          description: The request is unreadable, or the proof lacks the current nonce.
           headers:
             DPoP-Nonce: { $ref: "#/components/headers/DPoPNonce" }
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/UseDPoPNonceError"
+                oneOf:
+                  - $ref: "#/components/schemas/BadRequestError"
+                  - $ref: "#/components/schemas/UseDPoPNonceError"
         "401": { $ref: "#/components/responses/UnauthorizedOrBadProof" }
         "500": { $ref: "#/components/responses/Internal" }
 
@@ -259,6 +261,7 @@ paths:
       responses:
         "204":
           description: A new code is on its way.
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "429": { $ref: "#/components/responses/RateLimited" }
         "500": { $ref: "#/components/responses/Internal" }
@@ -289,6 +292,7 @@ paths:
                   - $ref: "#/components/schemas/ExpiredChallengeTokenError"
                   - $ref: "#/components/schemas/InvalidChallengeTokenError"
                   - $ref: "#/components/schemas/TokenMismatchError"
+                  - $ref: "#/components/schemas/StepNotCompletedError"
                   - $ref: "#/components/schemas/StepBypassedError"
         "401":
           description: The ticket, the proof or the code is not acceptable.
@@ -366,6 +370,7 @@ paths:
       summary: Get the keys of access tokens and hook signatures
       responses:
         "200": { $ref: "#/components/responses/KeySet" }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "500": { $ref: "#/components/responses/Internal" }
 
   /.well-known/step-up-jwks.json:
@@ -374,6 +379,7 @@ paths:
       summary: Get the keys of challenge tokens
       responses:
         "200": { $ref: "#/components/responses/KeySet" }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "500": { $ref: "#/components/responses/Internal" }
 
 components:
@@ -437,7 +443,7 @@ components:
         application/json:
           schema: { $ref: "#/components/schemas/KeySet" }
     BadRequest:
-      description: The body is not acceptable.
+      description: The request is not acceptable.
       content:
         application/json:
           schema:
@@ -727,7 +733,7 @@ components:
 
     BadRequestError:
       type: object
-      description: The body is unreadable, too large, not JSON, or does not fit its schema.
+      description: The request is unreadable or too large, or its body is not JSON that fits the schema.
       required: [code, type]
       properties:
         code: { type: string, enum: [bad_request] }

@@ -924,12 +924,20 @@ export const contract: Contract = {
                   {"$ref":"#/components/schemas/ExpiredChallengeTokenError"},
                   {"$ref":"#/components/schemas/InvalidChallengeTokenError"},
                   {"$ref":"#/components/schemas/TokenMismatchError"},
+                  {"$ref":"#/components/schemas/StepNotCompletedError"},
                   {"$ref":"#/components/schemas/StepBypassedError"}
                 ]
               }
             }
           ],
-          "codes": ["bad_request","expired_challenge_token","invalid_challenge_token","token_mismatch","step_bypassed"]
+          "codes": [
+            "bad_request",
+            "expired_challenge_token",
+            "invalid_challenge_token",
+            "token_mismatch",
+            "step_not_completed",
+            "step_bypassed"
+          ]
         },
         {
           "status": "401",
@@ -1019,6 +1027,7 @@ export const contract: Contract = {
         "expired_challenge_token": {"status":400,"type":"bad_request"},
         "invalid_challenge_token": {"status":400,"type":"bad_request"},
         "token_mismatch": {"status":400,"type":"bad_request"},
+        "step_not_completed": {"status":400,"type":"bad_request"},
         "step_bypassed": {"status":400,"type":"bad_request"},
         "unauthorized": {"status":401,"type":"unauthorized"},
         "invalid_dpop_proof": {"status":401,"type":"unauthorized"},

@@ -198,7 +198,14 @@ export const endpoints: Record<string, Endpoint> = {
       {
         "status": "400",
         "content": [{"type":"application/json","kind":"json"}],
-        "codes": ["bad_request","expired_challenge_token","invalid_challenge_token","token_mismatch","step_bypassed"]
+        "codes": [
+          "bad_request",
+          "expired_challenge_token",
+          "invalid_challenge_token",
+          "token_mismatch",
+          "step_not_completed",
+          "step_bypassed"
+        ]
       },
       {
         "status": "401",

@@ -123,6 +123,7 @@ export const operationErrors = {
     "expired_challenge_token": {"status":400,"type":"bad_request"},
     "invalid_challenge_token": {"status":400,"type":"bad_request"},
     "token_mismatch": {"status":400,"type":"bad_request"},
+    "step_not_completed": {"status":400,"type":"bad_request"},
     "step_bypassed": {"status":400,"type":"bad_request"},
     "unauthorized": {"status":401,"type":"unauthorized"},
     "invalid_dpop_proof": {"status":401,"type":"unauthorized"},

@@ -112,7 +112,7 @@ export interface Shapes {
     request: { body: NonNullable<operations["otpCheck"]["requestBody"]>["content"]["application/json"]; contentType?: "application/json" };
     response:
       | { status: 200; code: undefined; headers: unknown; content: { body: operations["otpCheck"]["responses"][200]["content"]["application/json"]; contentType?: "application/json" } }
-      | { status: 400; code: "bad_request" | "expired_challenge_token" | "invalid_challenge_token" | "token_mismatch" | "step_bypassed"; headers: unknown; content: { body: operations["otpCheck"]["responses"][400]["content"]["application/json"]; contentType?: "application/json" } }
+      | { status: 400; code: "bad_request" | "expired_challenge_token" | "invalid_challenge_token" | "token_mismatch" | "step_not_completed" | "step_bypassed"; headers: unknown; content: { body: operations["otpCheck"]["responses"][400]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 401; code: "unauthorized" | "invalid_dpop_proof" | "bad_check_code"; headers: unknown; content: { body: operations["otpCheck"]["responses"][401]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 404; code: "step_not_found"; headers: unknown; content: { body: operations["otpCheck"]["responses"][404]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 409; code: "token_reused" | "identifier_already_exists"; headers: unknown; content: { body: operations["otpCheck"]["responses"][409]["content"]["application/json"]; contentType?: "application/json" } }

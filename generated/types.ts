@@ -1177,7 +1177,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["BadRequestError"] | components["schemas"]["ExpiredChallengeTokenError"] | components["schemas"]["InvalidChallengeTokenError"] | components["schemas"]["TokenMismatchError"] | components["schemas"]["StepBypassedError"];
+                    "application/json": components["schemas"]["BadRequestError"] | components["schemas"]["ExpiredChallengeTokenError"] | components["schemas"]["InvalidChallengeTokenError"] | components["schemas"]["TokenMismatchError"] | components["schemas"]["StepNotCompletedError"] | components["schemas"]["StepBypassedError"];
                 };
             };
             /** @description The ticket, the proof or the code is not acceptable. */

@@ -523,6 +523,20 @@ export interface operations {
                     };
                 };
             };
+            /** @description The present state does not allow it. */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "conflict";
+                        /** @enum {string} */
+                        type: "conflict";
+                    };
+                };
+            };
             /** @description The store failed. */
             500: {
                 headers: {

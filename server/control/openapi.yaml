@@ -47,6 +47,7 @@ paths:
             application/json:
               schema: { $ref: "#/components/schemas/Session" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -301,7 +302,12 @@ paths:
       parameters:
         - { name: operation, in: query, schema: { type: string } }
         - { name: user_id, in: query, schema: { type: string } }
-        - { name: limit, in: query, description: Keep only this many of the newest., schema: { type: integer, minimum: 1 } }
+        - {
+            name: limit,
+            in: query,
+            description: Keep only this many of the newest.,
+            schema: { type: integer, minimum: 1 },
+          }
       responses:
         "200":
           description: The requests.
@@ -499,7 +505,8 @@ components:
         times: { type: integer, minimum: 1, description: How many calls. One when absent. }
         user_id: { type: string, description: Only this user's calls. Everyone's when absent. }
         error: { type: string, description: An error code that the main spec declares for the operation. }
-        delay_ms: { type: integer, minimum: 0, maximum: 600000, description: "Real time, whatever the stub's clock does." }
+        delay_ms:
+          { type: integer, minimum: 0, maximum: 600000, description: "Real time, whatever the stub's clock does." }
         disconnect:
           type: string
           enum: [before, after]

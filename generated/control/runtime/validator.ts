@@ -9,7 +9,7 @@
 import { RequestValidator } from "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
 import { ResponseValidator } from "express-openapi-validator/dist/middlewares/openapi.response.validator.js";
 import { security } from "express-openapi-validator/dist/middlewares/openapi.security.js";
-import { isRecord, own, type Parameter, SCHEMA_PREFIX, type Schema, type Scheme } from "./contract.js";
+import { compilePattern, isRecord, own, type Parameter, SCHEMA_PREFIX, type Schema, type Scheme } from "./contract.js";
 import type { Values } from "./parameters.js";
 
 /** Returns what is wrong, or undefined. Strings in `values` are coerced in place to their declared types. */
@@ -25,6 +25,7 @@ const AJV = {
   validateSchema: false,
   logger: false,
   ownProperties: true,
+  code: { regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: "compilePattern" }) },
   formats: {},
   ajvFormats: { mode: "full" },
 };
@@ -61,6 +62,8 @@ export function compileRequest(schemas: Schemas, parameters: Parameter[], body: 
         root === "query" ? [nameOf(place), ...rest.map(mask)] : [root, ...[place, ...rest].filter(Boolean).map(mask)],
       );
     }
+    // Ajv coerces "Infinity" to a number, and then holds it to no bound.
+    if (hasInfinity(query) || (coerce && hasInfinity(value))) return "a number must be finite";
     for (const [place, { in: location, name }] of parameters.entries()) {
       if (place in query) values[location][name] = query[place];
     }
@@ -69,6 +72,11 @@ export function compileRequest(schemas: Schemas, parameters: Parameter[], body: 
   // The validator compiles on first use.
   check({ path: {}, query: {}, header: {}, cookie: {} });
   return check;
+}
+
+function hasInfinity(value: unknown): boolean {
+  if (typeof value === "number") return !Number.isFinite(value);
+  return typeof value === "object" && value !== null && Object.values(value).some(hasInfinity);
 }
 
 /** Compiles the response bodies of one operation, each when it is first asked for. */
