@@ -1,0 +1,94 @@
+#!/usr/bin/env node
+// Each command imports what it needs when it runs, so that none pays for another's libraries.
+import { readFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { packageFile } from "../package-file.js";
+import { SetupError } from "../setup-error.js";
+import { USAGE, UsageError } from "./usage.js";
+
+async function serveCommand(args: string[]): Promise<number> {
+  const { values } = parseArgs({
+    args,
+    options: {
+      config: { type: "string" },
+      port: { type: "string", default: "4020" },
+      host: { type: "string", default: "127.0.0.1" },
+      https: { type: "boolean", default: false },
+      cert: { type: "string" },
+      key: { type: "string" },
+      "public-url": { type: "string" },
+      store: { type: "string" },
+      "control-token": { type: "string" },
+      quiet: { type: "boolean", default: false },
+    },
+  });
+  const { port, "public-url": publicUrl, "control-token": controlToken, ...rest } = values;
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
+    throw new UsageError("--port must be a number from 0 to 65535.");
+  if ((rest.cert === undefined) !== (rest.key === undefined)) throw new UsageError("--cert and --key go together.");
+  const { serve } = await import("./serve.js");
+  await serve({ ...rest, port: Number(port), publicUrl, controlToken });
+  return 0;
+}
+
+async function generateCommand(args: string[]): Promise<number> {
+  const { values } = parseArgs({
+    args,
+    options: {
+      spec: { type: "string", default: "openapi.yaml" },
+      out: { type: "string", default: "generated" },
+      check: { type: "boolean", default: false },
+      watch: { type: "boolean", default: false },
+    },
+  });
+  const { spec, out, check, watch } = values;
+  const { runGenerate } = await import("../../codegen/command.js");
+  return runGenerate([{ spec, out }], { check, watch });
+}
+
+async function configCommand(args: string[]): Promise<number> {
+  const [file, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
+  if (file === undefined || extra.length > 0) throw new UsageError("config takes exactly one file.");
+  const { loadConfig } = await import("../config/load.js");
+  console.log(JSON.stringify(loadConfig(file), null, 2));
+  return 0;
+}
+
+async function run([command, ...args]: string[]): Promise<number> {
+  if ([command, ...args].some((word) => word === "--help" || word === "-h") || command === "help") {
+    console.log(USAGE);
+    return 0;
+  }
+  switch (command) {
+    case "serve":
+      return serveCommand(args);
+    case "generate":
+      return generateCommand(args);
+    case "config":
+      return configCommand(args);
+    case "--version":
+      console.log(JSON.parse(readFileSync(packageFile("package.json"), "utf8")).version);
+      return 0;
+    default:
+      throw new UsageError(command === undefined ? "A command is missing." : `There is no command "${command}".`);
+  }
+}
+
+function isUsageError(error: unknown): error is Error {
+  if (error instanceof UsageError) return true;
+  return error instanceof TypeError && "code" in error && String(error.code).startsWith("ERR_PARSE_ARGS");
+}
+
+try {
+  process.exitCode = await run(process.argv.slice(2));
+} catch (error) {
+  if (isUsageError(error)) {
+    console.error(`${error.message}\n\n${USAGE}`);
+    process.exitCode = 2;
+  } else if (error instanceof SetupError) {
+    console.error(error.message);
+    process.exitCode = 1;
+  } else {
+    throw error;
+  }
+}

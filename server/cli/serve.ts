@@ -1,0 +1,56 @@
+import { demoConfig } from "../config/demo.js";
+import { loadConfig } from "../config/load.js";
+import { CONTROL_PREFIX } from "../control/router.js";
+import { isLoopback } from "../origins.js";
+import { startServer } from "../start.js";
+import { localCertificate, ownCertificate, trustAdvice } from "./certificate.js";
+
+export interface ServeFlags {
+  config?: string;
+  port: number;
+  host: string;
+  https: boolean;
+  cert?: string;
+  key?: string;
+  publicUrl?: string;
+  store?: string;
+  controlToken?: string;
+  quiet: boolean;
+}
+
+/** A second signal finds no listener, and so ends the process at once. */
+function firstSignal(): Promise<void> {
+  const signals = ["SIGINT", "SIGTERM"] as const;
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of signals) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of signals) process.on(signal, stop);
+  });
+}
+
+/** Runs until a signal. */
+export async function serve(flags: ServeFlags): Promise<void> {
+  const { port, host, publicUrl, store, controlToken } = flags;
+  // A script that reads the first line and closes the pipe must not bring the server down.
+  process.stdout.on("error", () => {});
+  const print = (line: string): void => void process.stdout.write(`${line}\n`);
+  const log = flags.quiet ? undefined : print;
+
+  const config = flags.config === undefined ? demoConfig() : loadConfig(flags.config);
+  const own = flags.cert !== undefined && flags.key !== undefined ? ownCertificate(flags.cert, flags.key) : undefined;
+  const local = flags.https && !own ? await localCertificate() : undefined;
+  const server = await startServer({ config, port, host, tls: own ?? local?.tls, publicUrl, store, controlToken, log });
+  const signalled = firstSignal();
+
+  print(`listening on ${server.url}`);
+  if (isLoopback(host) || controlToken !== undefined) log?.(`inspector: ${server.url}${CONTROL_PREFIX}/`);
+  else log?.("control API and inspector: off, since the address is not loopback and there is no --control-token");
+  const [user] = config.users;
+  if (flags.config === undefined && user) log?.(`demo configuration: sign in as ${user.email} with ${user.password}`);
+  if (local) log?.(trustAdvice(local.path, server.url));
+
+  await signalled;
+  await server.close();
+}

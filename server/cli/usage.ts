@@ -1,0 +1,24 @@
+export const USAGE = `Usage:
+  stepup-kit serve [options]      run the stub server
+    --config FILE                 YAML or JSON; default: a demo configuration
+    --port N                      default: 4020; 0 takes a free one
+    --host ADDRESS                default: 127.0.0.1
+    --https                       serve HTTPS with a certificate made for localhost
+    --cert FILE --key FILE        serve HTTPS with your own certificate
+    --public-url URL              the URL that clients use, behind a proxy or a mapped port
+    --store redis://HOST:PORT     share all state with other replicas
+    --control-token TOKEN         the bearer token that /_stub/ requires
+    --quiet                       log no requests
+
+  stepup-kit generate [options]   write types, an Express skeleton and a client from an OpenAPI file
+    --spec FILE                   default: openapi.yaml
+    --out DIR                     default: generated
+    --check                       write nothing, and fail if DIR is out of date
+    --watch                       generate again on each save
+
+  stepup-kit config FILE          check a configuration and print it resolved, as JSON`;
+
+/** The command line is wrong. */
+export class UsageError extends Error {
+  override name = "UsageError";
+}

@@ -1,0 +1,73 @@
+import type { z } from "zod";
+import { SetupError } from "../setup-error.js";
+import { quote } from "../text.js";
+import { type Config, configSchema } from "./schema.js";
+
+export interface Problem {
+  path: PropertyKey[];
+  message: string;
+}
+
+export type Checked<T> = { value: T } | { problems: Problem[] };
+
+const TYPE_NAMES: Record<string, string> = {
+  string: "text",
+  int: "a whole number",
+  number: "a number",
+  boolean: "true or false",
+  array: "a list",
+  object: "a mapping of keys to values",
+};
+
+function explain(issue: z.core.$ZodRawIssue): string | undefined {
+  const sized = (origin: string): string =>
+    origin === "array" ? " entries" : origin === "string" ? " characters" : "";
+  if (issue.input === undefined) return "is missing";
+  switch (issue.code) {
+    case "invalid_type":
+      return `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
+    case "invalid_value":
+      return `is ${quote(issue.input)}, but must be one of ${issue.values.join(", ")}`;
+    case "too_big":
+      return `must be at most ${issue.maximum}${sized(issue.origin)}`;
+    case "too_small":
+      return sized(issue.origin) ? "must not be empty" : `must be at least ${issue.minimum}`;
+    default:
+      return undefined;
+  }
+}
+
+/** A key with nothing after it (`users:`) and a JSON `null` both mean that the value is not set. */
+function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (typeof value !== "object" || value === null) return value;
+  const entries = Object.entries(value).filter(([, member]) => member !== null);
+  return Object.fromEntries(entries.map(([key, member]) => [key, withoutNulls(member)]));
+}
+
+export function check<Schema extends z.ZodType>(schema: Schema, input: unknown): Checked<z.output<Schema>> {
+  const result = schema.safeParse(withoutNulls(input), { error: explain });
+  if (result.success) return { value: result.data };
+  const problems = result.error.issues.flatMap((issue): Problem[] =>
+    issue.code === "unrecognized_keys"
+      ? issue.keys.map((key) => ({ path: [...issue.path, key], message: "unknown key" }))
+      : [{ path: issue.path, message: issue.message }],
+  );
+  return { problems };
+}
+
+/** For example `users[1].email: must be an email address`. */
+export function describeProblem({ path, message }: Problem): string {
+  const place = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${String(part)}`)).join("");
+  return `${place.replace(/^\./, "") || "the top level"}: ${message}`;
+}
+
+export function describeProblems(problems: Problem[]): string {
+  return problems.map(describeProblem).join("; ");
+}
+
+export function resolveConfig(input: unknown): Config {
+  const checked = check(configSchema, input);
+  if ("problems" in checked) throw new SetupError(`The configuration is wrong: ${describeProblems(checked.problems)}`);
+  return checked.value;
+}

@@ -1,0 +1,51 @@
+import { operationErrors } from "../../../generated/errors.js";
+import { type OperationId, operations } from "../../../generated/operations.js";
+import { isDeclared } from "../../http/planned-failures.js";
+import { limits } from "../../limits.js";
+import { refuse } from "../../refusal.js";
+import type { FailurePlan } from "../../state/tables.js";
+import type { Stub } from "../../stub.js";
+import { quote } from "../../text.js";
+import type { ControlHandlers } from "./types.js";
+import { noSuchUser } from "./users.js";
+
+export function isOperationId(text: string): text is OperationId {
+  return Object.hasOwn(operations, text);
+}
+
+export function noSuchOperation(text: string): string {
+  return `${quote(text)} is no operation; those are ${Object.keys(operations).join(", ")}.`;
+}
+
+function problemOf({ operation, error, delay_ms, disconnect }: FailurePlan): string | undefined {
+  if (!isOperationId(operation)) return noSuchOperation(operation);
+  if (error === undefined) {
+    return disconnect || delay_ms !== undefined ? undefined : "A plan needs error, delay_ms or disconnect.";
+  }
+  if (disconnect) return "A plan cannot both answer with an error and drop the connection.";
+  if (isDeclared(operation, error)) return undefined;
+  return `${operation} does not declare ${quote(error)}; its codes are ${Object.keys(operationErrors[operation]).join(", ")}.`;
+}
+
+export function failureHandlers(stub: Stub): Pick<ControlHandlers, "planFailure" | "listFailures" | "clearFailures"> {
+  return {
+    async planFailure({ body: plan }) {
+      const problem = problemOf(plan);
+      if (problem) return refuse("bad_request", problem);
+      if (plan.user_id !== undefined && !(await stub.users.get(plan.user_id))) return noSuchUser(plan.user_id);
+      let full = false;
+      await stub.settings.update((settings) => {
+        full = settings.failures.length >= limits.plannedFailures;
+        return full ? settings : { ...settings, failures: [...settings.failures, { ...plan, times: plan.times ?? 1 }] };
+      });
+      return full ? refuse("bad_request", `${limits.plannedFailures} plans are waiting already.`) : { status: 204 };
+    },
+
+    listFailures: () => ({ status: 200, body: stub.settings.current.failures }),
+
+    async clearFailures() {
+      await stub.settings.update((settings) => ({ ...settings, failures: [] }));
+      return { status: 204 };
+    },
+  };
+}

@@ -1,0 +1,21 @@
+import type { Stub } from "../../stub.js";
+import { challengeHandlers } from "./challenges.js";
+import { clockHandlers } from "./clock.js";
+import { failureHandlers } from "./failures.js";
+import { logHandlers } from "./logs.js";
+import { sessionHandlers } from "./sessions.js";
+import { setupHandlers } from "./setup.js";
+import type { ControlHandlers } from "./types.js";
+import { userHandlers } from "./users.js";
+
+export function createControlHandlers(stub: Stub): ControlHandlers {
+  return {
+    ...userHandlers(stub),
+    ...sessionHandlers(stub),
+    ...setupHandlers(stub),
+    ...challengeHandlers(stub),
+    ...clockHandlers(stub),
+    ...failureHandlers(stub),
+    ...logHandlers(stub),
+  };
+}

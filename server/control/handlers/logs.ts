@@ -1,0 +1,30 @@
+import { refuse } from "../../refusal.js";
+import { journal, otpInbox } from "../../state/tables.js";
+import type { Stub } from "../../stub.js";
+import { isOperationId, noSuchOperation } from "./failures.js";
+import type { ControlHandlers } from "./types.js";
+
+function fits(wanted: string | undefined, actual: string | undefined): boolean {
+  return wanted === undefined || wanted === actual;
+}
+
+export function logHandlers(stub: Stub): Pick<ControlHandlers, "listOtps" | "readJournal"> {
+  return {
+    async listOtps({ query: { user_id, challenge_id } }) {
+      const otps = await stub.store.read(otpInbox);
+      return {
+        status: 200,
+        body: otps.filter((otp) => fits(user_id, otp.user_id) && fits(challenge_id, otp.challenge_id)),
+      };
+    },
+
+    async readJournal({ query: { operation, user_id, limit = journal.capacity } }) {
+      // A misspelt name would otherwise read as "never called".
+      if (operation !== undefined && !isOperationId(operation))
+        return refuse("bad_request", noSuchOperation(operation));
+      const entries = await stub.store.read(journal);
+      const wanted = entries.filter((entry) => fits(operation, entry.operation) && fits(user_id, entry.user_id));
+      return { status: 200, body: wanted.slice(-limit) };
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import { randomUUID } from "node:crypto";
+import { CompactSign, calculateJwkThumbprint, importJWK } from "jose";
+import { exchangeOf } from "../../http/exchange.js";
+import { isRefusal, type Refusal, refuse } from "../../refusal.js";
+import { digest } from "../../secrets.js";
+import { newSession, swapSession } from "../../state/sessions.js";
+import { type Session, sessions } from "../../state/tables.js";
+import type { Stub } from "../../stub.js";
+import { messageOf, quote } from "../../text.js";
+import { peekClaims, withChosenClaims } from "../../tokens/jwt.js";
+import { newPrivateJwk, publicPartOf } from "../../tokens/key-pair.js";
+import { checkChosenSize } from "./claims.js";
+import type { ControlHandlers } from "./types.js";
+import { createUser, noSuchUser } from "./users.js";
+
+const HELD_KEY_ALGORITHM = "ES256";
+
+async function sessionKey(
+  given: Record<string, unknown> | undefined,
+): Promise<Pick<Session, "thumbprint" | "heldKey"> | Refusal<"bad_request">> {
+  if (!given) {
+    const heldKey = await newPrivateJwk(HELD_KEY_ALGORITHM);
+    return { heldKey, thumbprint: await calculateJwkThumbprint(heldKey) };
+  }
+  if ("d" in given || "k" in given) return refuse("bad_request", "dpop_jwk must be a public key, not a private one.");
+  try {
+    return { thumbprint: await calculateJwkThumbprint(given) };
+  } catch (error) {
+    return refuse("bad_request", `dpop_jwk is not a public key in JWK form: ${messageOf(error)}.`);
+  }
+}
+
+export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSession" | "createProof"> {
+  return {
+    async createSession({ body: { user_id, dpop_jwk, scopes = [], claims } = {}, req }) {
+      const key = checkChosenSize(scopes, claims) ?? (await sessionKey(dpop_jwk));
+      if (isRefusal(key)) return key;
+      const user =
+        user_id === undefined ? await createUser(stub, {}) : ((await stub.users.get(user_id)) ?? noSuchUser(user_id));
+      if (isRefusal(user)) return user;
+
+      const grants = scopes.map((scope) => ({ scope, until: Number.MAX_SAFE_INTEGER }));
+      const { session, refreshToken } = newSession({ ...key, userId: user.id, grants, claims }, stub.clock.seconds());
+      const profile = await stub.users.profile(user.id);
+      const accessToken = await stub.accessTokens.issue(session, profile.grants, exchangeOf(req).baseUrl);
+      await stub.store.commit([swapSession(undefined, session)]);
+      return {
+        status: 200,
+        body: { session_id: session.id, user_id: user.id, ...accessToken, refresh_token: refreshToken },
+      };
+    },
+
+    async createProof({ body: { session_id, url, method = "POST", challenge_token, access_token, claims }, req }) {
+      const tooLarge = checkChosenSize(claims);
+      if (tooLarge) return tooLarge;
+      const session = await stub.store.get(sessions, session_id);
+      if (!session) return refuse("not_found", `No open session has the id ${quote(session_id)}.`);
+      if (!session.heldKey) return refuse("bad_request", "The stub does not hold this session's key; its client does.");
+      const jti = challenge_token === undefined ? randomUUID() : peekClaims(challenge_token)?.jti;
+      if (jti === undefined) return refuse("bad_request", "challenge_token is not a JWT with a jti.");
+
+      const own = {
+        jti,
+        htm: method,
+        htu: url.startsWith("/") ? exchangeOf(req).baseUrl + url : url,
+        iat: stub.clock.seconds(),
+        ath: access_token && digest(access_token),
+      };
+      const proof = await new CompactSign(Buffer.from(JSON.stringify(withChosenClaims(own, claims))))
+        .setProtectedHeader({ typ: "dpop+jwt", alg: HELD_KEY_ALGORITHM, jwk: publicPartOf(session.heldKey) })
+        .sign(await importJWK(session.heldKey, HELD_KEY_ALGORITHM));
+      return { status: 200, body: { proof } };
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import type { components } from "../../../generated/control/types.js";
+import { check, describeProblems } from "../../config/check.js";
+import { userSchema } from "../../config/schema.js";
+import { describeType } from "../../identifiers.js";
+import { isRefusal, type Refusal, refuse } from "../../refusal.js";
+import { newId, newSecret } from "../../secrets.js";
+import { toUser } from "../../state/users.js";
+import { CONFLICT, untilSettled } from "../../store/store.js";
+import type { Stub } from "../../stub.js";
+import { quote } from "../../text.js";
+import type { ControlHandlers } from "./types.js";
+
+type Schemas = components["schemas"];
+
+export function noSuchUser(id: string): Refusal<"not_found"> {
+  return refuse("not_found", `No user has the id ${quote(id)}.`);
+}
+
+/** Both kinds, so that the user fits every direct entry and every OTP step. Neither can reach a person. */
+function madeUpIdentifiers(): { email: string; phone: string } {
+  const digits = String(Math.floor(Math.random() * 1e11)).padStart(11, "0");
+  return { email: `user${digits}@example.com`, phone: `+1555${digits}` };
+}
+
+export async function createUser(
+  stub: Stub,
+  given: Schemas["NewUser"],
+): Promise<Schemas["User"] | Refusal<"bad_request" | "conflict">> {
+  const checked = check(userSchema, given);
+  if ("problems" in checked)
+    return refuse("bad_request", `The user is not valid: ${describeProblems(checked.problems)}.`);
+  const { id = newId("usr"), password = newSecret(), ...identifiers } = checked.value;
+  const fields = { id, password, ...(identifiers.email || identifiers.phone ? identifiers : madeUpIdentifiers()) };
+  const user = toUser(fields);
+  return untilSettled(async () => {
+    if (await stub.users.get(id)) return refuse("conflict", `A user has the id ${quote(id)} already.`);
+    for (const identifier of user.identifiers) {
+      const owner = await stub.users.ownerOf(identifier);
+      if (owner) return refuse("conflict", `The ${describeType(identifier.type)} belongs to ${owner} already.`);
+    }
+    return (await stub.users.add(user)) ? fields : CONFLICT;
+  });
+}
+
+export function userHandlers(stub: Stub): Pick<ControlHandlers, "createUser"> {
+  return {
+    async createUser({ body = {} }) {
+      const user = await createUser(stub, body);
+      return isRefusal(user) ? user : { status: 200, body: user };
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import type { RequestHandler } from "express";
+import { errors } from "../../generated/control/errors.js";
+import { createRouter } from "../../generated/control/server.js";
+import { answerRequestFault, notFound, type PlainError } from "../http/faults.js";
+import type { Reporter } from "../http/reporter.js";
+import { inspectorFiles } from "../inspector/files.js";
+import { limits } from "../limits.js";
+import type { Stub } from "../stub.js";
+import { type ControlAccess, checkCaller, checkToken } from "./guard.js";
+import { createControlHandlers } from "./handlers/index.js";
+
+export type { ControlAccess } from "./guard.js";
+
+export const CONTROL_PREFIX = "/_stub";
+const UNDER_PREFIX = new RegExp(`^${CONTROL_PREFIX}(?:/|$)`, "i");
+
+/** Answers everything under the prefix, and passes the rest on. */
+export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAccess): RequestHandler {
+  const api = createRouter<{ controlToken: true }>({
+    handlers: createControlHandlers(stub),
+    // The spec cannot say "required when configured", so `around` checks the token.
+    security: { controlToken: () => true },
+    bodyLimit: limits.configBytes,
+    async around({ req }, proceed) {
+      const unauthorized = checkToken(access, req);
+      if (unauthorized) return unauthorized;
+      await stub.settings.load();
+      return proceed();
+    },
+    onFault: answerRequestFault,
+    onSend: (sent, call) => reporter.reportControl(sent, call),
+  });
+  const inspector = inspectorFiles(CONTROL_PREFIX);
+
+  return (req, res, next) => {
+    if (!UNDER_PREFIX.test(req.path)) return next();
+    const send = ({ status, body, reason }: PlainError): void => {
+      reporter.reportControl({ status, code: body.code, reason }, { req, res });
+      res.status(status).json(body);
+    };
+    const forbidden = checkCaller(access, req);
+    if (forbidden) {
+      const { status, type } = errors[forbidden.refused];
+      return send({ status, body: { code: forbidden.refused, type }, reason: forbidden.reason });
+    }
+    inspector(req, res, () => api(req, res, (error?: unknown) => (error ? next(error) : send(notFound(req)))));
+  };
+}

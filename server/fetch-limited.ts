@@ -1,0 +1,56 @@
+import { messageOf } from "./text.js";
+
+export type Fetched =
+  | { json: unknown }
+  | { failure: "unreachable" | "status" | "unreadable" /** Continues a sentence about the URL. */; problem: string };
+
+async function readUpTo(response: Response, maxBytes: number): Promise<Buffer | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > maxBytes) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Fetches JSON from the app's backend, within a time and a size, and without following redirects. */
+export async function fetchLimited(
+  url: string,
+  options: RequestInit & { signal: AbortSignal; maxMs: number; maxBytes: number },
+): Promise<Fetched> {
+  const { maxMs, maxBytes, signal, ...init } = options;
+  // One controller of our own: `AbortSignal.any` would leak an entry on the long-lived signal for each call.
+  const call = new AbortController();
+  const stop = (): void => call.abort(new Error("the stub is stopping"));
+  const timer = setTimeout(() => call.abort(new Error(`no whole answer within ${maxMs / 1000} s`)), maxMs);
+  signal.addEventListener("abort", stop);
+  let bytes: Buffer | undefined;
+  try {
+    const response = await fetch(url, { ...init, redirect: "manual", signal: call.signal });
+    if (response.status !== 200) {
+      await response.body?.cancel();
+      const hint = response.headers.has("location") ? " (redirects are not followed)" : "";
+      return { failure: "status", problem: `answered ${response.status}, not 200${hint}` };
+    }
+    bytes = await readUpTo(response, maxBytes);
+  } catch (error) {
+    return { failure: "unreachable", problem: `could not be fetched: ${messageOf(error)}` };
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", stop);
+  }
+  if (!bytes) return { failure: "unreadable", problem: `answered with more than ${maxBytes / 1024} KB` };
+  try {
+    return { json: JSON.parse(new TextDecoder().decode(bytes)) };
+  } catch {
+    return { failure: "unreadable", problem: "answered with a body that is not JSON" };
+  }
+}
+
+/** A URL for a reason, without the parts where people put secrets. */
+export function displayUrl(url: string): string {
+  const { protocol, host, pathname } = new URL(url);
+  return `${protocol}//${host}${pathname}`;
+}

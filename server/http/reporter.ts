@@ -1,0 +1,78 @@
+import type { Request, Response } from "express";
+import { type JournalEntry, journal } from "../state/tables.js";
+import type { Stub } from "../stub.js";
+import { headerText, plainLine } from "../text.js";
+import { exchangeOf, pathOf } from "./exchange.js";
+
+export const REASON_HEADER = "X-Stub-Reason";
+
+export type LogLine = (line: string) => void;
+
+export interface Outcome {
+  /** Absent when the connection was dropped. */
+  status?: number;
+  code?: string;
+  reason?: string;
+}
+
+export interface Reported {
+  operationId?: string;
+  req: Request;
+  res: Response;
+}
+
+function formatEntry(entry: JournalEntry): string {
+  const { time, method, path, status = "dropped", code, user_id, duration_ms, reason, detail, warnings } = entry;
+  const facts = [time.slice(11, 19), method, path, status, code, user_id, `${Math.round(duration_ms)}ms`];
+  const remarks = [reason, detail, ...warnings.map((warning) => `Warning: ${warning}`)].filter(Boolean).join(" ");
+  return facts.filter(Boolean).join(" ") + (remarks && ` - ${remarks}`);
+}
+
+/** Tells of each answer in three places: the reason header, the log and the journal. */
+export class Reporter {
+  readonly #stub: Stub;
+  readonly #log: LogLine | undefined;
+
+  constructor(stub: Stub, log: LogLine | undefined) {
+    this.#stub = stub;
+    this.#log = log;
+  }
+
+  /** Call before the answer is written, so that whoever has the answer finds it in the journal. */
+  report(outcome: Outcome, call: Reported): void {
+    const entry = this.#entry(outcome, call);
+    this.stamp(outcome, call.res);
+    this.#log?.(formatEntry(entry));
+    // A journal that cannot be written must not hold up or fail the answer.
+    this.#stub.store.append(journal, entry).catch(() => {});
+  }
+
+  /** For the control API, which stays out of the journal. Its reads are not logged, as the inspector polls them. */
+  reportControl(outcome: Outcome, call: Reported): void {
+    this.stamp(outcome, call.res);
+    if (call.req.method !== "GET" || outcome.code) this.#log?.(formatEntry(this.#entry(outcome, call)));
+  }
+
+  stamp({ reason }: Outcome, res: Response): void {
+    res.setHeader("Date", new Date(this.#stub.clock.now()).toUTCString());
+    res.setHeader("Cache-Control", "no-store");
+    if (reason) res.setHeader(REASON_HEADER, headerText(reason));
+  }
+
+  #entry({ status, code, reason }: Outcome, { operationId, req }: Reported): JournalEntry {
+    const { startedAt, userId, detail, warnings } = exchangeOf(req);
+    return {
+      time: this.#stub.clock.iso(),
+      method: req.method,
+      path: plainLine(pathOf(req)),
+      operation: operationId,
+      status,
+      code,
+      reason: reason && plainLine(reason),
+      detail: detail && plainLine(detail),
+      user_id: userId,
+      duration_ms: Math.round((performance.now() - startedAt) * 10) / 10,
+      warnings: warnings.map(plainLine),
+    };
+  }
+}

@@ -1,0 +1,13 @@
+export { createVerificationSigner, type VerificationSigner } from "./backend/signer.js";
+export { VerificationError } from "./backend/verification-error.js";
+export {
+  type AccessTokenClaims,
+  type ChallengeTokenClaims,
+  createVerifier,
+  type Verifier,
+} from "./backend/verifier.js";
+export { loadConfig } from "./config/load.js";
+export type { ConfigInput } from "./config/schema.js";
+export type { ServerOptions } from "./launch.js";
+export { type RunningServer, startServer } from "./start.js";
+export type { HookRequest } from "./stepup/hook-format.js";

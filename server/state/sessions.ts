@@ -1,0 +1,42 @@
+import { type Refusal, refuse } from "../refusal.js";
+import { digest, matchesDigest, newId, newOpaqueToken, recordIdOf } from "../secrets.js";
+import { type Swap, swap } from "../store/store.js";
+import type { Stub } from "../stub.js";
+import { type Session, sessions } from "./tables.js";
+
+/** Counted from the last refresh. */
+const SESSION_SECONDS = 30 * 86_400;
+
+export interface RenewedSession {
+  session: Session;
+  refreshToken: string;
+}
+
+/** The session with a new refresh token and a new lease. Nothing is stored yet. */
+export function renewSession(session: Omit<Session, "refreshDigest" | "exp">, now: number): RenewedSession {
+  const refreshToken = newOpaqueToken("rft", session.id);
+  return { session: { ...session, refreshDigest: digest(refreshToken), exp: now + SESSION_SECONDS }, refreshToken };
+}
+
+export function newSession(
+  fields: Pick<Session, "userId" | "thumbprint"> & Partial<Session>,
+  now: number,
+): RenewedSession {
+  return renewSession({ id: newId("ses"), grants: [], ...fields }, now);
+}
+
+export function swapSession(before: Session | undefined, after: Session): Swap {
+  return swap(sessions, after.id, before, after, after.exp * 1000);
+}
+
+export async function liveSession(stub: Stub, id: string): Promise<Session | Refusal<"unauthorized">> {
+  const session = await stub.store.get(sessions, id);
+  return session ?? refuse("unauthorized", "The session has ended: it was revoked, it expired, or the stub was reset.");
+}
+
+export async function sessionOfRefreshToken(stub: Stub, token: string): Promise<Session | Refusal<"unauthorized">> {
+  const session = await stub.store.get(sessions, recordIdOf(token));
+  if (!session) return refuse("unauthorized", "The refresh token belongs to no session that is still open.");
+  if (matchesDigest(token, session.refreshDigest)) return session;
+  return refuse("unauthorized", "The refresh token is not the session's newest; each refresh replaces it.");
+}

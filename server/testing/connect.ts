@@ -1,0 +1,58 @@
+import { generateDpopKey, publicJwkOf } from "../../client/dpop.js";
+import { type Challenge, type Client, type ClientOptions, createClient } from "../../client/index.js";
+import type { components } from "../../generated/control/types.js";
+import { COMPLETED } from "../stepup/names.js";
+import { type Control, type ControlOptions, createControl } from "./control.js";
+
+type SignInOptions = Omit<components["schemas"]["NewSession"], "dpop_jwk"> & Omit<ClientOptions, "baseUrl" | "session">;
+
+/** A running stub, wherever it runs. */
+export interface StubHandle extends Control {
+  readonly url: string;
+  /** A client with a session, for `user_id` or else for a new user who has an email address and a phone number. */
+  signIn(options?: SignInOptions): Promise<Client & { userId: string }>;
+  /** Asks for a scope and passes every step before `step`, with no backend. Without `step`, it passes them all. */
+  reach(
+    client: Client,
+    scope: string,
+    step?: string,
+    options?: { metadata?: Record<string, string> },
+  ): Promise<Challenge>;
+}
+
+export function createHandle(url: string, options: ControlOptions & { now?: () => number }): StubHandle {
+  const control = createControl(url, options);
+  return {
+    ...control,
+    url,
+
+    async signIn({ user_id, scopes, claims, ...clientOptions } = {}) {
+      const key = await generateDpopKey();
+      const created = await control.createSession({ user_id, scopes, claims, dpop_jwk: await publicJwkOf(key) });
+      const session = { key, accessToken: created.access_token, refreshToken: created.refresh_token };
+      const client = createClient({ fetch: options.fetch, now: options.now, ...clientOptions, baseUrl: url, session });
+      return Object.assign(client, { userId: created.user_id });
+    },
+
+    async reach(client, scope, step = COMPLETED, { metadata } = {}) {
+      const challenge = await client.stepUp(scope, { metadata });
+      const keys = challenge.steps.map(({ key }) => key);
+      if (step !== COMPLETED && !keys.includes(step)) {
+        throw new Error(`The challenge for ${scope} has no step "${step}"; its steps are [${keys.join(", ")}].`);
+      }
+      while (challenge.currentStep !== step) await challenge.submit(await control.mintVerificationToken(challenge));
+      return challenge;
+    },
+  };
+}
+
+/**
+ * Controls a stub that runs in another process.
+ *
+ * @example
+ * const stub = connectStub("http://127.0.0.1:4020");
+ * await stub.planFailure({ operation: "stepUpContinue", error: "rate_limited" });
+ */
+export function connectStub(url: string, options: ControlOptions = {}): StubHandle {
+  return createHandle(url.replace(/\/+$/, ""), options);
+}

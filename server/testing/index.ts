@@ -1,0 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+export { connectStub, type StubHandle } from "./connect.js";
+export type { FailurePlan } from "./control.js";
+export { type StubOptions, startStub, type TestStub } from "./start.js";

@@ -1,0 +1,41 @@
+import { demoConfig } from "../config/demo.js";
+import { loadConfig } from "../config/load.js";
+import type { ConfigInput } from "../config/schema.js";
+import { launch, type ServerOptions } from "../launch.js";
+import { makeKey } from "../tokens/signing-keys.js";
+import { createHandle, type StubHandle } from "./connect.js";
+
+export interface StubOptions extends Pick<ServerOptions, "port" | "store" | "log"> {
+  /** A configuration, or the path of its file. Default: the demo configuration. */
+  config?: ConfigInput | string;
+}
+
+/** A stub in this process. */
+export interface TestStub extends StubHandle {
+  /** The stub's time in Unix milliseconds, for a backend's signer and verifier. */
+  now(): number;
+  /** Drops every connection and leaves no handle open. */
+  stop(): Promise<void>;
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+/**
+ * Starts an isolated stub on a free loopback port.
+ *
+ * @example
+ * await using stub = await startStub();
+ * const challenge = await stub.reach(await stub.signIn(), "transfer:write", "manager_approval");
+ * const pending = await stub.mintVerificationToken(challenge, { status: "pending" });
+ * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
+ */
+export async function startStub({ config = demoConfig(), port, store, log }: StubOptions = {}): Promise<TestStub> {
+  // Nearly every test needs both, and made side by side they cost the time of one.
+  void makeKey("access");
+  void makeKey("control");
+  const resolved = typeof config === "string" ? loadConfig(config) : config;
+  const { stub, url, close } = await launch({ config: resolved, port, store, log });
+  const now = (): number => stub.clock.now();
+  const stop = (): Promise<void> => close(false);
+  // A reset runs before every test, so it skips the trip over HTTP.
+  return { ...createHandle(url, { now }), reset: () => stub.reset(), now, stop, [Symbol.asyncDispose]: stop };
+}

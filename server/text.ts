@@ -1,0 +1,35 @@
+const QUOTE_LIMIT = 120;
+const LINE_LIMIT = 600;
+
+/** JWTs, and the opaque tokens of `secrets.ts`. */
+const TOKEN = /eyJ[\w-]{8,}(?:\.[\w-]*){0,2}|(?:rft|otp|reg)_[\w-]{16,}(?:\.[\w-]*)?/g;
+
+function cut(text: string, limit: number): string {
+  return text.length > limit ? `${text.slice(0, limit)}...` : text;
+}
+
+function unicodeEscape(text: string): string {
+  return text.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** A caller's value, fit to stand in a reason. */
+export function quote(value: unknown): string {
+  return cut((JSON.stringify(value) ?? "nothing").replace(TOKEN, "[token]"), QUOTE_LIMIT);
+}
+
+/** Text for the log and the journal: one bounded line, with no token and nothing that steers a terminal. */
+export function plainLine(text: string): string {
+  return cut(text.replace(TOKEN, "[token]"), LINE_LIMIT).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, unicodeEscape);
+}
+
+/** As `plainLine`, and in ASCII, since a header has no agreed encoding beyond that. */
+export function headerText(text: string): string {
+  return plainLine(text).replace(/[^ -~]/g, unicodeEscape);
+}
+
+/** The innermost message of an error: `fetch` hides the useful one in `cause`. */
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && error.errors.length > 0) return messageOf(error.errors.at(-1));
+  if (!(error instanceof Error)) return String(error);
+  return error instanceof TypeError && error.cause instanceof Error ? messageOf(error.cause) : error.message;
+}

@@ -1,0 +1,38 @@
+import { type CryptoKey, calculateJwkThumbprint, exportJWK, generateKeyPair, importJWK, type JWK } from "jose";
+import type { components } from "../../generated/types.js";
+
+export type PublicJwk = components["schemas"]["KeySet"]["keys"][number];
+
+export interface SigningKey {
+  alg: string;
+  kid: string;
+  privateKey: CryptoKey;
+  publicKey: CryptoKey;
+  publicJwk: PublicJwk;
+}
+
+export async function newPrivateJwk(alg: string): Promise<JWK> {
+  const { privateKey } = await generateKeyPair(alg, { extractable: true });
+  return exportJWK(privateKey);
+}
+
+export function publicPartOf({ kty = "", n, e, crv, x, y }: JWK): JWK & { kty: string } {
+  return kty === "RSA" ? { kty, n, e } : y ? { kty, crv, x, y } : { kty, crv, x };
+}
+
+export async function importKey(jwk: JWK, alg: string): Promise<CryptoKey> {
+  const key = await importJWK(jwk, alg);
+  if (key instanceof Uint8Array) throw new TypeError("A shared secret is no signing key.");
+  return key;
+}
+
+/** Without a `kid` of its own, a key is named by its thumbprint, so a new key never hides behind a cached name. */
+export async function importSigningKey(privateJwk: JWK, alg: string): Promise<SigningKey> {
+  const publicPart = publicPartOf(privateJwk);
+  const [privateKey, publicKey, kid] = await Promise.all([
+    importKey(privateJwk, alg),
+    importKey(publicPart, alg),
+    privateJwk.kid ?? calculateJwkThumbprint(publicPart),
+  ]);
+  return { alg, kid, privateKey, publicKey, publicJwk: { ...publicPart, kid, alg, use: "sig" } };
+}
