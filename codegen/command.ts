@@ -1,27 +1,42 @@
-import { emitFiles } from "./emit/files.js";
-import { contractOf } from "./emit/tables.js";
-import { findDrift, repair } from "./output.js";
-import { Files } from "./spec/place.js";
-import { readSpec } from "./spec/read.js";
+import { resolve } from "node:path";
+import { generate, type Target } from "./generate.js";
+import type { Files } from "./spec/place.js";
+import { watch } from "./watch.js";
 
-export interface Target {
-  spec: string;
-  out: string;
+export type { Target };
+
+/** The `generate` command: prints what it did, and returns the exit code. */
+export async function runGenerate(targets: Target[], flags: { check?: boolean; watch?: boolean }): Promise<number> {
+  const shared = targets.find(
+    ({ out }, place) => targets.findIndex((each) => resolve(each.out) === resolve(out)) < place,
+  );
+  if (shared) {
+    console.error(`${shared.out}: two specs cannot be generated into one folder`);
+    return 1;
+  }
+
+  const run = async (target: Target, files?: Files): Promise<boolean> => {
+    const { report, problems } = await generate(target, flags.check, files);
+    if (report.length > 0) console.log(printable(report));
+    if (problems.length > 0) console.error(printable(problems));
+    return problems.length === 0;
+  };
+  if (!flags.watch) {
+    const results: boolean[] = [];
+    for (const target of targets) results.push(await run(target));
+    return results.every(Boolean) ? 0 : 1;
+  }
+
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  process.on("SIGINT", abort).on("SIGTERM", abort);
+  console.log(`Watching ${targets.map(({ spec }) => spec).join(" and ")}. Stop with Ctrl+C.`);
+  await Promise.all(targets.map((target) => watch(async (files) => void (await run(target, files)), stop.signal)));
+  process.off("SIGINT", abort).off("SIGTERM", abort);
+  return 0;
 }
 
-export async function runGenerate(targets: Target[], flags: { check?: boolean; watch?: boolean }): Promise<number> {
-  let code = 0;
-  for (const { spec: file, out } of targets) {
-    try {
-      const spec = await readSpec(file, new Files());
-      const drift = findDrift(out, await emitFiles(spec, contractOf(spec)));
-      if (!flags.check) repair(drift);
-      else if (drift.length > 0) code = 1;
-      for (const { path, state } of drift) console.log(`${path}: ${state}`);
-    } catch (error) {
-      console.error(error instanceof Error ? error.message : error);
-      code = 1;
-    }
-  }
-  return code;
+/** Text from a spec must not steer the terminal, or break out of a comment in a signature that is pasted. */
+function printable(lines: string[]): string {
+  return lines.map((line) => line.replace(/[\p{Cc}\u2028\u2029]/gu, " ")).join("\n");
 }

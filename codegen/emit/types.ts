@@ -1,34 +1,39 @@
 import openapiTS, { astToString } from "openapi-typescript";
 import ts from "typescript";
-import { FILE, type Media, type Operation, type Parameter, type Schema } from "../runtime/contract.js";
-import { rewrite, type SchemaObject } from "../spec/keywords.js";
+import type { Media, Operation, Parameter } from "../runtime/contract.js";
 import type { Spec } from "../spec/read.js";
+import { SchemaSet } from "../spec/schema-set.js";
+import { FILE_MARK, Typeable } from "./typeable.js";
 
 /** `types.ts`: openapi-typescript's output for the spec as the skeleton enforces it. */
 export async function emitTypes(spec: Spec): Promise<string> {
+  const typeable = new Typeable(new SchemaSet(spec.schemas));
   const paths: Record<string, Record<string, unknown>> = {};
   for (const operation of spec.operations) {
-    paths[operation.path] = { ...paths[operation.path], [operation.method.toLowerCase()]: describe(operation, spec) };
+    paths[operation.path] = {
+      ...paths[operation.path],
+      [operation.method.toLowerCase()]: describe(operation, spec, typeable),
+    };
   }
-  const schemas = Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, typeable(schema)]));
+  const schemas = Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, typeable.of(schema)]));
   const document = { openapi: "3.1.0", info: { title: "API", version: "0" }, paths, components: { schemas } };
   const nodes = await openapiTS(JSON.stringify(document), {
     silent: true,
     defaultNonNullable: false,
     emptyObjectsUnknown: true,
-    transform: ({ format }) => (format === "file part" ? ts.factory.createTypeReferenceNode("Blob") : undefined),
+    transform: (schema) => (FILE_MARK in schema ? ts.factory.createTypeReferenceNode("Blob") : undefined),
   });
   return astToString(nodes);
 }
 
-function describe(operation: Operation, { notes }: Spec): object {
+function describe(operation: Operation, { notes }: Spec, typeable: Typeable): object {
   const value = (parameter: Parameter): object => ({
     ...notes.get(parameter),
     required: parameter.required,
-    schema: typeable(parameter.schema ?? true),
+    schema: typeable.of(parameter.schema ?? true),
   });
   const content = (all: Media[]): object =>
-    Object.fromEntries(all.map(({ type, schema }) => [type, { schema: typeable(schema ?? { type: "string" }) }]));
+    Object.fromEntries(all.map(({ type, schema }) => [type, { schema: typeable.of(schema ?? { type: "string" }) }]));
   const { body } = operation;
   return {
     ...notes.get(operation),
@@ -47,11 +52,4 @@ function describe(operation: Operation, { notes }: Spec): object {
       ]),
     ),
   };
-}
-
-function typeable(schema: Schema): Schema {
-  return rewrite(schema === true ? {} : schema, (node): SchemaObject => {
-    if (Array.isArray(node.enum) && node.enum[0] === FILE) return { type: "string", format: "file part" };
-    return node;
-  });
 }

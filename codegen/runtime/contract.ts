@@ -90,6 +90,15 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
+/** Unicode mode where the pattern allows it. It forbids what people often write, such as `\_` and `[\w-.]`. */
+export function compilePattern(pattern: string): RegExp {
+  try {
+    return new RegExp(pattern, "u");
+  } catch {
+    return new RegExp(pattern);
+  }
+}
+
 export function isSuccess(status: number): boolean {
   return status >= 200 && status < 300;
 }

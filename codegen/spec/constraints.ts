@@ -1,3 +1,4 @@
+import { compilePattern } from "../runtime/contract.js";
 import type { SchemaObject } from "./keywords.js";
 import type { Place } from "./place.js";
 
@@ -5,7 +6,7 @@ const TYPES = new Set(["string", "number", "integer", "boolean", "object", "arra
 const BOUNDS = new Set(["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"]);
 const COUNTS = /^(min|max)(Length|Items|Properties|Contains)$/;
 const FLAGS = new Set(["uniqueItems", "deprecated", "readOnly", "writeOnly"]);
-const UNSUPPORTED = new Set(["$dynamicRef", "$recursiveRef", "dependencies"]);
+const UNSUPPORTED = new Set(["$dynamicRef", "dependencies"]);
 
 /** Checks and copies the keywords of a schema that hold no other schema. Unknown ones mean nothing and are dropped. */
 export function constraintsOf(place: Place): SchemaObject {
@@ -48,7 +49,6 @@ function readKeyword(place: Place): unknown {
     case "dependentRequired":
       return Object.fromEntries(place.members().map((member) => [member.key, namesOf(member)]));
     case "enum":
-      if (place.items().length === 0) throw place.error("enum must not be empty");
       return place.items().map(literal);
     case "const":
       return literal(place);
@@ -96,19 +96,18 @@ function literal(place: Place): unknown {
   return place.value;
 }
 
-/** The validator compiles patterns in Unicode mode, which forbids the needless escapes that people write. */
 function checkPattern(place: Place, pattern: string): string {
-  const relaxed = pattern.replace(/\\(.)/gs, (escaped, character: string) =>
-    /[ !"#%&',:;<=>@_`~-]/.test(character) ? `\\x${character.charCodeAt(0).toString(16)}` : escaped,
-  );
-  let problem: unknown;
-  for (const candidate of place.key === "pattern" ? [pattern, relaxed] : [pattern]) {
-    try {
-      new RegExp(candidate, "u");
-      return candidate;
-    } catch (error) {
-      problem ??= error instanceof Error ? error.message.split(": ").at(-1) : error;
-    }
+  let compiled: RegExp;
+  try {
+    compiled = compilePattern(pattern);
+  } catch (error) {
+    const cause = error instanceof Error ? error.message.split(": ").at(-1) : error;
+    throw place.error(`the pattern is not a JavaScript regular expression: ${cause}`);
   }
-  throw place.error(`the pattern is not a JavaScript regular expression in Unicode mode: ${problem}`);
+  // Outside Unicode mode, another dialect's \A or \p{Alpha} would be taken for a plain letter.
+  const foreign = compiled.unicode
+    ? undefined
+    : pattern.match(/\\./gs)?.find((each) => /[aeghijlmopqyzACE-RTUVX-Z]/.test(each));
+  if (foreign) throw place.error(`the pattern is not a JavaScript regular expression: it has ${foreign}`);
+  return pattern;
 }

@@ -94,7 +94,8 @@ function readResponses(
   reading: Reading,
 ): DeclaredResponse[] {
   const members = all.members().filter((member) => !isExtension(member));
-  if (members.length === 0) throw all.error("an operation needs at least one response");
+  // OpenAPI 3.1 lets an operation leave its responses unsaid.
+  if (members.length === 0) return [{ status: "default", content: [] }];
   // Exact statuses come before their range, and `default` last.
   members.sort((a, b) => (a.key < b.key ? -1 : 1));
   return members.map((member) => {

@@ -1,13 +1,14 @@
-import { essenceOf, isRecord, type Location, type Media, type Parameter, type Schema } from "../runtime/contract.js";
+import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/contract.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
+import type { Use } from "./variants.js";
 
 export type Direction = "request" | "response";
 
 export interface Context {
   schemas: SchemaSet;
   /** Reads a schema as it applies in one direction. An absent one allows anything. */
-  read(place: Place, use: Direction | "multipart"): Schema;
+  read(place: Place, use: Use): Schema;
 }
 
 const JSON_TYPE = /^[^/]+\/(.+\+)?json$/;
@@ -20,7 +21,7 @@ export function readParameter(place: Place, name: string, location: Location, co
   }
   const required = place.at("required").value === true;
   const [content] = place.at("content").members();
-  const schema = context.read((content ?? place).at("schema"), "request");
+  const schema = context.read((content ?? place).at("schema"), "text");
   const fallback = location === "query" || location === "cookie" ? "form" : "simple";
   if (content) {
     const isJson = JSON_TYPE.test(essenceOf(content.key));
@@ -48,7 +49,7 @@ export function readParameter(place: Place, name: string, location: Location, co
     explode,
     shape,
     required,
-    schema: forText(schema, schemas),
+    schema,
   };
   const inner =
     shape === "array" ? [schemas.items(schema)] : shape === "object" ? schemas.properties(schema).values() : [];
@@ -60,14 +61,6 @@ export function readParameter(place: Place, name: string, location: Location, co
     }
   }
   return shape === "object" ? { ...parameter, fields: [...schemas.properties(schema).keys()].sort() } : parameter;
-}
-
-/** In a URL "5" is a number and a string at once, so it can only be asked to match some branch, not exactly one. */
-function forText(schema: Schema, schemas: SchemaSet): Schema {
-  const resolved = schemas.resolve(schema);
-  if (!isRecord(resolved) || !resolved.oneOf || resolved.anyOf) return schema;
-  const { oneOf, ...rest } = resolved;
-  return { ...rest, anyOf: oneOf };
 }
 
 /** The media types of a body, JSON first. */
@@ -88,13 +81,14 @@ export function readContent(content: Place, direction: Direction, context: Conte
 function readMedia(place: Place, type: string, direction: Direction, context: Context): Media {
   const { schemas } = context;
   const isMultipart = direction === "request" && type === "multipart/form-data";
-  const schema = context.read(place.at("schema"), isMultipart ? "multipart" : direction);
+  const isForm = direction === "request" && type === "application/x-www-form-urlencoded";
+  const schema = context.read(place.at("schema"), isMultipart ? "multipart" : isForm ? "text" : direction);
   const types = schemas.types(schema);
   const isBinary = schemas.parts(schema).some(({ format }) => format === "binary");
   if (JSON_TYPE.test(type) || (type.includes("*") && types.size > 0 && !types.has("string"))) {
     return { type, kind: "json", schema };
   }
-  if (isMultipart || (direction === "request" && type === "application/x-www-form-urlencoded")) {
+  if (isMultipart || isForm) {
     const fields = formFields(place, schema, schemas);
     return {
       type,

@@ -1,17 +1,28 @@
+import { statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { isRecord, own } from "../runtime/contract.js";
 import { TextFileError } from "../text-file.js";
 import { Source, type SpecError } from "./source.js";
 
+/** Changes whenever the file is saved, replaced or removed. */
+export function versionOf(path: string): string {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return "absent";
+  }
+}
+
 /** The files of one spec, each read once. */
 export class Files {
-  /** Every file that was asked for, readable or not: the ones to watch. */
-  readonly paths = new Set<string>();
+  /** Every file that was asked for, readable or not, with its version from just before it was read. */
+  readonly versions = new Map<string, string>();
   readonly #sources = new Map<string, Source>();
 
   open(file: string): Place {
     const path = resolve(file);
-    this.paths.add(path);
+    if (!this.versions.has(path)) this.versions.set(path, versionOf(path));
     const source = this.#sources.get(path) ?? new Source(file);
     this.#sources.set(path, source);
     return new Place(this, source, [], source.value);
@@ -44,6 +55,16 @@ export class Place {
     const { value } = this;
     const child = Array.isArray(value) ? value[Number(key)] : isRecord(value) ? own(value, String(key)) : undefined;
     return new Place(this.files, this.source, [...this.path, String(key)], child);
+  }
+
+  /** The places that hold this one, outermost first. */
+  ancestors(): Place[] {
+    let place = this.files.open(this.source.file);
+    return this.path.map((key) => {
+      const holder = place;
+      place = place.at(key);
+      return holder;
+    });
   }
 
   /** The members of a mapping, which may be absent. */

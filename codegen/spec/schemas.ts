@@ -1,6 +1,7 @@
 import { basename, extname } from "node:path";
 import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
 import { constraintsOf } from "./constraints.js";
+import { discriminatorTags } from "./discriminator.js";
 import { LIST, listOf, MAP, NOTES, ONE, type SchemaObject, stringsOf } from "./keywords.js";
 import type { Place } from "./place.js";
 
@@ -11,6 +12,7 @@ import type { Place } from "./place.js";
 export class SchemaReader {
   readonly #legacy: boolean;
   readonly #names = new Map<string, string>();
+  readonly #open = new Set<object>();
   readonly #places = new Map<string, Place>();
 
   constructor(root: Place) {
@@ -37,53 +39,50 @@ export class SchemaReader {
   read(place: Place): Schema {
     if (typeof place.value === "boolean") return place.value;
     if (!isRecord(place.value)) throw place.error("a schema must be a mapping");
+    if (this.#open.has(place.value))
+      throw place.error("this schema contains itself; refer to it with a $ref of its own");
+    this.#open.add(place.value);
+    const schema = this.#readObject(place);
+    this.#open.delete(place.value);
+    return schema;
+  }
+
+  #readObject(place: Place): Schema {
     const schema = constraintsOf(place);
+    if (Array.isArray(schema.enum) && schema.enum.length === 0) return false;
     for (const member of place.members()) {
       const { key } = member;
       if (key === "items" && Array.isArray(member.value))
         throw member.error("items must be one schema; a tuple is prefixItems");
       if (ONE.has(key)) schema[key] = this.read(member);
-      else if (MAP.has(key))
-        schema[key] = Object.fromEntries(member.members().map((each) => [each.key, this.read(each)]));
-      else if (LIST.has(key)) {
+      else if (MAP.has(key)) {
+        // Bundlers let a $ref stand for the whole mapping. A property named $ref holds a schema, not a string.
+        const mapping = typeof member.at("$ref").value === "string" ? member.resolved() : member;
+        schema[key] = Object.fromEntries(mapping.members().map((each) => [each.key, this.read(each)]));
+      } else if (LIST.has(key)) {
         if (member.items().length === 0) throw member.error(`${key} must not be empty`);
         schema[key] = member.items().map((each) => this.read(each));
       }
     }
-    this.#applyDiscriminator(place, schema);
-    const whole = place.value.$ref === undefined ? schema : this.#withReference(place.at("$ref"), schema);
-    return place.value.nullable === true ? orNull(whole) : whole;
+    // The types take a schema with properties for an object, so the validator must not let a string through.
+    if (schema.properties && !schema.type && !isPartOfAnother(place)) schema.type = "object";
+    const tags = discriminatorTags(
+      place,
+      (name) => this.#places.get(name),
+      (target) => this.#nameOf(target),
+    );
+    if (tags) schema[tags.keyword] = listOf(schema[tags.keyword]).map(tags.apply);
+    const target = targetOf(place);
+    const whole = target ? this.#withReference(target, schema) : schema;
+    return place.at("nullable").value === true ? orNull(whole) : whole;
   }
 
-  #withReference(reference: Place, siblings: SchemaObject): SchemaObject {
-    const $ref = SCHEMA_PREFIX + this.#nameOf(reference.follow());
+  #withReference(target: Place, siblings: SchemaObject): SchemaObject {
+    const $ref = SCHEMA_PREFIX + this.#nameOf(target);
     const notes = Object.entries(siblings).filter(([key]) => NOTES.has(key));
     // OpenAPI 3.0 ignores what stands beside a $ref.
     if (this.#legacy || notes.length === Object.keys(siblings).length) return { $ref, ...Object.fromEntries(notes) };
     return { ...siblings, allOf: [{ $ref }, ...listOf(siblings.allOf)] };
-  }
-
-  /** Writes the discriminator's values into the branches, where both the types and the validator see them. */
-  #applyDiscriminator(place: Place, schema: SchemaObject): void {
-    const discriminator = place.at("discriminator");
-    const key = schema.oneOf ? "oneOf" : "anyOf";
-    if (discriminator.value === undefined || !schema[key]) return;
-    const property = discriminator.at("propertyName").text();
-    const mapping = discriminator
-      .at("mapping")
-      .members()
-      .map((entry) => {
-        const named = this.#places.get(entry.text());
-        return { value: entry.key, name: this.#nameOf(named ?? entry.follow()) };
-      });
-    schema[key] = listOf(schema[key]).map((branch, index) => {
-      const reference = place.at(key).at(index).at("$ref");
-      if (reference.value === undefined) return branch;
-      const name = this.#nameOf(reference.follow());
-      const mapped = mapping.filter((entry) => entry.name === name).map((entry) => entry.value);
-      const tag = fixesValue(reference.follow(), property) ? {} : { enum: mapped.length > 0 ? mapped : [name] };
-      return { allOf: [branch, { type: "object", required: [property], properties: { [property]: tag } }] };
-    });
   }
 
   #nameOf(place: Place): string {
@@ -121,19 +120,20 @@ export class SchemaReader {
   }
 }
 
-/** Whether a schema itself gives a property one value, or a list of them that is not a shared base's. */
-function fixesValue(start: Place, property: string): boolean {
-  const place = start.resolved();
-  const inline = place
-    .at("allOf")
-    .items()
-    .filter((part) => part.at("$ref").value === undefined);
-  return [place, ...inline].some((part) => {
-    const { value } = part.at("properties").at(property).resolved();
-    const shared = part.at("properties").at(property).at("$ref").value !== undefined;
-    if (!isRecord(value)) return false;
-    return "const" in value || (Array.isArray(value.enum) && (!shared || value.enum.length === 1));
-  });
+function targetOf(place: Place): Place | undefined {
+  if (place.at("$ref").value !== undefined) return place.at("$ref").follow();
+  const recursive = place.at("$recursiveRef");
+  if (recursive.value === undefined) return undefined;
+  const anchor = place.ancestors().findLast((each) => each.at("$recursiveAnchor").value === true);
+  if (!anchor) throw recursive.error("$recursiveRef needs a $recursiveAnchor around it; or use $ref");
+  return anchor;
+}
+
+/** Whether the schema only adds to what another says of the same value. */
+function isPartOfAnother({ path, key }: Place): boolean {
+  const holder = path.at(-2) ?? "";
+  if (holder === "properties" || holder === "schemas") return false;
+  return /^((all|any|one)Of|dependentSchemas)$/.test(holder) || /^(not|if|then|else)$/.test(key);
 }
 
 function orNull(schema: SchemaObject): SchemaObject {

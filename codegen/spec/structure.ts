@@ -23,6 +23,8 @@ const LAYOUT: Record<string, Record<string, string>> = {
   scheme: {},
 };
 
+const STATUS = /^([1-5](\d\d|XX)|default)$/;
+
 /** What takes no part in the output is not held to the rules either. Schemas have a reader of their own. */
 const UNUSED =
   /^(x-.*|examples?|links|callbacks|webhooks|pathItems|schemas|encoding|externalDocs|tags|jsonSchemaDialect)$/;
@@ -49,6 +51,8 @@ export async function checkStructure(root: Place, onSchema: (place: Place) => vo
       const extensible =
         reference.key === "paths" || (reference.key === "responses" && reference.path[0] !== "components");
       const members = reference.members().filter((member) => !(extensible && isExtension(member)));
+      const stray = extensible && kind === "{response" && members.find(({ key }) => !STATUS.test(key));
+      if (stray) throw stray.error(`${JSON.stringify(stray.key)} is not a status such as 200, 4XX or default`);
       return Object.fromEntries(members.map((member) => [member.key, copy(member, kind.slice(1))]));
     }
     const place = reference.resolved();

@@ -1,8 +1,9 @@
 import { FILE, isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
-import { entriesOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
+import { entriesOf, listOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
 import type { SchemaSet } from "./schema-set.js";
 
-export type Use = "request" | "response" | "multipart";
+/** "text" is a request's parameter or form, where every value arrives as a string. */
+export type Use = "request" | "response" | "text" | "multipart";
 
 /**
  * A schema can mean different things by use: a request need not have a readOnly property, a response need
@@ -52,6 +53,12 @@ export class Variants {
   #adjust(node: SchemaObject, use: Use): Schema | undefined {
     if (use === "multipart" && (node.format === "binary" || node.contentMediaType !== undefined)) {
       return { type: "string", enum: [FILE], ...(node.description !== undefined && { description: node.description }) };
+    }
+    // As text, "5" is a number and a string at once, so it can be asked to match some branch but not exactly one.
+    if ((use === "text" || use === "multipart") && node.oneOf) {
+      const { oneOf, ...rest } = node;
+      const loose = { ...rest, allOf: [...listOf(node.allOf), { anyOf: oneOf }] };
+      return this.#adjust(loose, use) ?? loose;
     }
     const required = stringsOf(node.required);
     if (required.length === 0) return undefined;

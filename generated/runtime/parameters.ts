@@ -99,7 +99,7 @@ function single(parameter: Parameter, sources: Sources): unknown {
 
 /** Decodes a header or a cookie, whose text has no escapes left. */
 export function decodeText(parameter: Parameter, text: string): unknown {
-  return split(parameter, text, ",", (item) => item.trim());
+  return split(parameter, text, ",", (item) => (parameter.in === "header" ? item.trim() : item));
 }
 
 const DELIMITERS: Record<string, RegExp> = { spaceDelimited: / |%20/, pipeDelimited: /\||%7c/i };

@@ -4,9 +4,14 @@
 export interface Shape {
   parameters: { path?: unknown; query?: unknown; header?: unknown; cookie?: unknown };
   /** One member for each media type. */
-  request: { body?: unknown; contentType?: string };
+  request: { body?: unknown; contentType?: string | undefined };
   /** One member for each status and media type. `code` includes undefined where the body may have none. */
-  response: { status: number; content: { body?: unknown; contentType?: string }; headers: unknown; code: unknown };
+  response: {
+    status: number;
+    content: { body?: unknown; contentType?: string | undefined };
+    headers: unknown;
+    code: unknown;
+  };
   /** The security schemes that are in every alternative, and those that are in some only. */
   always: string;
   sometimes: string;

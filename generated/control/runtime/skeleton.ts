@@ -100,7 +100,7 @@ export class Skeleton {
         if (error instanceof Unreadable) return fault("invalid_request", error.message);
         throw error;
       }
-      const problem = checks.request(values, body.media, body.value);
+      const problem = checks.parameters(values) ?? (body.media && checks.requestBody(body.media, body.value));
       return problem === undefined ? undefined : fault("invalid_request", `The request is invalid: ${problem}.`);
     };
 

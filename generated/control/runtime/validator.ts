@@ -13,7 +13,7 @@ import { compilePattern, isRecord, own, type Parameter, SCHEMA_PREFIX, type Sche
 import type { Values } from "./parameters.js";
 
 /** Returns what is wrong, or undefined. Strings in `values` are coerced in place to their declared types. */
-export type RequestCheck = (values: Values, body?: unknown) => string | undefined;
+export type ParameterCheck = (values: Values) => string | undefined;
 export type BodyCheck = (body: unknown) => string | undefined;
 
 type Schemas = Record<string, Schema>;
@@ -31,47 +31,70 @@ const AJV = {
 };
 const JSON_TYPE = "application/json";
 
-export function compileRequest(schemas: Schemas, parameters: Parameter[], body: Schema, coerce: boolean): RequestCheck {
-  const { document, names } = documentFor(schemas, [body, parameters.map(({ schema }) => schema)]);
-  const options = { ...AJV, allowUnknownQueryParameters: true, coerceTypes: coerce };
-  const validator = new RequestValidator(document as never, options as never);
-  // Parameters go by number and as plain content, so that the validator does not decode them a second time.
-  const schema = {
-    parameters: parameters.map(({ required, schema = true }, place) => ({
-      name: String(place),
-      in: "query",
-      required,
-      content: { "text/plain": { schema: { allOf: [schema] } } },
-    })),
-    requestBody: { content: { [JSON_TYPE]: { schema: { allOf: [body] } } } },
-  };
-  const openapi = { expressRoute: "request", pathParams: {}, schema };
-  const headers = { "content-type": JSON_TYPE };
-  const nameOf = (place: string): string => `${parameters[Number(place)]?.in}/${parameters[Number(place)]?.name}`;
-
-  const check: RequestCheck = (values, value) => {
+export function compileParameters(schemas: Schemas, parameters: Parameter[]): ParameterCheck {
+  // They go by number and as plain content, so that the validator does not decode them a second time.
+  const declared = parameters.map(({ required, schema = true }, place) => ({
+    name: String(place),
+    in: "query",
+    required,
+    content: { "text/plain": { schema: { allOf: [schema] } } },
+  }));
+  const check = compileRequest(schemas, { parameters: declared }, true, ([, place, ...rest], mask) => {
+    const parameter = parameters[Number(place)];
+    return [`${parameter?.in}/${parameter?.name}`, ...rest.map(mask)];
+  });
+  return (values) => {
     const query: Record<string, unknown> = {};
     for (const [place, { in: location, name }] of parameters.entries()) {
       if (Object.hasOwn(values[location], name)) query[place] = values[location][name];
     }
-    const request = { method: "POST", originalUrl: "/", path: "/", openapi, headers, params: {}, query, body: value };
-    try {
-      validator.validate(request as never, undefined as never, () => {});
-    } catch (error) {
-      return explain(error, names, ([root = "", place = "", ...rest], mask) =>
-        root === "query" ? [nameOf(place), ...rest.map(mask)] : [root, ...[place, ...rest].filter(Boolean).map(mask)],
-      );
-    }
-    // Ajv coerces "Infinity" to a number, and then holds it to no bound.
-    if (hasInfinity(query) || (coerce && hasInfinity(value))) return "a number must be finite";
+    const problem = check(query, undefined);
     for (const [place, { in: location, name }] of parameters.entries()) {
       if (place in query) values[location][name] = query[place];
     }
-    return undefined;
+    return problem;
+  };
+}
+
+/** With `coerce`, the fields of a form are turned in place from strings into their declared types. */
+export function compileRequestBody(schemas: Schemas, body: Schema, coerce: boolean): BodyCheck {
+  const requestBody = { content: { [JSON_TYPE]: { schema: { allOf: [body] } } } };
+  const check = compileRequest(schemas, { requestBody }, coerce, ([, ...rest], mask) => ["body", ...rest.map(mask)]);
+  return (value) => check({}, value);
+}
+
+type RequestCheck = (query: object, body: unknown) => string | undefined;
+
+function compileRequest(schemas: Schemas, operation: object, coerce: boolean, locate: Locate): RequestCheck {
+  const { document, names } = documentFor(schemas, [operation]);
+  const prepare = coerce ? stopAtFirstMatch : (part: object): object => part;
+  const options = { ...AJV, allowUnknownQueryParameters: true, coerceTypes: coerce && "array" };
+  const validator = new RequestValidator(prepare(document) as never, options as never);
+  const openapi = { expressRoute: "request", pathParams: {}, schema: prepare(operation) };
+  const headers = { "content-type": JSON_TYPE };
+  const check: RequestCheck = (query, body) => {
+    const request = { method: "POST", originalUrl: "/", path: "/", openapi, headers, params: {}, query, body };
+    try {
+      validator.validate(request as never, undefined as never, () => {});
+    } catch (error) {
+      return explain(error, names, locate);
+    }
+    // Ajv coerces "Infinity" to a number, and then holds it to no bound.
+    return coerce && hasInfinity([query, body]) ? "a number must be finite" : undefined;
   };
   // The validator compiles on first use.
-  check({ path: {}, query: {}, header: {}, cookie: {} });
+  check({}, undefined);
   return check;
+}
+
+/** Ajv tries every branch of an anyOf and lets each coerce, which turns the 0 of "an integer or null" into null. */
+function stopAtFirstMatch(part: object): object {
+  return JSON.parse(JSON.stringify(part), (_, node: unknown) => {
+    if (!isRecord(node) || !Array.isArray(node.anyOf)) return node;
+    const { anyOf, allOf = [], ...rest } = node;
+    const chain = node.anyOf.reduceRight((otherwise, branch) => ({ if: branch, else: otherwise }), { anyOf });
+    return { ...rest, allOf: [allOf, chain].flat() };
+  });
 }
 
 function hasInfinity(value: unknown): boolean {
@@ -148,10 +171,13 @@ type Locate = (segments: string[], mask: (segment: string) => string) => string[
 function explain(error: unknown, names: ReadonlySet<string>, locate: Locate): string {
   if (!isRecord(error) || !Array.isArray(error.errors)) throw error;
   const mask = (segment: string): string => (names.has(segment) || /^\d{1,4}$/.test(segment) ? segment : "*");
-  const findings = error.errors.filter(isRecord).map(({ path, message, errorCode }) => {
-    const place = locate(String(path).split("/").slice(1), mask).join("/");
-    if (String(errorCode).startsWith("required.")) return `${place} is required`;
-    return `${place} ${/^(additional|unevaluated)Properties\./.test(String(errorCode)) ? "is not allowed" : message}`;
-  });
+  const findings = error.errors
+    .filter(isRecord)
+    .filter(({ errorCode }) => !String(errorCode).startsWith("if."))
+    .map(({ path, message, errorCode }) => {
+      const place = locate(String(path).split("/").slice(1), mask).join("/");
+      if (String(errorCode).startsWith("required.")) return `${place} is required`;
+      return `${place} ${/^(additional|unevaluated)Properties\./.test(String(errorCode)) ? "is not allowed" : message}`;
+    });
   return [...new Set(findings)].slice(0, 3).join("; ");
 }

@@ -1,0 +1,56 @@
+import { join } from "node:path";
+import { emitFiles } from "./emit/files.js";
+import { contractOf, parseContract } from "./emit/tables.js";
+import { findDrift, OutputError, readGenerated, repair } from "./output.js";
+import { count, reportOf } from "./report/report.js";
+import { Files } from "./spec/place.js";
+import { readSpec } from "./spec/read.js";
+import { SpecError } from "./spec/source.js";
+import { TextFileError } from "./text-file.js";
+
+export interface Target {
+  spec: string;
+  out: string;
+}
+
+export interface Outcome {
+  /** What was done, or with `check` would be. */
+  report: string[];
+  /** Why the run failed. Empty if it did not. */
+  problems: string[];
+}
+
+const STATES = {
+  missing: "is missing",
+  differs: "differs from what the spec generates",
+  stale: "is no longer generated",
+};
+
+/** One run for one spec. The folder is written only once the whole output is ready, and never with `check`. */
+export async function generate({ spec: file, out }: Target, check = false, files = new Files()): Promise<Outcome> {
+  try {
+    const spec = await readSpec(file, files);
+    const contract = contractOf(spec);
+    const drift = findDrift(out, await emitFiles(spec, contract));
+    const source = `${file} (${count(contract.operations.length, "operation")})`;
+    if (drift.length === 0) return { report: [`${out} is up to date with ${source}.`], problems: [] };
+
+    const changes = reportOf(parseContract(readGenerated(join(out, "contract.ts")) ?? ""), contract);
+    if (check) {
+      const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);
+      return {
+        report: [`${out} is out of date with ${source}.`, ...changes],
+        problems: [...problems, "Generate again without --check."],
+      };
+    }
+    repair(drift);
+    return {
+      report: [`Generated ${out} from ${source}: ${count(drift.length, "file")} changed.`, ...changes],
+      problems: [],
+    };
+  } catch (error) {
+    const isOurs = error instanceof SpecError || error instanceof TextFileError || error instanceof OutputError;
+    const message = error instanceof Error ? error.message : String(error);
+    return { report: [], problems: [isOurs ? message : `${file}: cannot generate ${out}: ${message}`] };
+  }
+}

@@ -1,0 +1,54 @@
+import type { Contract, Operation } from "../runtime/contract.js";
+import { findChanges } from "./changes.js";
+
+/** The lines that say what changed since the previous output, and which handlers that calls for. */
+export function reportOf(previous: Contract | undefined, next: Contract): string[] {
+  const lines: string[] = [];
+  if (previous) {
+    const changes = findChanges(previous, next);
+    const breaking = changes.filter((change) => change.breaking);
+    lines.push(
+      changes.length === 0
+        ? "No change to the API since the last generated version."
+        : `${count(changes.length, "change")} since the last generated version, ${breaking.length} breaking:`,
+      ...breaking.map(({ text }) => `  BREAKING  ${text}`),
+      ...changes.filter((change) => !change.breaking).map(({ text }) => `            ${text}`),
+    );
+  } else lines.push("No earlier version to compare with.");
+
+  const known = new Set(previous?.operations.map(({ id }) => id));
+  const added = next.operations.filter(({ id }) => !known.has(id));
+  if (added.length === 0) return lines;
+  return [
+    ...lines,
+    `${count(added.length, "handler")} to write, in your Handlers object:`,
+    ...added.flatMap(signatureOf),
+  ];
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+function signatureOf({ id, method, path, parameters, body, security, responses, errors }: Operation): string[] {
+  const has = (location: string): boolean => parameters.some((parameter) => parameter.in === location);
+  const inputs = Object.entries({
+    params: has("path"),
+    query: has("query"),
+    headers: has("header"),
+    cookies: has("cookie"),
+    body: body !== undefined,
+    credentials: security.flat().length > 0,
+  }).flatMap(([name, isUsed]) => (isUsed ? [name] : []));
+  const statuses = responses.filter(({ codes }) => !codes).map(({ status }) => status);
+  const ways = [
+    ...(statuses.length > 0 ? [`answers ${statuses.join(", ")}`] : []),
+    ...(Object.keys(errors).length > 0 ? [`refuses with ${Object.keys(errors).join(", ")}`] : []),
+  ];
+  return [
+    `  // ${method} ${path} ${ways.join(", or ")}`,
+    `  ${id}: async (${inputs.length > 0 ? `{ ${inputs.join(", ")} }` : ""}) => {`,
+    `    throw new Error("${id} is not written yet");`,
+    "  },",
+  ];
+}

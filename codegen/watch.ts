@@ -1,0 +1,24 @@
+import { setTimeout } from "node:timers/promises";
+import { Files, versionOf } from "./spec/place.js";
+
+const POLL_MS = 150;
+
+/**
+ * Runs a job, and again whenever a file that it read or missed has changed, until the signal. Polling sees
+ * what file events do not: an editor's save by rename, a mounted folder, a save made during the run.
+ */
+export async function watch(job: (files: Files) => Promise<void>, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted) {
+    const files = new Files();
+    await job(files);
+    const read = [...files.versions.values()].join();
+    let last = read;
+    while (!signal.aborted) {
+      await setTimeout(POLL_MS, undefined, { signal }).catch(() => {});
+      const now = [...files.versions.keys()].map(versionOf).join();
+      // Two equal looks in a row, so that a save still under way is left to finish.
+      if (now !== read && now === last) break;
+      last = now;
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import { expect, test } from "vitest";
+import { answer, integer, load, object, ref, serve, specOf, string, takes } from "./support.js";
+
+const file = { type: "string", format: "binary" };
+const fields = {
+  count: integer,
+  tags: { type: "array", items: string },
+  meta: object({ public: { type: "boolean" } }),
+};
+const echo = (operationId, schema, type) => ({
+  operationId,
+  ...takes(schema, type),
+  responses: { 200: answer(schema, type) },
+});
+const twoWays = { content: { "application/xml": { schema: ref("Upload") }, "application/json": { schema: integer } } };
+
+const api = await load(
+  specOf(
+    {
+      "post /form": { operationId: "form", ...takes(object(fields, ["count"]), "application/x-www-form-urlencoded") },
+      "post /upload": { operationId: "upload", ...takes(ref("Upload"), "multipart/form-data") },
+      "post /text": echo("text", { ...string, maxLength: 5 }, "text/plain; charset=utf-8"),
+      "post /image": echo("image", file, "image/*"),
+      "post /vendor": echo("vendor", integer, "application/vnd.thing+json"),
+      "post /any": echo("any", object({ a: integer }), "*/*"),
+      "post /two": { operationId: "two", requestBody: twoWays, responses: { 200: { description: "", ...twoWays } } },
+    },
+    { schemas: { Upload: object({ ...fields, file, more: { type: "array", items: file } }, ["file"]) } },
+  ),
+);
+const back = ({ body, contentType }) => ({ status: 200, body, contentType });
+const handlers = { text: back, image: back, vendor: back, any: back, two: back };
+const { client, seen, post } = await serve(api, { handlers });
+const values = { count: 2, tags: ["a&b"], meta: { public: true } };
+
+test("a form arrives with its declared types", async () => {
+  await client.form({ body: values });
+  expect(seen.at(-1).body).toEqual(values);
+  const refused = await post("/form", "count=two", { "content-type": "application/x-www-form-urlencoded" });
+  expect(refused.body.message).toContain("body/count must be integer");
+});
+
+test("a multipart body arrives with its files", async () => {
+  await client.upload({ body: { ...values, file: new File(["one"], "one.txt"), more: [new Blob(["two"])] } });
+  const { file, more, ...rest } = seen.at(-1).body;
+  expect([rest, file.name, await file.text(), await more[0].text()]).toEqual([values, "one.txt", "one", "two"]);
+});
+
+test("a file field takes nothing but a file", async () => {
+  for (const body of [{ count: 1 }, { file: "text" }, { file: "(a file)" }]) {
+    await expect(client.upload({ body })).rejects.toMatchObject({ status: 400 });
+  }
+  const broken = await post("/upload", "--x", { "content-type": "multipart/form-data; boundary=x" });
+  expect(broken.body.kind).toBe("unreadable_body");
+});
+
+test.each([
+  ["text", { body: "héllo" }, "text/plain; charset=utf-8"],
+  ["image", { body: new Uint8Array([0, 255]), contentType: "image/png" }, "image/png"],
+  ["vendor", { body: 0 }, "application/vnd.thing+json; charset=utf-8"],
+  ["any", { body: { a: 1 } }, "application/json; charset=utf-8"],
+  ["two", { body: 5 }, "application/json; charset=utf-8"],
+  ["two", { body: "<a/>", contentType: "application/xml" }, "application/xml; charset=utf-8"],
+])("%s goes there and back: %j", async (id, input, type) => {
+  const { data, response } = await client[id](input);
+  expect([data, response.headers.get("content-type")]).toEqual([input.body, type]);
+});
+
+test("text is validated, and a range admits only its own types", async () => {
+  expect((await post("/text", "too long", { "content-type": "text/plain" })).status).toBe(400);
+  expect((await post("/image", "x", { "content-type": "audio/wav" })).status).toBe(415);
+});

@@ -1,0 +1,116 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { stringify } from "yaml";
+import { runGenerate } from "../../codegen/command.js";
+import { filesIn, generated, object, project, root, specOf, string, takes } from "./support.js";
+
+const first = specOf({ "post /a": { description: "Café,\nin two lines.\n", ...takes(object({ a: string })) } });
+const second = specOf({ "get /b": {} });
+
+test("the output has the same bytes however and wherever the spec is saved", async () => {
+  const text = stringify(first);
+  const clean = filesIn((await generated(text)).out);
+  const windows = `\uFEFF${text.replaceAll("\n", "\r\n")}`;
+  for (const saved of [first, windows, Buffer.from(windows, "utf16le"), Buffer.from(text, "utf16le").swap16()]) {
+    expect(filesIn((await generated(saved)).out)).toEqual(clean);
+  }
+});
+
+test("a run that changes nothing touches nothing, and a failing one leaves the output whole", async () => {
+  const { run, write, out } = await generated(first);
+  const [before, { mtimeMs }] = [filesIn(out), statSync(join(out, "types.ts"))];
+  expect((await run()).report).toEqual([expect.stringContaining("is up to date")]);
+  write("api.yaml", "openapi: 3.1.0\npaths: {");
+  expect((await run()).problems).toHaveLength(1);
+
+  // The last file to be written cannot be, as on a full disk.
+  write("api.yaml", second);
+  mkdirSync(join(out, `contract.ts.${process.pid}.tmp`));
+  expect((await run()).problems).toEqual([expect.stringContaining("EISDIR")]);
+  expect([filesIn(out), statSync(join(out, "types.ts")).mtimeMs]).toEqual([before, mtimeMs]);
+});
+
+test("--check names each drifting file and writes nothing", async () => {
+  const { run, write, out } = await generated(first);
+  const clean = filesIn(out);
+  write("out/server.ts", clean["server.ts"].replaceAll("\n", "\r\n"));
+  expect((await run(true)).problems).toEqual([]);
+  write("out/server.ts", clean["server.ts"]);
+
+  write("out/client.ts", `${clean["client.ts"]}// An edit`);
+  write("out/runtime/old.ts", clean["client.ts"]);
+  rmSync(join(out, "errors.ts"));
+  const drifted = filesIn(out);
+  expect((await run(true)).problems.slice(0, -1)).toEqual([
+    `${out}/runtime/old.ts is no longer generated`,
+    `${out}/errors.ts is missing`,
+    `${out}/client.ts differs from what the spec generates`,
+  ]);
+  expect(filesIn(out)).toEqual(drifted);
+  await run();
+  expect(filesIn(out)).toEqual(clean);
+});
+
+test("hand-written files and a nested output are left alone", async () => {
+  const mine = { "out/handlers.ts": "// Mine", "out/runtime/notes.ts": "// Mine too" };
+  const { run, write, out, spec, folder } = await generated(first, mine);
+  const printed = vi.spyOn(console, "log").mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  expect(await runGenerate([{ spec, out: join(out, "inner") }], {})).toBe(0);
+  const inner = filesIn(join(out, "inner"));
+  write("api.yaml", second);
+  await run();
+  expect(filesIn(join(out, "inner"))).toEqual(inner);
+  expect(filesIn(folder)).toMatchObject(mine);
+
+  write("api.yaml", first);
+  write("out/server.ts", "// Mine now");
+  const before = filesIn(out);
+  expect((await run()).problems).toEqual([expect.stringContaining("server.ts: was not generated")]);
+  expect(filesIn(out)).toEqual(before);
+});
+
+describe("the command", () => {
+  function start(...args) {
+    const child = spawn(process.execPath, ["--import", "tsx", "codegen/project.ts", ...args], { cwd: root });
+    onTestFinished(() => void child.kill("SIGKILL"));
+    let output = "";
+    for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
+    const prints = async (text) => {
+      await vi.waitFor(() => expect(output).toContain(text), { timeout: 50_000 });
+      output = "";
+    };
+    return { child, prints, ended: once(child, "close").then(([code]) => ({ code, output })) };
+  }
+
+  test("fails in one line for each bad spec, and still generates the good one", async () => {
+    const [good, bad] = [project(second), project("openapi: 4")];
+    const { code, output } = await start(`${bad.spec}=${bad.out}`, `none.yaml=${bad.out}2`, `${good.spec}=${good.out}`)
+      .ended;
+    expect(code).toBe(1);
+    expect(output).toContain(`${bad.spec}:1:1: openapi must be`);
+    expect(output).toContain("none.yaml: no such file\n");
+    expect(output).not.toMatch(/^\s+at /m);
+    expect(filesIn(good.out)["operations.ts"]).toContain("getB");
+  });
+
+  test("watches through a half-written spec, a save by rename and a referenced file, until a signal", async () => {
+    const { spec, out, write, folder } = project(first);
+    const { child, prints, ended } = start(`${spec}=${out}`, "--watch");
+    await prints("postA: async");
+    write("api.yaml", '{ "openapi": "3.1');
+    await prints("not valid YAML or JSON");
+    expect(readFileSync(join(out, "operations.ts"), "utf8")).toContain("postA");
+
+    write("saved.tmp", { ...second, paths: { "/c": { $ref: "c.yaml" } } });
+    renameSync(join(folder, "saved.tmp"), spec);
+    await prints("c.yaml: no such file");
+    write("c.yaml", "get: {}");
+    await prints("getC: the operation was added");
+    child.kill("SIGTERM");
+    expect((await ended).code).toBe(0);
+  });
+});
