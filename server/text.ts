@@ -12,8 +12,9 @@ function unicodeEscape(text: string): string {
   return text.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** A caller's value, fit to stand in a reason. */
+/** A caller's value, fit to stand in a reason. A structure is only named, as it may be too deep to walk. */
 export function quote(value: unknown): string {
+  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "a list" : "an object";
   return cut((JSON.stringify(value) ?? "nothing").replace(TOKEN, "[token]"), QUOTE_LIMIT);
 }
 

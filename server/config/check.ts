@@ -10,6 +10,9 @@ export interface Problem {
 
 export type Checked<T> = { value: T } | { problems: Problem[] };
 
+/** No schema of ours looks deeper, so nothing deeper needs a visit. */
+const SCHEMA_DEPTH = 6;
+
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
   int: "a whole number",
@@ -38,11 +41,11 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 /** A key with nothing after it (`users:`) and a JSON `null` both mean that the value is not set. */
-function withoutNulls(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNulls);
-  if (typeof value !== "object" || value === null) return value;
+function withoutNulls(value: unknown, depth = 0): unknown {
+  if (typeof value !== "object" || value === null || depth > SCHEMA_DEPTH) return value;
+  if (Array.isArray(value)) return value.map((item) => withoutNulls(item, depth + 1));
   const entries = Object.entries(value).filter(([, member]) => member !== null);
-  return Object.fromEntries(entries.map(([key, member]) => [key, withoutNulls(member)]));
+  return Object.fromEntries(entries.map(([key, member]) => [key, withoutNulls(member, depth + 1)]));
 }
 
 export function check<Schema extends z.ZodType>(schema: Schema, input: unknown): Checked<z.output<Schema>> {

@@ -22,6 +22,18 @@ function keepTextAsTyped(document: Document): void {
   });
 }
 
+/** Each alias is looked up by a walk of the document, so their number is checked first. */
+function checkAliases(document: Document): void {
+  let count = 0;
+  visit(document, {
+    Alias(_, alias, ancestors) {
+      if (++count > MAX_ALIASES) throw new Error(`it has more than ${MAX_ALIASES} aliases`);
+      const circular = ancestors.some((node) => isNode(node) && node.anchor === alias.source);
+      if (circular) throw new Error(`the alias *${alias.source} is inside its own anchor`);
+    },
+  });
+}
+
 /** Where a path leads in the text, or the nearest place above it if it leads nowhere. */
 function offsetOf(document: Document, path: PropertyKey[]): number {
   let node: unknown = document.contents;
@@ -41,7 +53,7 @@ function orSetupError<T>(prefix: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    const cause = error instanceof RangeError ? "it is nested too deeply, or contains itself" : messageOf(error);
+    const cause = error instanceof RangeError ? "it is nested too deeply" : messageOf(error);
     throw new SetupError(prefix + cause);
   }
 }
@@ -68,6 +80,7 @@ export function loadConfig(file: string): Config {
   if (syntaxError) throw new SetupError(located(syntaxError.pos[0], syntaxError.message));
 
   const checked = orSetupError(`${file}: `, () => {
+    checkAliases(document);
     keepTextAsTyped(document);
     return check(configSchema, document.toJS({ maxAliasCount: MAX_ALIASES }) ?? {});
   });

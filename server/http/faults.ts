@@ -1,8 +1,8 @@
 // Puts what goes wrong before or around a handler into the contract's terms.
 import type { Request } from "express";
 import { errors } from "../../generated/errors.js";
-import { operations, type SecurityScheme } from "../../generated/operations.js";
-import type { Fault } from "../../generated/server.js";
+import type { SecurityScheme } from "../../generated/operations.js";
+import type { AnyCall, Fault } from "../../generated/server.js";
 import { type Refusal, refuse } from "../refusal.js";
 import { StoreError } from "../store/store.js";
 import { messageOf, quote } from "../text.js";
@@ -79,11 +79,15 @@ export function answerRequestFault(fault: Omit<Fault, "scheme">): Refusal<"bad_r
   }
 }
 
-export function answerFault(fault: Fault, { req }: { req: Request }): Refusal | PlainError {
-  if (fault.kind === "missing_credential" && fault.scheme) return MISSING[fault.scheme];
-  // Prelude's SDKs start a login by OTP on the same route, with an identifier in place of a challenge token.
-  if (fault.kind === "invalid_request" && pathOf(req) === operations.otpSend.path && req.body?.identifier) {
-    return refuse("bad_request", outOfScope("Login by OTP"));
-  }
-  return answerRequestFault(fault);
+/** Prelude's SDKs log in by OTP on the routes of an OTP step, but with no challenge token. */
+function isOtpLogin({ operationId, req }: AnyCall): boolean {
+  const field = operationId === "otpSend" ? "identifier" : operationId === "otpCheck" ? "code" : undefined;
+  return field !== undefined && req.body?.[field] !== undefined && req.body.challenge_token === undefined;
+}
+
+export function answerFault(fault: Fault, call: AnyCall): Refusal | PlainError {
+  const refusal =
+    fault.kind === "missing_credential" && fault.scheme ? MISSING[fault.scheme] : answerRequestFault(fault);
+  if (fault.status >= 500 || !isOtpLogin(call)) return refusal;
+  return { ...refusal, reason: `${outOfScope("Login by OTP")} A step-up sends its challenge_token.` };
 }
