@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type RequestListener, request } from "node:http";
+import { type Agent, createServer, type RequestListener, request } from "node:http";
 import { type AddressInfo, createServer as createTcpServer } from "node:net";
 import { onTestFinished } from "vitest";
 
@@ -20,16 +20,16 @@ export async function serve(listener: RequestListener) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
+interface RawRequest {
+  method?: string;
+  headers?: Record<string, string | string[]>;
+  body?: string | Buffer;
+  agent?: Agent;
+}
+
 /** For what `fetch` will not send: a chosen Host, repeated headers. */
-export async function rawRequest(
-  url: string,
-  {
-    method = "POST",
-    headers = {},
-    body,
-  }: { method?: string; headers?: Record<string, string | string[]>; body?: string | Buffer },
-) {
-  const [incoming] = await once(request(url, { method, headers, agent: false }).end(body), "response");
+export async function rawRequest(url: string, { method = "POST", headers, body, agent }: RawRequest) {
+  const [incoming] = await once(request(url, { method, headers, agent: agent ?? false }).end(body), "response");
   const text = Buffer.concat(await incoming.toArray()).toString();
   return new Response(text || null, { status: incoming.statusCode, headers: incoming.headers });
 }
