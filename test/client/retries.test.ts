@@ -1,0 +1,155 @@
+import { decodeJwt } from "jose";
+import { type ClientOptions, createClient, UnexpectedResponseError } from "stepup-kit/client";
+import { describe, expect, it, vi } from "vitest";
+import { ADA } from "../support/actor.js";
+import { serve } from "../support/net.js";
+import { openWorld, type WorldOptions } from "../support/world.js";
+
+/** A signed-in client that knows nothing of the stub's clock, and the calls that it makes from then on. */
+async function watched(options: Partial<ClientOptions> = {}, worldOptions?: WorldOptions) {
+  const world = await openWorld(worldOptions);
+  const sent: { path: string; proof: string | null; bearer: string | null; body: string }[] = [];
+  const client = createClient({
+    baseUrl: `${world.stub.url}/`,
+    fetch: async (request) => {
+      const path = new URL(request.url).pathname.replace("/v1/session", "");
+      const { headers } = request;
+      sent.push({
+        path,
+        proof: headers.get("DPoP"),
+        bearer: headers.get("Authorization"),
+        body: await request.clone().text(),
+      });
+      return fetch(request);
+    },
+    ...options,
+  });
+  await client.signIn({ identifier: ADA.email, password: ADA.password });
+  sent.length = 0;
+  return { ...world, client, sent, paths: () => sent.map(({ path }) => path) };
+}
+
+describe("the client sends again", () => {
+  it("after an expired bearer: whole, with a new proof for the new token", async () => {
+    const { client, sent, backend, advance, paths } = await watched({}, { access_token_ttl: 30 });
+    const challenge = await client.stepUp("transfer:write");
+    await advance(30);
+    await challenge.submit(await backend.approve(challenge.token));
+    expect(paths()).toEqual(["/stepup/request", "/stepup/continue", "/refresh", "/stepup/continue"]);
+    const [, refused, , accepted] = sent;
+    expect(accepted.body).toBe(refused.body);
+    expect(decodeJwt(accepted.proof).ath).not.toBe(decodeJwt(refused.proof).ath);
+  });
+
+  it("after one refresh that all waiting calls share", async () => {
+    const { client, advance, paths } = await watched();
+    await advance(600);
+    await Promise.all(Array.from({ length: 10 }, () => client.stepUp("transfer:write")));
+    expect(paths().filter((path) => path === "/refresh")).toHaveLength(1);
+  });
+
+  it("only once for each cause", async () => {
+    const { stub, client, paths } = await watched();
+    await stub.planFailure({ operation: "stepUpRequest", error: "unauthorized", times: 5 });
+    await expect(client.stepUp("transfer:write")).rejects.toMatchObject({ code: "unauthorized" });
+    await stub.planFailure({ operation: "refreshSession", error: "use_dpop_nonce", times: 5 });
+    await expect(client.refresh()).rejects.toMatchObject({ code: "use_dpop_nonce" });
+    expect(paths()).toEqual(["/stepup/request", "/refresh", "/stepup/request", "/refresh", "/refresh"]);
+  });
+
+  it.each([600, -600, 20 * 86_400])(
+    "after the server's clock jumps by %i s, even with a stale nonce",
+    async (seconds) => {
+      const { client, backend, advance } = await watched({}, { dpop: { require_nonce: true } });
+      await advance(seconds);
+      await client.refresh();
+      await advance(seconds);
+      const challenge = await client.stepUp("transfer:write");
+      await advance(90);
+      await challenge.submit(await backend.approve(challenge.token));
+      expect(challenge.currentStep).toBe("approval");
+    },
+  );
+
+  it("never for a proof that was refused with the clock right", async () => {
+    const { stub, client, paths } = await watched({}, {});
+    await stub.changeClock({ set: new Date(), frozen: false });
+    await stub.planFailure({ operation: "refreshSession", error: "invalid_dpop_proof" });
+    await expect(client.refresh()).rejects.toMatchObject({ code: "invalid_dpop_proof" });
+    expect(paths()).toEqual(["/refresh"]);
+  });
+
+  it.each([
+    ["a connection lost after the step", { disconnect: "after" }, { name: "TypeError" }],
+    ["a connection lost before it", { disconnect: "before" }, { name: "TypeError" }],
+    ["a 500", { error: "internal" }, { code: "internal" }],
+    ["a time-out", { delay_ms: 600_000 }, { name: "TimeoutError" }],
+  ])("never after %s", async (_, plan, error) => {
+    const { stub, client, backend, paths } = await watched({ timeoutMs: 3000 });
+    const challenge = await client.stepUp("transfer:write");
+    await stub.planFailure({ operation: "stepUpContinue", ...plan });
+    await expect(challenge.submit(await backend.approve(challenge.token))).rejects.toMatchObject(error);
+    expect(paths()).toEqual(["/stepup/request", "/stepup/continue"]);
+  });
+});
+
+describe("the refresh token", () => {
+  it("is not lost when refreshes and redemptions overlap", async () => {
+    const { stub, client } = await watched();
+    const challenges = await Promise.all([1, 2, 3].map(() => stub.reach(client, "transfer:write")));
+    const [grants] = await Promise.all([Promise.all(challenges.map((each) => each.redeem())), client.refresh()]);
+    expect(grants.map(({ accessToken }) => decodeJwt(accessToken).scope)).toEqual(Array(3).fill("transfer:write"));
+    expect((await stub.readJournal({ operation: "refreshSession" })).map(({ status }) => status)).toEqual([
+      200, 200, 200, 200,
+    ]);
+  });
+
+  it("is not lost when the caller aborts a refresh under way", async () => {
+    const { stub, client, sent } = await watched();
+    await stub.planFailure({ operation: "refreshSession", delay_ms: 300 });
+    const abort = new AbortController();
+    const refresh = client.refresh({ signal: abort.signal });
+    await vi.waitUntil(() => sent.length > 0, { interval: 1, timeout: 10_000 });
+    abort.abort(new Error("left the page"));
+    await expect(refresh).rejects.toThrow("left the page");
+    await client.refresh();
+    await client.refresh();
+    expect((await stub.readJournal({ operation: "refreshSession" })).every(({ status }) => status === 200)).toBe(true);
+  });
+});
+
+describe("a failure outside the contract", () => {
+  it("an abort stops a call under way, and one that came first sends nothing", async () => {
+    const { stub, client, sent } = await watched();
+    await expect(client.stepUp("transfer:write", { signal: AbortSignal.abort() })).rejects.toMatchObject({
+      name: "AbortError",
+    });
+    expect(sent).toEqual([]);
+    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 600_000 });
+    const abort = new AbortController();
+    const call = client.stepUp("transfer:write", { signal: abort.signal });
+    await vi.waitUntil(async () => (await stub.listFailures()).length === 0, 10_000);
+    abort.abort();
+    await expect(call).rejects.toMatchObject({ name: "AbortError" });
+  });
+
+  it.each([
+    [502, "<h1>Bad Gateway</h1>"],
+    [500, ""],
+    [200, "<html>"],
+    [307, ""],
+  ])("a proxy's %i is an error that names the status", async (status, body) => {
+    const baseUrl = await serve((_req, res) => res.writeHead(status, { Location: "/elsewhere" }).end(body));
+    const error = await createClient({ baseUrl })
+      .signIn({ identifier: "a", password: "b" })
+      .catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(UnexpectedResponseError);
+    expect(error.message).toContain(`answered ${status}`);
+  });
+
+  it("a body that never ends is a time-out", async () => {
+    const baseUrl = await serve((_req, res) => res.write("{"));
+    const signIn = createClient({ baseUrl, timeoutMs: 200 }).signIn({ identifier: "a", password: "b" });
+    await expect(signIn).rejects.toMatchObject({ name: "TimeoutError", message: expect.stringContaining("200 ms") });
+  });
+});
