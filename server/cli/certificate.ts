@@ -12,12 +12,31 @@ const DAY_MS = 86_400_000;
 /** Apple's systems refuse a server certificate that lives longer than 825 days. */
 const LIFE_DAYS = 800;
 
-export function ownCertificate(certFile: string, keyFile: string): Tls {
+function readPem<Parsed>(file: string, expected: string, parse: (pem: string) => Parsed): [string, Parsed] {
+  let pem: string;
   try {
-    return { cert: readTextFile(certFile, limits.configBytes), key: readTextFile(keyFile, limits.configBytes) };
+    pem = readTextFile(file, limits.configBytes);
   } catch (error) {
     throw new SetupError(messageOf(error));
   }
+  try {
+    return [pem, parse(pem)];
+  } catch {
+    throw new SetupError(`${file}: not ${expected} in PEM form`);
+  }
+}
+
+/** Node would start with an empty file, or with a key of another type, and then fail every handshake. */
+export function ownCertificate(certFile: string, keyFile: string): Tls {
+  const [cert, certificate] = readPem(certFile, "a certificate", (pem) => new X509Certificate(pem));
+  // With no passphrase at all, OpenSSL may ask the terminal for one.
+  const [key, privateKey] = readPem(keyFile, "an unencrypted private key", (pem) =>
+    createPrivateKey({ key: pem, passphrase: "" }),
+  );
+  if (!certificate.checkPrivateKey(privateKey)) {
+    throw new SetupError(`${keyFile}: not the key of the certificate in ${certFile}`);
+  }
+  return { cert, key };
 }
 
 /** Not a certificate authority, so trusting it lets its key speak for localhost and nothing else. */
@@ -86,15 +105,30 @@ export async function localCertificate(): Promise<{ tls: Tls; path: string }> {
   }
 }
 
+/**
+ * Chromium on Linux reads ~/.pki/nssdb if that exists. Newer versions otherwise keep the database in the
+ * data folder, and making the older folder would then hide the user's other certificates from them.
+ */
+function nssCommand(path: string): string {
+  const older = join(homedir(), ".pki", "nssdb");
+  const newer = join(process.env.XDG_DATA_HOME || join(homedir(), ".local", "share"), "pki", "nssdb");
+  const existing = [older, newer].find((folder) => existsSync(folder));
+  const add = `certutil -d "sql:${existing ?? older}" -A -t P,, -n stepup-kit -i "${path}"`;
+  return existing ? add : `mkdir -p "${older}" && ${add}`;
+}
+
 export function trustAdvice(path: string, url: string): string {
   const systems: Partial<Record<NodeJS.Platform, string>> = {
     darwin: `security add-trusted-cert -r trustRoot -k ~/Library/Keychains/login.keychain-db "${path}"`,
     win32: `certutil -user -addstore Root "${path}"`,
   };
+  const own = systems[process.platform];
+  const scope = own ? "" : " for Chrome and Chromium (certutil is in libnss3-tools or nss-tools)";
   return [
     `certificate: ${path}`,
-    `  to trust it in a browser, open ${url} and accept the warning, or run:`,
-    `    ${systems[process.platform] ?? `certutil -d sql:$HOME/.pki/nssdb -A -t P,, -n stepup-kit -i "${path}"`}`,
+    `  to trust it in a browser, open ${url} and accept the warning,`,
+    `  or run this${scope}:`,
+    `    ${own ?? nssCommand(path)}`,
     `  in Node, set NODE_EXTRA_CA_CERTS="${path}"; in curl, pass --cacert "${path}"`,
   ].join("\n");
 }
