@@ -223,9 +223,9 @@ describeWith("Chromium", "the inspector", (chromium) => {
   it("works behind a path prefix, never overlaps its polls, and outlasts an outage", async () => {
     const stub = await frozenStub();
     let state: "up" | "silent" | "down" = "up";
-    const unanswered: unknown[] = [];
+    let unanswered = 0;
     const proxy = await serve((req, res) => {
-      if (state === "silent") unanswered.push(req.url);
+      if (state === "silent") unanswered += 1;
       if (state === "down") res.destroy();
       if (state !== "up") return;
       const { method, headers } = req;
@@ -234,7 +234,7 @@ describeWith("Chromium", "the inspector", (chromium) => {
       );
       req.pipe(onward.on("error", () => res.destroy()));
     });
-    const { page, nextPoll } = await open(`${proxy}/auth`, { allowed: /net::ERR_/ });
+    const { page, requests, nextPoll } = await open(`${proxy}/auth`, { allowed: /net::ERR_/ });
     await see(panel(page, "Journal")).toContainText(`${proxy}/auth,`);
 
     state = "down";
@@ -248,10 +248,13 @@ describeWith("Chromium", "the inspector", (chromium) => {
     // No call is answered from here on, so a second one would overlap the first.
     state = "silent";
     await nextPoll();
-    await see.poll(() => unanswered.length).toBe(1);
+    await see.poll(() => unanswered).toBe(1);
+    // Counted in the page, since Chromium holds a request back while one for the same URL is open.
+    const mark = (name: string) => page.evaluate((path) => void fetch(path).catch(() => {}), name);
+    await mark("before");
     await page.clock.runFor(2000);
-    await page.evaluate(() => void fetch("marker").catch(() => {}));
-    await see.poll(() => unanswered.slice(1)).toEqual(["/auth/_stub/marker"]);
+    await mark("after");
+    await see.poll(() => requests.slice(-2)).toEqual([`${proxy}/auth/_stub/before`, `${proxy}/auth/_stub/after`]);
   });
 
   it("asks for the control token, and keeps it for the tab and out of every URL", async () => {
