@@ -130,7 +130,7 @@ describeWith("Redis", "an outage of Redis", (program) => {
     relay.silent = true;
     await expectOutage([replica], state);
     // The second connection is lost in its handshake, so it takes a third.
-    await expect.poll(() => relay.connections, EVENTUALLY).toBeGreaterThan(1);
+    await expect.poll(() => relay.silenced.size, EVENTUALLY).toBeGreaterThan(1);
     relay.silent = false;
     await resumed(replica);
     await expectUntouched(state.ada, state);

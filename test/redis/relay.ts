@@ -8,16 +8,15 @@ export async function startRelay(redisPort: number) {
   const silenced = new Set<Socket>();
   const relay = {
     url: "",
-    /** While set, a connection that is made or used goes silent for good, and is never closed. */
+    /** While set, a connection that is used goes silent for good, and is never closed. */
     silent: false,
-    connections: 0,
+    silenced,
     /** The next command that matches reaches Redis, and the connection breaks in place of its answer. */
     loseAnswerTo: undefined as RegExp | undefined,
   };
   const server = createServer((near) => {
     const far = connect(redisPort, "127.0.0.1");
     let losing = false;
-    relay.connections += 1;
     for (const socket of [near, far]) {
       sockets.add(socket.on("error", () => {}));
       socket.on("close", () => [near, far].map((each) => each.destroy()));
