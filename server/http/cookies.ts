@@ -25,8 +25,8 @@ export function readCookies(appId: string): RequestHandler {
     });
 }
 
-/** `SameSite=None`, because a page on http://localhost and a stub on https:// count as different sites. */
-const ATTRIBUTES = { httpOnly: true, secure: true, sameSite: "none", path: "/" } as const;
+/** A page on http://localhost and a stub on https:// are different sites, and Chromium drops unpartitioned cookies. */
+const ATTRIBUTES = { httpOnly: true, secure: true, sameSite: "none", partitioned: true, path: "/" } as const;
 
 export function setCookie(res: Response, scheme: CookieScheme, appId: string, value: string, seconds: number): void {
   res.cookie(wireName(scheme, appId), value, { ...ATTRIBUTES, maxAge: seconds * 1000 });

@@ -55,26 +55,30 @@ describeWith("Chromium", "a page on another origin", (chromium) => {
     );
   });
 
-  it.each(["https://localhost"])("at %s refreshes and passes an OTP step by cookie alone", async (host) => {
-    const port = host.startsWith("https:") ? site.tlsPort : site.port;
-    const { page, sdk, request, accessToken } = await signedInApp(site, `${host}:${port}`);
-    const tap = await tapFetch(page, ["X-Refresh-Token", "X-Verification-Token"]);
-    const { challengeId } = await request("prld:passkey:write", {});
-    await sdk.startOTP({ challengeId });
-    await sdk.retryOTP();
-    expect(stepOf(await sdk.checkOTP({ challengeId, code: await site.lastCode() }))).toBe("completed");
-    // The cookie has rotated by now, so this shows that the new one was kept too.
-    const granted = await accessToken();
-    await sdk.invalidateCache();
-    expect(await accessToken()).not.toBe(granted);
+  // A page on http:// is another site than the stub, so its cookies count as third-party.
+  it.each(["https://localhost", "http://localhost", "http://127.0.0.1"])(
+    "at %s refreshes and passes an OTP step by cookie alone",
+    async (host) => {
+      const port = host.startsWith("https:") ? site.tlsPort : site.port;
+      const { page, sdk, request, accessToken } = await signedInApp(site, `${host}:${port}`);
+      const tap = await tapFetch(page, ["X-Refresh-Token", "X-Verification-Token"]);
+      const { challengeId } = await request("prld:passkey:write", {});
+      await sdk.startOTP({ challengeId });
+      await sdk.retryOTP();
+      expect(stepOf(await sdk.checkOTP({ challengeId, code: await site.lastCode() }))).toBe("completed");
+      // The cookie has rotated by now, so this shows that the new one was kept too.
+      const granted = await accessToken();
+      await sdk.invalidateCache();
+      expect(await accessToken()).not.toBe(granted);
 
-    const { removed } = await tap.jsonValue();
-    expect(removed).toEqual(["X-Verification-Token", "X-Verification-Token", "X-Refresh-Token", "X-Refresh-Token"]);
-    const cookies = async () => (await page.context().cookies()).map(({ name }) => name).sort();
-    expect(await cookies()).toEqual(["__Host-refresh_demo", "__Host-verification-login_demo"]);
-    await sdk.logout();
-    expect(await cookies()).not.toContain("__Host-refresh_demo");
-  });
+      const { removed } = await tap.jsonValue();
+      expect(removed).toEqual(["X-Verification-Token", "X-Verification-Token", "X-Refresh-Token", "X-Refresh-Token"]);
+      const cookies = async () => (await page.context().cookies()).map(({ name }) => name).sort();
+      expect(await cookies()).toEqual(["__Host-refresh_demo", "__Host-verification-login_demo"]);
+      await sdk.logout();
+      expect(await cookies()).not.toContain("__Host-refresh_demo");
+    },
+  );
 
   it("is let in by allowed_origins, passkeys included", async () => {
     const { page, completeTransfer } = await signedInApp(site, "https://app.test");

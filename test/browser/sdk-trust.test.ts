@@ -8,6 +8,7 @@ import { run, serveCli, tempFolder } from "../support/process.js";
 import { describeWith } from "../support/tools.js";
 
 const hasCertutil = process.platform === "linux" && !spawnSync("certutil", { stdio: "ignore" }).error;
+const mustRun = hasCertutil || Boolean(process.env.CI);
 
 describeWith("Chromium", "the printed trust advice", (chromium) => {
   function newHome() {
@@ -34,14 +35,14 @@ describeWith("Chromium", "the printed trust advice", (chromium) => {
     };
   }
 
-  it.runIf(hasCertutil)("works where Chromium has never run (needs certutil)", async () => {
+  it.runIf(mustRun)("works where Chromium has never run (needs certutil)", async () => {
     newHome();
     const { follow, visit } = await startStub();
     await follow();
     expect(await visit()).toBe(200);
   });
 
-  it.runIf(hasCertutil)("adds to Chromium's own database, also for a new certificate (needs certutil)", async () => {
+  it.runIf(mustRun)("adds to Chromium's own database, also for a new certificate (needs certutil)", async () => {
     const home = newHome();
     const databases = () => [".pki/nssdb", ".local/share/pki/nssdb"].filter((path) => existsSync(join(home, path)));
     await expect((await startStub()).visit()).rejects.toThrow("ERR_CERT_AUTHORITY_INVALID");

@@ -46,7 +46,7 @@ describeOnEachStore("login and session", (open) => {
   it("takes the refresh token from this app's cookie, and prefers the header", async () => {
     const { ada } = await open({ app_id: "shop" });
     const [setCookie = ""] = (await ada.refresh()).headers.getSetCookie();
-    expect(setCookie).toMatch(/^__Host-refresh_shop=.*; Path=\/;.* HttpOnly; Secure; SameSite=None$/);
+    expect(setCookie).toMatch(/^__Host-refresh_shop=.*; Path=\/;.* HttpOnly; Secure; Partitioned; SameSite=None$/);
     const byCookie = (Cookie: string) => ada.refresh(undefined, { headers: { "X-Refresh-Token": undefined, Cookie } });
     expect((await byCookie(`__Host-refresh_APP_ID=${ada.refreshToken}`)).outcome).toBe("401 unauthorized");
     const cookie = setCookie.split(";")[0];
