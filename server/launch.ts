@@ -4,6 +4,7 @@ import { isHttpUrl } from "./config/stepup-schema.js";
 import { createApp } from "./http/app.js";
 import { listen, type Tls } from "./http/listen.js";
 import { SetupError } from "./setup-error.js";
+import { StoreError } from "./store/store.js";
 import { Stub } from "./stub.js";
 
 export interface ServerOptions {
@@ -65,6 +66,6 @@ export async function launch(options: ServerOptions): Promise<Launched> {
     return { stub, url, close: (drain) => (closing ??= listener.close(drain).finally(() => stub.close())) };
   } catch (error) {
     await stub.close();
-    throw error;
+    throw error instanceof StoreError ? new SetupError(error.message) : error;
   }
 }

@@ -25,7 +25,9 @@ export class Stub {
 
   static async open(config: Config, storeUrl: string | undefined): Promise<Stub> {
     const clock = new Clock();
-    return new Stub(config, clock, await openStore(storeUrl, config.app_id, clock));
+    const store = await openStore(storeUrl, { appId: config.app_id, clock, onReconnect: () => stub.keys.reload() });
+    const stub = new Stub(config, clock, store);
+    return stub;
   }
 
   private constructor(config: Config, clock: Clock, store: Store) {

@@ -67,9 +67,13 @@ function plannedError(stub: Stub, code: ErrorCode): Answer {
   return refuse(code, reason, code === "use_dpop_nonce" ? nonceHeader(stub) : undefined);
 }
 
+/** False if the stub stopped meanwhile. */
 async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
   exchangeOf(req).warnings.push(`A wait of ${ms} ms was planned through the control API.`);
-  return sleep(ms, true, { signal: stub.stopping }).catch(() => false);
+  if (!(await sleep(ms, true, { signal: stub.stopping }).catch(() => false))) return false;
+  // Another replica may have moved the clock meanwhile.
+  await stub.settings.load();
+  return true;
 }
 
 /** Returns nothing when it has dropped the connection. */

@@ -1,3 +1,12 @@
+import type { Clock } from "../clock.js";
+
+export interface StoreOptions {
+  appId: string;
+  clock: Clock;
+  /** After an outage, from which the store may have come back with older data. */
+  onReconnect: () => void;
+}
+
 /** A kind of record. `Value` exists for the compiler alone. */
 export interface Table<Value> {
   readonly name: string;

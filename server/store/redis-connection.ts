@@ -1,0 +1,119 @@
+import { isIP } from "node:net";
+import { createClient, type RedisClientType } from "redis";
+import { limits } from "../limits.js";
+import { messageOf } from "../text.js";
+import { StoreError } from "./store.js";
+
+const RECONNECT_MS = 200;
+const CONNECT_MS = 3000;
+const MAX_WAITING_COMMANDS = 10_000;
+const TICK_MS = 250;
+
+class Silence extends Error {}
+
+/** Counts ticks, so that a stall of this process, which cannot read answers meanwhile, is not blamed on Redis. */
+async function within<T>(ms: number, work: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  let waited = 0;
+  const late = new Promise<never>((_, reject) => {
+    timer = setInterval(() => {
+      waited += TICK_MS;
+      if (waited >= ms) reject(new Silence(`no answer within ${ms} ms`));
+    }, TICK_MS);
+  });
+  return Promise.race([work, late]).finally(() => clearInterval(timer));
+}
+
+/** Redis repeats the arguments of a command that it does not know, and those of HELLO hold the password. */
+export function causeOf(error: unknown): string {
+  return messageOf(error)
+    .replace(/, with args beginning with.*/s, "")
+    .replace(/\s+/g, " ")
+    .replace(/[. ]+$/, "");
+}
+
+/**
+ * One connection at a time, replaced when it breaks or falls silent. The client's own reconnecting is off: it would
+ * wait on a silent connection for as long as TCP does, and on a silent handshake for ever.
+ */
+export class Connection {
+  readonly #url: URL;
+  readonly #onReconnect: () => void;
+  #redis: RedisClientType | undefined;
+  #outage = "";
+  #hangUp = (): void => {};
+  #retry: NodeJS.Timeout | undefined;
+  #closed = false;
+
+  constructor(url: URL, onReconnect: () => void) {
+    this.#url = url;
+    this.#onReconnect = onReconnect;
+  }
+
+  async open(): Promise<void> {
+    const abort = new AbortController();
+    const { href, protocol, hostname } = this.#url;
+    const socket = { connectTimeout: CONNECT_MS, reconnectStrategy: false, signal: abort.signal } as const;
+    // Node sends no server name unless told to, and hosted services route by it.
+    const servername = isIP(hostname.replace(/^\[|\]$/g, "")) ? undefined : hostname;
+    const redis: RedisClientType = createClient({
+      url: href,
+      socket: protocol === "rediss:" ? { ...socket, tls: true, servername } : socket,
+      disableOfflineQueue: true,
+      commandsQueueMaxLength: MAX_WAITING_COMMANDS,
+      // These let the server move the connection, and their DNS look-up fails on an IPv6 address.
+      maintNotifications: "disabled",
+    });
+    redis.on("error", (error) => this.#lose(redis, error));
+    this.#hangUp = () => {
+      redis.destroy();
+      // `destroy` does not reach a socket that is still connecting.
+      abort.abort();
+    };
+    try {
+      await within(CONNECT_MS, redis.connect());
+    } catch (error) {
+      this.#hangUp();
+      throw error;
+    }
+    if (!this.#closed) this.#redis = redis;
+  }
+
+  /** Never sends twice, since a command whose answer was lost may have run. */
+  async send<T>(command: (redis: RedisClientType) => Promise<T>): Promise<T> {
+    const redis = this.#redis;
+    try {
+      if (!redis) throw new Error(this.#outage);
+      return await within(limits.redisMs, command(redis));
+    } catch (error) {
+      if (redis && (error instanceof Silence || !redis.isReady)) this.#lose(redis, error);
+      throw new StoreError(`Redis is not available: ${redis === this.#redis ? causeOf(error) : this.#outage}.`, {
+        cause: error,
+      });
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#redis = undefined;
+    this.#outage = "the stub has stopped";
+    clearTimeout(this.#retry);
+    this.#hangUp();
+  }
+
+  #lose(redis: RedisClientType, error: unknown): void {
+    if (redis !== this.#redis) return;
+    this.#redis = undefined;
+    this.#hangUp();
+    this.#reopen(error, 0);
+  }
+
+  #reopen(error: unknown, delay: number): void {
+    if (this.#closed) return;
+    this.#outage = causeOf(error);
+    this.#retry = setTimeout(
+      () => this.open().then(this.#onReconnect, (next) => this.#reopen(next, RECONNECT_MS)),
+      delay,
+    );
+  }
+}
