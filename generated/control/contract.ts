@@ -699,7 +699,7 @@ export const contract: Contract = {
               "type": "object",
               "required": ["challenge"],
               "additionalProperties": false,
-              "properties": {"challenge":{"$ref":"#/components/schemas/ChallengeReference"}}
+              "properties": {"challenge":{"$ref":"#/components/schemas/ChallengeReference"},"step":{"type":"string"}}
             }
           }
         ]
@@ -931,6 +931,21 @@ export const contract: Contract = {
           "codes": ["not_found"]
         },
         {
+          "status": "409",
+          "content": [
+            {
+              "type": "application/json",
+              "kind": "json",
+              "schema": {
+                "type": "object",
+                "required": ["code","type"],
+                "properties": {"code":{"type":"string","enum":["conflict"]},"type":{"type":"string","enum":["conflict"]}}
+              }
+            }
+          ],
+          "codes": ["conflict"]
+        },
+        {
           "status": "500",
           "content": [
             {
@@ -951,6 +966,7 @@ export const contract: Contract = {
         "unauthorized": {"status":401,"type":"unauthorized"},
         "forbidden": {"status":403,"type":"forbidden"},
         "not_found": {"status":404,"type":"not_found"},
+        "conflict": {"status":409,"type":"conflict"},
         "internal": {"status":500,"type":"internal"}
       }
     },

@@ -121,6 +121,7 @@ export const endpoints: Record<string, Endpoint> = {
       {"status":"401","content":[{"type":"application/json","kind":"json"}],"codes":["unauthorized"]},
       {"status":"403","content":[{"type":"application/json","kind":"json"}],"codes":["forbidden"]},
       {"status":"404","content":[{"type":"application/json","kind":"json"}],"codes":["not_found"]},
+      {"status":"409","content":[{"type":"application/json","kind":"json"}],"codes":["conflict"]},
       {"status":"500","content":[{"type":"application/json","kind":"json"}],"codes":["internal"]}
     ]
   },

@@ -74,6 +74,7 @@ export const operationErrors = {
     "unauthorized": {"status":401,"type":"unauthorized"},
     "forbidden": {"status":403,"type":"forbidden"},
     "not_found": {"status":404,"type":"not_found"},
+    "conflict": {"status":409,"type":"conflict"},
     "internal": {"status":500,"type":"internal"}
   },
   "listOtps": {

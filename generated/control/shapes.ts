@@ -114,6 +114,7 @@ export interface Shapes {
       | { status: 401; code: "unauthorized"; headers: unknown; content: { body: operations["mintVerificationToken"]["responses"][401]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 403; code: "forbidden"; headers: unknown; content: { body: operations["mintVerificationToken"]["responses"][403]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 404; code: "not_found"; headers: unknown; content: { body: operations["mintVerificationToken"]["responses"][404]["content"]["application/json"]; contentType?: "application/json" } }
+      | { status: 409; code: "conflict"; headers: unknown; content: { body: operations["mintVerificationToken"]["responses"][409]["content"]["application/json"]; contentType?: "application/json" } }
       | { status: 500; code: "internal"; headers: unknown; content: { body: operations["mintVerificationToken"]["responses"][500]["content"]["application/json"]; contentType?: "application/json" } };
     always: never;
     sometimes: "controlToken";

@@ -964,6 +964,8 @@ export interface operations {
             content: {
                 "application/json": {
                     challenge: components["schemas"]["ChallengeReference"];
+                    /** @description The call is refused unless this is the current step. */
+                    step?: string;
                 };
             };
         };
@@ -1146,6 +1148,20 @@ export interface operations {
                         code: "not_found";
                         /** @enum {string} */
                         type: "not_found";
+                    };
+                };
+            };
+            /** @description The present state does not allow it. */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "conflict";
+                        /** @enum {string} */
+                        type: "conflict";
                     };
                 };
             };

@@ -151,6 +151,7 @@ paths:
               required: [challenge]
               properties:
                 challenge: { $ref: "#/components/schemas/ChallengeReference" }
+                step: { type: string, description: The call is refused unless this is the current step. }
       responses:
         "200":
           description: The challenge after the step, and a token that says so.
@@ -195,6 +196,7 @@ paths:
                 properties:
                   verification_token: { type: string }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }

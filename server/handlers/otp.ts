@@ -19,7 +19,7 @@ function ticketOf(credentials: Partial<Principals>): string {
 }
 
 function noteCode(req: Request, { code, to, user_id }: SentOtp): void {
-  Object.assign(exchangeOf(req), { userId: user_id, detail: `The code for ${to} is ${code}.` });
+  Object.assign(exchangeOf(req), { userId: user_id, detail: `A code was sent to ${to}.`, otpCode: code });
 }
 
 /** These calls have no bearer, so the challenge token names the session. */

@@ -9,6 +9,8 @@ export interface Exchange {
   userId?: string;
   /** What a successful call did. */
   detail?: string;
+  /** For the log alone: the journal holds nothing that can be used. */
+  otpCode?: string;
 }
 
 const exchanges = new WeakMap<Request, Exchange>();

@@ -42,7 +42,8 @@ export class Reporter {
   report(outcome: Outcome, call: Reported): void {
     const entry = this.#entry(outcome, call);
     this.stamp(outcome, call.res);
-    this.#log?.(formatEntry(entry));
+    const { otpCode } = exchangeOf(call.req);
+    this.#log?.(formatEntry(entry) + (otpCode ? ` The code is ${otpCode}.` : ""));
     // A journal that cannot be written must not hold up or fail the answer.
     this.#stub.store.append(journal, entry).catch(() => {});
   }

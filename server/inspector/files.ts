@@ -11,5 +11,7 @@ const page = express.static(packageFile("server/inspector/page"), {
 
 /** The page holds no data, so it needs no control token: it asks its user for one. */
 export function inspectorFiles(prefix: string): RequestHandler {
-  return express.Router().use(prefix, page);
+  // The redirect is relative, so that a proxy's path prefix survives it.
+  const addSlash: RequestHandler = (req, res, next) => (req.path.endsWith("/") ? next() : res.redirect(`.${prefix}/`));
+  return express.Router().get(prefix, addSlash).use(prefix, page);
 }

@@ -25,8 +25,14 @@ export interface Control extends Record<ControlOperationId, unknown> {
   removeStepUp(): Promise<void>;
   reset(): Promise<void>;
   listChallenges(): Promise<Schemas["Challenge"][]>;
-  /** Passes the current step behind the client's back. The token that the client holds stays good. */
-  passStep(challenge: ChallengeReference): Promise<{ challenge: Schemas["Challenge"]; challenge_token: string }>;
+  /**
+   * Passes the current step behind the client's back. The token that the client holds stays good, but still
+   * shows the old step; `reach` keeps a client up to date. With `step`, any other current step is refused.
+   */
+  passStep(
+    challenge: ChallengeReference,
+    step?: string,
+  ): Promise<{ challenge: Schemas["Challenge"]; challenge_token: string }>;
   /** A token for the current step. `claims` are added or replace its own; `null` leaves one out. */
   mintVerificationToken(challenge: ChallengeReference, claims?: Schemas["Claims"]): Promise<string>;
   listOtps(filter?: Query<"listOtps">): Promise<Schemas["Otp"][]>;
@@ -71,7 +77,7 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     removeStepUp: () => dataOf(api.removeStepUp()),
     reset: () => dataOf(api.reset()),
     listChallenges: () => dataOf(api.listChallenges()),
-    passStep: (challenge) => dataOf(api.passStep({ body: { challenge: idOf(challenge) } })),
+    passStep: (challenge, step) => dataOf(api.passStep({ body: { challenge: idOf(challenge), step } })),
     mintVerificationToken: async (challenge, claims) =>
       (await dataOf(api.mintVerificationToken({ body: { challenge: idOf(challenge), claims } }))).verification_token,
     listOtps: (query) => dataOf(api.listOtps({ params: { query } })),

@@ -69,7 +69,9 @@ describeOnEachStore("the control API", (open) => {
     const { challenge, challenge_token } = await stub.passStep(held);
     expect(challenge).toMatchObject({ current_step: "approval", metadata: { amount: "5" }, redeemed: false });
     expect(decodeJwt(challenge_token).current_step).toBe("approval");
-    await stub.passStep(challenge.id);
+    await expect(stub.passStep(held, "kyc")).rejects.toThrow(/already done/);
+    await stub.passStep(challenge.id, "approval");
+    await expect(stub.mintVerificationToken(held)).rejects.toThrow(/conflict/);
     await expect(stub.passStep(held)).rejects.toThrow(/conflict/);
     expect((await ada.refresh(held)).outcome).toBe("200");
     await expect(pass(challenge_token)).rejects.toThrow(/token_reused/);

@@ -18,7 +18,8 @@ describeOnEachStore("an OTP step", (open) => {
     const { code, ...otp } = await lastOtp(world);
     expect(code).toMatch(/^\d{6}$/);
     expect(otp).toMatchObject({ to: ADA.phone, step: "verify_sms", user_id: ADA.id });
-    expect(sendLine).toContain(`The code for ${ADA.phone} is ${code}.`);
+    expect(sendLine).toContain(`A code was sent to ${ADA.phone}. The code is ${code}.`);
+    expect((await world.stub.readJournal({ limit: 1 }))[0].detail).toBe(`A code was sent to ${ADA.phone}.`);
 
     expect(await ada.checkOtp(token, ticket, "nope")).toMatchObject({
       outcome: WRONG,

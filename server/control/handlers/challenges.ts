@@ -12,6 +12,8 @@ import { passingClaims } from "../../tokens/verification.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
 
+const NO_STEP_LEFT = refuse("conflict", "The challenge is completed, and has no step to pass.");
+
 function describe(challenge: Challenge): components["schemas"]["Challenge"] {
   return {
     id: challenge.id,
@@ -48,8 +50,8 @@ export function challengeHandlers(
       untilSettled(async () => {
         const challenge = await find(stub, body.challenge);
         if (isRefusal(challenge)) return challenge;
-        if (isCompleted(challenge)) return refuse("conflict", "The challenge is completed, and has no step to pass.");
-        const evidence = { key: currentStep(challenge), status: COMPLETED, source: "control" } as const;
+        if (isCompleted(challenge)) return NO_STEP_LEFT;
+        const evidence = { key: body.step ?? currentStep(challenge), status: COMPLETED, source: "control" } as const;
         const issued = await passStep(stub, challenge, evidence, { keepToken: true });
         if (issued === CONFLICT) return issued;
         if (isRefusal(issued)) return refuse("conflict", issued.reason);
@@ -60,6 +62,7 @@ export function challengeHandlers(
     async mintVerificationToken({ body }) {
       const challenge = checkChosenSize(body.claims) ?? (await find(stub, body.challenge));
       if (isRefusal(challenge)) return challenge;
+      if (isCompleted(challenge) && body.claims?.key === undefined) return NO_STEP_LEFT;
       const key = await stub.keys.get("control");
       const step = { userId: challenge.userId, challengeId: challenge.id, key: currentStep(challenge) };
       const claims = withChosenClaims(passingClaims(step, stub.clock.seconds()), body.claims);

@@ -57,6 +57,6 @@ export const listChallenges = () => call("GET", "challenges");
 export const listOtps = () => call("GET", "otps");
 export const readJournal = (limit) => call("GET", `journal?limit=${limit}`);
 export const changeClock = (change) => call("POST", "clock", change);
-export const passStep = (challenge) => call("POST", "challenges/pass", { challenge });
+export const passStep = (challenge, step) => call("POST", "challenges/pass", { challenge, step });
 export const mintVerificationToken = (challenge) => call("POST", "verification-tokens", { challenge });
 export const reset = () => call("POST", "reset");

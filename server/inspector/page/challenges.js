@@ -43,7 +43,7 @@ function createCard(first, act) {
   }
 
   async function pass() {
-    const { challenge } = await passStep(id);
+    const { challenge } = await passStep(id, first.steps[shownIndex].key);
     keepingFocus(() => showProgress(challenge));
     const passed = challenge.steps.findLast(({ done }) => done).key;
     const next = challenge.current_step;
