@@ -104,7 +104,7 @@ describe("a wrong configuration gets file, line and cause", () => {
 describe("the JSON Schema for editors", () => {
   const path = join(root, "server/config/config.schema.json");
 
-  it("is current (`npx vitest run --config test/vitest.config.ts config --update` rewrites it)", async () => {
+  it("is current (`npm test -- config --update` rewrites it)", async () => {
     const schema = z.toJSONSchema(configSchema, { io: "input", target: "draft-7" });
     await expect(`${JSON.stringify({ title: "stepup-kit configuration", ...schema }, null, 2)}\n`).toMatchFileSnapshot(
       path,

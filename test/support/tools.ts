@@ -11,7 +11,6 @@ const tools = {
   Chromium: () => process.env.CHROMIUM_PATH ?? onPath("chromium", "chromium-browser", "google-chrome"),
   Redis: () => onPath("redis-server"),
   curl: () => onPath("curl"),
-  jq: () => onPath("jq"),
 };
 
 /** A suite that needs a program. Without it, the suite is skipped by name, or fails when `CI` is set. */
