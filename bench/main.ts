@@ -1,0 +1,21 @@
+// `npm run bench` runs every part; `npm run bench -- throughput launch` runs those named. See docs/performance.md.
+import { availableParallelism, cpus } from "node:os";
+import { inProcess, launching } from "./starting.js";
+import { growth, throughput } from "./under-load.js";
+
+const parts = new Map<string, () => Promise<void>>([
+  ["in-process", inProcess],
+  ["launch", launching],
+  ["throughput", throughput],
+  ["growth", growth],
+  // Loaded last, so that the compiler's heap does not weigh on the sender.
+  ["generate", async () => (await import("./generating.js")).generating()],
+]);
+
+const named = process.argv.slice(2);
+if (named.some((name) => !parts.has(name))) {
+  console.error(`The parts are: ${[...parts.keys()].join(", ")}.`);
+  process.exit(2);
+}
+console.log(`Node ${process.version}, ${availableParallelism()} cores, ${cpus()[0]?.model}`);
+for (const [name, part] of parts) if (named.length === 0 || named.includes(name)) await part();

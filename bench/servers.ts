@@ -1,0 +1,92 @@
+// Runs the stub and Prism as their users do: as processes, from the same spec, both with logging off.
+import { execFileSync, execSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { createServer } from "node:net";
+import { setTimeout } from "node:timers/promises";
+import { operations } from "../generated/operations.js";
+
+const PRISM_VERSION = "5.14.2";
+const PRISM_FOLDER = `.tmp/prism-${PRISM_VERSION}`;
+const PRISM = `${PRISM_FOLDER}/node_modules/@stoplight/prism-cli/dist/index.js`;
+const LAUNCH_LIMIT_MS = 60_000;
+
+export interface Server {
+  url: string;
+  port: number;
+  /** From the spawn to the first answer of /stepup/continue. */
+  launchMs: number;
+  residentMb(): number;
+  stop(): Promise<void>;
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const address = server.address();
+  await once(server.close(), "close");
+  if (typeof address !== "object" || !address) throw new Error("No port was assigned.");
+  return address.port;
+}
+
+function answers(url: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const call = request(url + operations.stepUpContinue.path, { method: "POST", agent: false });
+    call.on("response", (response) => response.resume().on("end", () => resolve(true)));
+    call.on("error", () => resolve(false)).end();
+  });
+}
+
+async function launch(args: string[]): Promise<Server> {
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  const start = performance.now();
+  const child = spawn(process.execPath, [...args, "--port", String(port)], { stdio: ["ignore", "ignore", "inherit"] });
+  const exited = once(child, "exit");
+  const kill = (): boolean => child.kill();
+  process.once("exit", kill);
+  while (!(await answers(url))) {
+    if (child.exitCode !== null || performance.now() - start > LAUNCH_LIMIT_MS)
+      throw new Error(`${args[0]} did not start.`);
+    await setTimeout(5);
+  }
+  return {
+    url,
+    port,
+    launchMs: performance.now() - start,
+    residentMb: () => Number(execFileSync("ps", ["-o", "rss=", "-p", String(child.pid)])) / 1024,
+    async stop() {
+      process.off("exit", kill);
+      kill();
+      await exited;
+    },
+  };
+}
+
+/** With BENCH_PROFILE set, the stub leaves a CPU profile in `.tmp/`. */
+export function launchStub(args: string[] = []): Promise<Server> {
+  const profiling = process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.tmp"] : [];
+  return launch([...profiling, "dist/server/cli/main.js", "serve", "--quiet", ...args]);
+}
+
+/** Prism is installed on first use, apart from the project's own dependencies. */
+export function launchPrism(): Promise<Server> {
+  if (!existsSync(PRISM)) {
+    mkdirSync(PRISM_FOLDER, { recursive: true });
+    writeFileSync(`${PRISM_FOLDER}/package.json`, "{}");
+    execSync(`npm install --ignore-scripts --loglevel=error @stoplight/prism-cli@${PRISM_VERSION}`, {
+      cwd: PRISM_FOLDER,
+    });
+  }
+  return launch([
+    PRISM,
+    "mock",
+    "openapi.yaml",
+    "--host",
+    "127.0.0.1",
+    "--verboseLevel",
+    "silent",
+    "--multiprocess=false",
+  ]);
+}
