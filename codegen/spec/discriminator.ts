@@ -25,13 +25,11 @@ export function discriminatorTags(
 
   const apply = (branch: Schema, index: number): Schema => {
     const reference = branches[index]?.at("$ref");
-    if (reference?.value === undefined) return branch;
+    if (reference?.value === undefined || fixesValue(reference.follow(), property)) return branch;
     const name = nameOf(reference.follow());
     const mapped = mapping.filter((entry) => entry.name === name).map((entry) => entry.value);
-    const tag = { properties: { [property]: { enum: mapped.length > 0 ? mapped : [name] } } };
-    return {
-      allOf: [branch, { type: "object", required: [property], ...(!fixesValue(reference.follow(), property) && tag) }],
-    };
+    // Whether the property is required stays the branch's own affair: real specs leave it out of a default branch.
+    return { allOf: [branch, { properties: { [property]: { enum: mapped.length > 0 ? mapped : [name] } } }] };
   };
   return { keyword, apply };
 }

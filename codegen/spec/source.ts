@@ -49,7 +49,12 @@ export class Source {
   #parseYaml(): unknown {
     const document = this.#parse();
     const [error] = document.errors;
-    if (error) throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}`);
+    const fence = error ? this.#text.search(/^```/m) : -1;
+    if (fence >= 0) throw this.#error(fence, "this is Markdown; keep only what is between the ``` lines");
+    if (error) {
+      const hint = this.#text.slice(...error.pos).includes("\u00a0") ? " (there is a no-break space here)" : "";
+      throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}${hint}`);
+    }
     return toValue(document.contents, (offset, cause) => this.#error(offset, cause));
   }
 }

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -71,6 +71,15 @@ test("hand-written files and a nested output are left alone", async () => {
   const before = filesIn(out);
   expect((await run()).problems).toEqual([expect.stringContaining("server.ts: was not generated")]);
   expect(filesIn(out)).toEqual(before);
+});
+
+test("warming up keeps no process alive", async () => {
+  const script =
+    'import { warmUp } from "./out/server.js"; warmUp().then(() => console.log("warm")); console.log("started");';
+  const many = specOf(Object.fromEntries(Array.from({ length: 200 }, (_, n) => [`post /${n}`, takes(string)])));
+  const { folder } = await generated(many, { "main.ts": script });
+  const printed = execFileSync(process.execPath, ["--import", "tsx", "main.ts"], { cwd: folder, encoding: "utf8" });
+  expect(printed).toBe("started\n");
 });
 
 describe("the command", () => {

@@ -1,5 +1,6 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
-import { filesIn, generated, listen, project } from "./support.js";
+import { answer, failure, filesIn, generated, listen, object, project, ref, specOf, string, takes } from "./support.js";
 
 const HEAD = "openapi: 3.1.0\ninfo: { title: T, version: '1' }\n";
 const OK = "responses: { 204: { description: Done } }";
@@ -14,6 +15,8 @@ const form = "{ schema: { properties: { a: { type: object } } }, encoding: { a: 
 test.each([
   ["an empty file", "", 1, "the file is empty"],
   ["broken YAML", `${HEAD}paths:\n  /a: [\n  b: }`, 5, "not valid YAML or JSON"],
+  ["a page of documentation", `# Title\n\n\`\`\`yaml\n${HEAD}\`\`\``, 3, "this is Markdown"],
+  ["a no-break space", HEAD.replace(" ", "\u00a0"), 1, "no-break space"],
   ["two documents", `${HEAD}---\n${HEAD}`, 3, "multiple documents"],
   ["a repeated key", paths(`  /a: {}\n  /a: {}`), 5, 'the key "/a" is repeated'],
   ["a repeated key in JSON", '{"openapi": "3.1.0",\n"paths": {"a:": 1},\n"paths": {}}', 3, "is repeated"],
@@ -124,4 +127,39 @@ test("no address in a spec is ever fetched", async () => {
   expect((await project(schema(`{ const: ${link} }`)).run()).problems).toHaveLength(1);
   await generated(schema(`{ default: ${link}, example: ${link}, x-a: ${link}, $schema: '${url}' }`));
   expect(fetched).toEqual([]);
+});
+
+test("a spec with any one value replaced is either generated or refused with a location", async () => {
+  const sound = specOf(
+    {
+      "post /a/{id}": {
+        operationId: "a",
+        security: [{ key: [] }],
+        parameters: [{ name: "id", in: "path", required: true, style: "simple", schema: string }],
+        ...takes(ref("Choice")),
+        responses: { 400: { ...answer(failure("bad")), headers: { A: { schema: string } } } },
+      },
+    },
+    {
+      securitySchemes: { key: { type: "apiKey", in: "header", name: "Key" } },
+      schemas: {
+        Choice: { oneOf: [ref("Item")], discriminator: { propertyName: "a", mapping: { b: "Item" } } },
+        Item: object({ a: { type: "array", items: string, maxItems: 1 } }, ["a"]),
+      },
+    },
+    { servers: [{ url: "/{v}", variables: { v: { default: "1" } } }] },
+  );
+  const pathsOf = (value) =>
+    typeof value === "object"
+      ? Object.entries(value).flatMap(([key, item]) => [[key], ...pathsOf(item).map((rest) => [key, ...rest])])
+      : [];
+  const values = fc.constantFrom(undefined, null, true, false, -1, "", "text", [], [null], {}, { a: 1 }, { $ref: "#" });
+  const { run, write, spec } = project(sound);
+  const property = fc.asyncProperty(fc.constantFrom(...pathsOf(sound)), values, async (path, value) => {
+    const damaged = JSON.parse(JSON.stringify(sound));
+    path.slice(0, -1).reduce((holder, key) => holder[key], damaged)[path.at(-1)] = value;
+    write("api.yaml", damaged);
+    for (const problem of (await run()).problems) expect(problem.replace(spec, "")).toMatch(/^:\d+:\d+: /);
+  });
+  await fc.assert(property, { seed: 3, numRuns: 300 });
 });

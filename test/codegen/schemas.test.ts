@@ -10,6 +10,7 @@ const schemas = {
   Boxy: object({ shape: { const: "square" } }),
   Tree: object({ size: integer, children: { type: "array", items: ref("Tree") } }),
   Account: object({ id: { ...string, readOnly: true }, password: { ...string, writeOnly: true } }, ["id", "password"]),
+  Sizes: { type: "array", items: integer },
   Fields: { a: integer },
   "odd name/~": integer,
 };
@@ -53,6 +54,11 @@ const modern = {
     { oneOf: [ref("Round"), ref("Boxy")], discriminator: { propertyName: "shape" } },
     [{ shape: "circle" }, { shape: "square" }],
     [{ shape: "Round" }, {}],
+  ],
+  "a discriminator that a branch may leave out": [
+    { oneOf: [ref("Cat"), ref("Sizes")], discriminator: { propertyName: "kind" } },
+    [{ kind: "Cat" }, [1]],
+    [{}],
   ],
   "a required readOnly property": [{ type: "array", items: ref("Account") }, [[{ password: "" }]], [[{ id: "" }]]],
 };
