@@ -48,7 +48,7 @@ export class Exchange {
     return { status, body: type === undefined ? { code } : { code, type }, headers, reason };
   }
 
-  send(first: Answer): void {
+  async send(first: Answer): Promise<void> {
     const { res } = this.#call;
     if (res.headersSent) return;
     let answer: PlainAnswer;
@@ -61,7 +61,7 @@ export class Exchange {
     const { status, body, reason } = answer;
     const code = status >= 400 && isRecord(body) && typeof body.code === "string" ? { code: body.code } : {};
     const sent = { status, ...code, ...(reason === undefined ? {} : { reason }) };
-    write(encoded, res, () => this.#settings.onSend?.(sent, this.#call));
+    await write(encoded, res, () => this.#settings.onSend?.(sent, this.#call));
   }
 
   #prepare(answer: Answer): [PlainAnswer, Encoded] {

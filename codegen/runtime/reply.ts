@@ -79,12 +79,16 @@ export function encode(answer: PlainAnswer, operation: Operation | undefined): E
 }
 
 /** Leaves out `res.send`, whose ETag could turn an answer into a 304 that the spec does not declare. */
-export function write({ status, headers, payload }: Encoded, res: Response, beforeEnd: () => void): void {
+export async function write(
+  { status, headers, payload }: Encoded,
+  res: Response,
+  beforeEnd: () => unknown,
+): Promise<void> {
   res.statusCode = status;
   for (const [name, value] of headers) {
     if (name.toLowerCase() === "set-cookie") res.append(name, value);
     else res.setHeader(name, value);
   }
-  beforeEnd();
+  await beforeEnd();
   res.end(payload);
 }

@@ -44,8 +44,8 @@ export interface Hooks<Id extends string = string, SchemeName extends string = s
   around?: (call: Call<Id>, proceed: () => Promise<Answer<Code>>) => Promise<Answer<Code> | undefined>;
   /** Turns a fault into the answer. Default: its status, with `{ code: kind, message }`. */
   onFault?: (fault: Fault<SchemeName>, call: AnyCall<Id>) => Answer<Code>;
-  /** Called once, just before the answer is written. It may still set headers. */
-  onSend?: (sent: Sent, call: AnyCall<Id>) => void;
+  /** Called once, just before the answer is written. It may still set headers, and is awaited. */
+  onSend?: (sent: Sent, call: AnyCall<Id>) => unknown;
 }
 
 /** The options as the runtime sees them, once the spec's types have done their work. */

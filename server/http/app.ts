@@ -18,8 +18,8 @@ export function createApp(stub: Stub, options: AppOptions): Express {
   const reporter = new Reporter(stub, options.log);
   const send =
     ({ status, body, reason }: PlainError): RequestHandler =>
-    (req, res) => {
-      reporter.report({ status, code: body.code, reason }, { req, res });
+    async (req, res) => {
+      await reporter.report({ status, code: body.code, reason }, { req, res });
       res.status(status).json(body);
     };
   const lastResort: ErrorRequestHandler = (error, req, res, next) =>

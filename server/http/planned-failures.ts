@@ -89,7 +89,7 @@ export async function followPlan(
   if (!plan.disconnect) return proceed();
   const lost = plan.disconnect === "after" ? await proceed() : undefined;
   const when = lost ? `in place of the answer ${isRefusal(lost) ? lost.refused : lost.status}` : "before the call ran";
-  reporter.report({ reason: `The connection was dropped ${when}, as planned through the control API.` }, call);
+  await reporter.report({ reason: `The connection was dropped ${when}, as planned through the control API.` }, call);
   call.req.socket.destroy();
   return undefined;
 }

@@ -38,14 +38,14 @@ export class Reporter {
     this.#log = log;
   }
 
-  /** Call before the answer is written, so that whoever has the answer finds it in the journal. */
-  report(outcome: Outcome, call: Reported): void {
+  /** Await it before writing the answer, so that whoever has the answer finds it in any replica's journal. */
+  report(outcome: Outcome, call: Reported): Promise<void> {
     const entry = this.#entry(outcome, call);
     this.stamp(outcome, call.res);
     const { otpCode } = exchangeOf(call.req);
     this.#log?.(formatEntry(entry) + (otpCode ? ` The code is ${otpCode}.` : ""));
-    // A journal that cannot be written must not hold up or fail the answer.
-    this.#stub.store.append(journal, entry).catch(() => {});
+    // A journal that cannot be written must not fail the answer.
+    return this.#stub.store.append(journal, entry).catch(() => {});
   }
 
   /** For the control API, which stays out of the journal. Its reads are not logged, as the inspector polls them. */

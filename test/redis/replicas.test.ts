@@ -7,7 +7,6 @@ import { direct, startBackend } from "../support/world.js";
 import {
   configOf,
   dump,
-  EVENTUALLY,
   inspect,
   keySets,
   newActor,
@@ -100,9 +99,8 @@ describeWith("Redis", "replicas", (program) => {
     expect((await via(a, user).checkOtp(token, ticket, String(otp?.code))).outcome).toBe("200");
     expect(await a.listChallenges()).toMatchObject([{ scope: "replaced", current_step: "completed" }]);
 
-    // An answer does not wait for its entry, so another replica may see the entry a moment later.
-    const operations = async () => (await b.readJournal({ user_id: id })).map(({ operation }) => operation);
-    await expect.poll(operations, EVENTUALLY).toEqual(expect.arrayContaining(["loginFinalize", "otpSend", "otpCheck"]));
+    const operations = (await b.readJournal({ user_id: id })).map(({ operation }) => operation);
+    expect(operations).toEqual(expect.arrayContaining(["loginFinalize", "otpSend", "otpCheck"]));
 
     await a.planFailure({ operation: "stepUpRequest", error: "internal", times: 3 });
     const inTurn = [];

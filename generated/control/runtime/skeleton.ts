@@ -71,7 +71,7 @@ export class Skeleton {
       } catch (cause) {
         answer = exchange.answerThrow(cause);
       }
-      if (answer) exchange.send(answer);
+      if (answer) await exchange.send(answer);
     });
   }
 
