@@ -1,4 +1,4 @@
-// `npm run bench` runs every part; `npm run bench -- throughput launch` runs those named. See docs/performance.md.
+// `npm run bench` runs every part; `npm run bench -- quiet launch` runs those named. See docs/performance.md.
 import { availableParallelism, cpus } from "node:os";
 import { inProcess, launching } from "./starting.js";
 import { growth, throughput } from "./under-load.js";
@@ -6,7 +6,8 @@ import { growth, throughput } from "./under-load.js";
 const parts = new Map<string, () => Promise<void>>([
   ["in-process", inProcess],
   ["launch", launching],
-  ["throughput", throughput],
+  ["quiet", () => throughput("quiet")],
+  ["logging", () => throughput("logging")],
   ["growth", growth],
   // Loaded last, so that the compiler's heap does not weigh on the sender.
   ["generate", async () => (await import("./generating.js")).generating()],

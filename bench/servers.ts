@@ -1,4 +1,4 @@
-// Runs the stub and Prism as their users do: as processes, from the same spec, both with logging off.
+// Runs the stub and Prism as their users do: as processes, from the same spec.
 import { execFileSync, execSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
@@ -11,6 +11,9 @@ const PRISM_VERSION = "5.14.2";
 const PRISM_FOLDER = `.tmp/prism-${PRISM_VERSION}`;
 const PRISM = `${PRISM_FOLDER}/node_modules/@stoplight/prism-cli/dist/index.js`;
 const LAUNCH_LIMIT_MS = 60_000;
+
+/** `logging` is how both start by default. The log is thrown away, so that no terminal slows either down. */
+export type Mode = "quiet" | "logging";
 
 export interface Server {
   url: string;
@@ -65,13 +68,13 @@ async function launch(args: string[]): Promise<Server> {
 }
 
 /** With BENCH_PROFILE set, the stub leaves a CPU profile in `.tmp/`. */
-export function launchStub(args: string[] = []): Promise<Server> {
+export function launchStub(mode: Mode = "quiet"): Promise<Server> {
   const profiling = process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.tmp"] : [];
-  return launch([...profiling, "dist/server/cli/main.js", "serve", "--quiet", ...args]);
+  return launch([...profiling, "dist/server/cli/bin.cjs", "serve", ...(mode === "quiet" ? ["--quiet"] : [])]);
 }
 
 /** Prism is installed on first use, apart from the project's own dependencies. */
-export function launchPrism(): Promise<Server> {
+export function launchPrism(mode: Mode = "quiet"): Promise<Server> {
   if (!existsSync(PRISM)) {
     mkdirSync(PRISM_FOLDER, { recursive: true });
     writeFileSync(`${PRISM_FOLDER}/package.json`, "{}");
@@ -79,14 +82,6 @@ export function launchPrism(): Promise<Server> {
       cwd: PRISM_FOLDER,
     });
   }
-  return launch([
-    PRISM,
-    "mock",
-    "openapi.yaml",
-    "--host",
-    "127.0.0.1",
-    "--verboseLevel",
-    "silent",
-    "--multiprocess=false",
-  ]);
+  const silence = mode === "quiet" ? ["--verboseLevel", "silent"] : [];
+  return launch([PRISM, "mock", "openapi.yaml", "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
 }

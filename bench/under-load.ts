@@ -1,41 +1,52 @@
 import { sendAll } from "./load.js";
 import { median, repeat, report, timed } from "./report.js";
-import { launchPrism, launchStub } from "./servers.js";
+import { launchPrism, launchStub, type Mode } from "./servers.js";
 import { createWorkload } from "./workload.js";
 
 const BATCH = 5000;
-const ROUNDS = 7;
+const TURN = 1000;
+const WARM_ROUNDS = 2;
+const ROUNDS = 9;
 /** Resident memory moves by this much from garbage collection alone. */
 const FLAT_WITHIN = 1.1;
 
-/** Each round sends the same calls to both, in turn. The first round warms them up and is not counted. */
-export async function throughput(): Promise<void> {
-  const [stub, prism] = [await launchStub(), await launchPrism()];
+/** Short turns, so that a change in the machine's speed hits both alike. */
+async function takeTurns(ports: number[], calls: Buffer[]): Promise<number[]> {
+  const totals = ports.map(() => 0);
+  for (let start = 0; start < calls.length; start += TURN) {
+    for (const [index, port] of ports.entries()) {
+      totals[index] = (totals[index] ?? 0) + (await timed(() => sendAll(port, calls.slice(start, start + TURN))));
+    }
+  }
+  return totals.map((ms) => (calls.length * 1000) / ms);
+}
+
+/** Each round sends the same calls to both. The first rounds warm them up and are not counted. */
+export async function throughput(mode: Mode): Promise<void> {
+  const [stub, prism] = [await launchStub(mode), await launchPrism(mode)];
   const workload = await createWorkload(stub);
-  const [, ...rounds] = await repeat(ROUNDS + 1, async () => {
-    const calls = await workload.prepare(BATCH);
-    const ours = (BATCH * 1000) / (await timed(() => sendAll(stub.port, calls)));
-    const ourMb = stub.residentMb();
-    const theirs = (BATCH * 1000) / (await timed(() => sendAll(prism.port, calls)));
-    const theirMb = prism.residentMb();
+  const all = await repeat(WARM_ROUNDS + ROUNDS, async () => {
+    const [ours = 0, theirs = 0] = await takeTurns([stub.port, prism.port], await workload.prepare(BATCH));
+    const resident = { ourMb: stub.residentMb(), theirMb: prism.residentMb() };
     await workload.expire();
-    return { ours, theirs, ourMb, theirMb };
+    return { ours, theirs, ...resident };
   });
   workload.close();
   await Promise.all([stub.stop(), prism.stop()]);
 
+  const rounds = all.slice(WARM_ROUNDS);
   const middle = (key: "ours" | "theirs"): string => median(rounds.map((round) => round[key])).toFixed(0);
   const ratios = rounds.map(({ ours, theirs }) => ours / theirs);
   const range = `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`;
   report(
-    "throughput",
+    `throughput, both ${mode}`,
     `${median(ratios).toFixed(2)} times Prism's (${middle("ours")} and ${middle("theirs")} calls/s; rounds from ${range})`,
     { text: "at least 1.25 times", met: median(ratios) >= 1.25 },
   );
   const ourMb = Math.max(...rounds.map((round) => round.ourMb));
   const theirMb = Math.max(...rounds.map((round) => round.theirMb));
   report(
-    "resident memory under load",
+    `resident memory under load, both ${mode}`,
     `${(ourMb / theirMb).toFixed(2)} of Prism's (${ourMb.toFixed(0)} and ${theirMb.toFixed(0)} MB)`,
     { text: "below Prism's", met: ourMb < theirMb },
   );

@@ -4,7 +4,7 @@ import { defineConfig } from "@playwright/test";
 import { APP_PORT, STUB_PORT, STUB_URL } from "./addresses.js";
 
 // Where stepup-kit is a dependency, `npx stepup-kit` is the short way to say this.
-const cli = fileURLToPath(new URL("dist/server/cli/main.js", import.meta.resolve("stepup-kit/package.json")));
+const cli = fileURLToPath(new URL("dist/server/cli/bin.cjs", import.meta.resolve("stepup-kit/package.json")));
 
 export default defineConfig({
   // Every test has its own user, so one stub serves them all at once.

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // Each command imports what it needs when it runs, so that none pays for another's libraries.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";

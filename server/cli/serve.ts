@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import { CONTROL_PREFIX } from "../control/router.js";
@@ -30,6 +31,15 @@ function firstSignal(): Promise<void> {
   });
 }
 
+/**
+ * V8 lets the heap grow to four times what is live before it collects, and wakes helper threads for collections
+ * that take a millisecond. Set after the start, since changed flags void Node's cache of compiled code.
+ */
+function tuneCollector(): void {
+  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--no-parallel-scavenge");
+}
+
 /** Runs until a signal. */
 export async function serve(flags: ServeFlags): Promise<void> {
   const { port, host, publicUrl, store, controlToken } = flags;
@@ -43,6 +53,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const local = flags.https && !own ? await localCertificate() : undefined;
   const server = await startServer({ config, port, host, tls: own ?? local?.tls, publicUrl, store, controlToken, log });
   const signalled = firstSignal();
+  tuneCollector();
 
   print(`listening on ${server.url}`);
   if (isLoopback(host) || controlToken !== undefined) log?.(`inspector: ${server.url}${CONTROL_PREFIX}/`);

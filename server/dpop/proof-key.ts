@@ -28,7 +28,7 @@ async function readHeader(proof: string): Promise<ProofKey | Flaw> {
   if (typeof jwk !== "object" || jwk === null) return new Flaw("has no jwk in its header");
   if (PRIVATE_MEMBERS.some((member) => member in jwk)) return new Flaw("has a private key in its jwk");
   try {
-    return { alg, key: await EmbeddedJWK(header), thumbprint: await calculateJwkThumbprint(jwk) };
+    return { alg, key: await EmbeddedJWK({ alg, jwk }), thumbprint: await calculateJwkThumbprint(jwk) };
   } catch (error) {
     return new Flaw(`has a jwk that is no ${alg} public key: ${messageOf(error)}`);
   }

@@ -13,7 +13,11 @@ function wireName(scheme: CookieScheme, appId: string): string {
 /** Puts this app's cookies, and no others, under the names that the spec knows them by. */
 export function readCookies(appId: string): RequestHandler {
   const parse = cookieParser();
-  return (req, res, next) =>
+  return (req, res, next) => {
+    if (req.headers.cookie === undefined) {
+      req.cookies = {};
+      return next();
+    }
     parse(req, res, () => {
       const sent: Record<string, unknown> = req.cookies;
       req.cookies = {};
@@ -23,6 +27,7 @@ export function readCookies(appId: string): RequestHandler {
       }
       next();
     });
+  };
 }
 
 /** A page on http://localhost and a stub on https:// are different sites, and Chromium drops unpartitioned cookies. */

@@ -13,20 +13,25 @@ export interface Exchange {
   otpCode?: string;
 }
 
-const exchanges = new WeakMap<Request, Exchange>();
+/** On the request itself, since a `WeakMap` with an entry for each is heavy work for the collector. */
+const EXCHANGE = Symbol("exchange");
+type Carrier = Request & { [EXCHANGE]?: Exchange };
 
 const HOST = /^(?:[\w.-]{1,253}|\[[\da-f:.]{2,45}\])(?::\d{1,5})?$/i;
 
-/** Forwarded headers are never read: behind a proxy, `publicUrl` says what callers see. */
-export function beginExchange(req: Request, urls: { publicUrl: string | undefined; ownUrl: string }): void {
-  const { host = "" } = req.headers;
-  const asCalled = `${urls.ownUrl.startsWith("https:") ? "https" : "http"}://${host}`;
-  const baseUrl = urls.publicUrl ?? (HOST.test(host) && URL.canParse(asCalled) ? asCalled : urls.ownUrl);
-  exchanges.set(req, { startedAt: performance.now(), baseUrl, warnings: [] });
+function urlAsCalled(ownUrl: string, host = ""): string {
+  const url = `${ownUrl.startsWith("https:") ? "https" : "http"}://${host}`;
+  return url !== ownUrl && HOST.test(host) && URL.canParse(url) ? url : ownUrl;
 }
 
-export function exchangeOf(req: Request): Exchange {
-  const exchange = exchanges.get(req);
+/** Forwarded headers are never read: behind a proxy, `publicUrl` says what callers see. */
+export function beginExchange(req: Carrier, urls: { publicUrl: string | undefined; ownUrl: string }): void {
+  const baseUrl = urls.publicUrl ?? urlAsCalled(urls.ownUrl, req.headers.host);
+  req[EXCHANGE] = { startedAt: performance.now(), baseUrl, warnings: [] };
+}
+
+export function exchangeOf(req: Carrier): Exchange {
+  const exchange = req[EXCHANGE];
   if (!exchange) throw new Error("A request did not pass through beginExchange.");
   return exchange;
 }

@@ -62,8 +62,20 @@ function explainListenError(error: unknown, host: string, port: number): string 
   return `Cannot listen on ${host}, port ${port}: ${messageOf(error)}`;
 }
 
+/**
+ * Express changes the prototype of each request and response, which throws V8 off its fast paths and keeps the
+ * objects alive for long. Those made by these classes have that prototype already.
+ */
+function expressClasses(app: Express): http.ServerOptions {
+  class IncomingMessage extends http.IncomingMessage {}
+  class ServerResponse<Request extends http.IncomingMessage> extends http.ServerResponse<Request> {}
+  app.request = Object.setPrototypeOf(IncomingMessage.prototype, app.request);
+  app.response = Object.setPrototypeOf(ServerResponse.prototype, app.response);
+  return { IncomingMessage, ServerResponse };
+}
+
 function createServer(app: Express, tls: Tls | undefined): http.Server {
-  const options = { maxHeaderSize: limits.headerBytes, requireHostHeader: false };
+  const options = { ...expressClasses(app), maxHeaderSize: limits.headerBytes, requireHostHeader: false };
   if (!tls) return http.createServer(options, app);
   try {
     return https.createServer({ ...options, ...tls }, app);

@@ -86,8 +86,18 @@ export function openChallenge(
       expiration_duration: expiration_duration || DEFAULT_SECONDS,
     }))
     .sort((a, b) => a.order - b.order);
+  // Every field is there from the start, so that all challenges have one shape, which V8 copies fastest.
   return {
-    ...subject,
+    id: subject.id,
+    userId: subject.userId,
+    sessionId: subject.sessionId,
+    scope: subject.scope,
+    metadata: subject.metadata,
+    registers: subject.registers,
+    tokenId: subject.tokenId,
+    tokenDigest: undefined,
+    otp: undefined,
+    passkeyChallenge: undefined,
     grantMode: decision.grant_mode ?? "single-use",
     grantedFor: decision.granted_for || DEFAULT_SECONDS,
     steps,

@@ -1,15 +1,8 @@
-import {
-  CompactSign,
-  type CryptoKey,
-  compactVerify,
-  decodeJwt,
-  decodeProtectedHeader,
-  errors,
-  type ProtectedHeaderParameters,
-} from "jose";
+import { CompactSign, type CryptoKey, compactVerify, errors } from "jose";
 import type { z } from "zod";
 import { messageOf, quote } from "../text.js";
 import type { SigningKey } from "./key-pair.js";
+import { decodePart, signWithEd25519, verifiesQuickly } from "./quick-jws.js";
 
 export type Claims = Record<string, unknown>;
 
@@ -29,9 +22,9 @@ export const NOT_A_JWT = new Flaw("is not a well-formed JWT");
 
 /** Signs the claims as they are, since the control API must be able to make wrong ones. */
 export function signJwt({ alg, kid, privateKey }: SigningKey, claims: object): Promise<string> {
-  return new CompactSign(Buffer.from(JSON.stringify(claims)))
-    .setProtectedHeader({ alg, typ: "JWT", kid })
-    .sign(privateKey);
+  const header = { alg, typ: "JWT", kid };
+  if (alg === "EdDSA") return signWithEd25519(header, claims, privateKey);
+  return new CompactSign(Buffer.from(JSON.stringify(claims))).setProtectedHeader(header).sign(privateKey);
 }
 
 /** Lays chosen claims over a token's own. `null` leaves a claim out. */
@@ -41,25 +34,18 @@ export function withChosenClaims(own: Claims, chosen: Claims | undefined): Claim
 }
 
 /** Not verified. */
-export function peekHeader(token: string): ProtectedHeaderParameters | undefined {
-  try {
-    return decodeProtectedHeader(token);
-  } catch {
-    return undefined;
-  }
+export function peekHeader(token: string): Record<string, unknown> | undefined {
+  return decodePart(token, 0);
 }
 
 /** Not verified. */
 export function peekClaims(token: string): Claims | undefined {
-  try {
-    return decodeJwt(token);
-  } catch {
-    return undefined;
-  }
+  return decodePart(token, 1);
 }
 
 /** Checks the signature, and nothing about the claims. */
 export async function signatureFlaw(token: string, key: CryptoKey, alg: string): Promise<Flaw | undefined> {
+  if (await verifiesQuickly(token, key, alg)) return undefined;
   try {
     await compactVerify(token, key, { algorithms: [alg] });
     return undefined;
