@@ -149,7 +149,11 @@ describeWith("Redis", "an outage of Redis", (program) => {
   });
 
   it("is not what a stall of the stub's own process is taken for", async () => {
-    const store = await openStore((await ownRedis(program)).url, "demo", new Clock());
+    const store = await openStore((await ownRedis(program)).url, {
+      appId: "demo",
+      clock: new Clock(),
+      onReconnect() {},
+    });
     const reading = store.get({ name: "user" }, "nobody").finally(() => store.close());
     // The stall itself: longer than a command may take, as a test's `execSync` can be.
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);

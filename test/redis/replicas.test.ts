@@ -118,7 +118,7 @@ describeWith("Redis", "replicas", (program) => {
     await b.changeClock({ frozen: true });
     await a.reset();
     expect([await b.listOtps(), await b.listChallenges(), await b.listFailures()]).toEqual([[], [], []]);
-    expect(await operations()).toEqual([]);
+    expect(await b.readJournal()).toEqual([]);
     expect((await b.getClock()).frozen).toBe(false);
     expect((await via(b, user).refresh()).outcome).toBe("401 unauthorized");
     expect(await user.login(carol)).toBeUndefined();

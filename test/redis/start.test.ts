@@ -11,7 +11,7 @@ import { inspect, keySets, ownRedis, PREFIX, signIn, startReplica } from "./supp
 const PASSWORD = "hunter2-hunter2";
 
 async function refusalOf(url: string) {
-  const error = await openStore(url, "demo", new Clock()).then(
+  const error = await openStore(url, { appId: "demo", clock: new Clock(), onReconnect() {} }).then(
     (store) => store.close(),
     (thrown) => thrown,
   );
