@@ -21,6 +21,7 @@ export class Client {
   readonly api: ApiClient;
   readonly #transport: Transport;
   readonly #authenticator: Authenticator;
+  #lastSignIn: Promise<unknown> | undefined;
 
   constructor(options: ClientOptions) {
     this.#transport = new Transport(options);
@@ -29,15 +30,18 @@ export class Client {
   }
 
   async signIn(login: Schemas["PasswordLoginRequest"], { signal }: CallOptions = {}): Promise<void> {
-    const { data } = succeeded(await this.api.loginWithPassword({ body: login, signal }));
-    succeeded(await this.api.loginFinalize({ body: data, signal }));
+    const signingIn = this.api
+      .loginWithPassword({ body: login, signal })
+      .then((result) => this.api.loginFinalize({ body: succeeded(result).data, signal }));
+    this.#lastSignIn = signingIn.catch(() => {});
+    succeeded(await signingIn);
   }
 
-  /** Ends the session. One that has already ended counts as signed out. */
+  /** Ends the session, also one that is still being started. One that has already ended counts as signed out. */
   async signOut({ signal }: CallOptions = {}): Promise<void> {
+    await this.#lastSignIn;
     const result = await this.api.revokeSession({ signal });
-    if (result.code === "unauthorized") this.#transport.credentials.forget();
-    else succeeded(result);
+    if (result.code !== "unauthorized") succeeded(result);
   }
 
   /** The access token, refreshed first if it has expired. */

@@ -1,12 +1,12 @@
 import { decodeJwt } from "jose";
 import { type OperationId, operations, type SecurityScheme, securitySchemes } from "../generated/operations.js";
-import { generateDpopKey, signProof } from "./dpop.js";
+import { generateDpopKey, type KeyPair, signProof } from "./dpop.js";
 import type { ServerClock } from "./server-clock.js";
 
 /** A session that began elsewhere. */
 export interface ExistingSession {
   /** The ECDSA P-256 key that the session is bound to. */
-  key: CryptoKeyPair;
+  key: KeyPair;
   refreshToken: string;
   accessToken?: string;
 }
@@ -33,10 +33,12 @@ export class Credentials {
   accessToken: string | undefined;
   /** Unix milliseconds on the server's clock. */
   accessExpiresAt = 0;
+  /** Changes when a session starts or ends, so that no call is sent again as someone else. */
+  sessionNumber = 0;
   #refreshToken: string | undefined;
   #otpTicket: string | undefined;
   #nonce: string | undefined;
-  #key: Promise<CryptoKeyPair> | undefined;
+  #key: Promise<KeyPair> | undefined;
   readonly #clock: ServerClock;
 
   constructor(clock: ServerClock, session: ExistingSession | undefined) {
@@ -77,6 +79,8 @@ export class Credentials {
 
   learn(id: OperationId, { ok, headers }: Response, body: Record<string, unknown>): void {
     this.#nonce = headers.get("DPoP-Nonce") ?? this.#nonce;
+    // Here, not in the caller, because a sign-in that waits its turn must already find the old key gone.
+    if (id === "revokeSession" && (ok || body.code === "unauthorized")) this.#forget();
     if (!ok) return;
     this.#otpTicket = headers.get(securitySchemes.otpTicketHeader.name) ?? this.#otpTicket;
     this.#refreshToken = headers.get(securitySchemes.refreshTokenHeader.name) ?? this.#refreshToken;
@@ -84,11 +88,12 @@ export class Credentials {
       this.accessToken = body.access_token;
       this.accessExpiresAt = Number(body.expires_at) * 1000;
     }
-    if (id === "revokeSession") this.forget();
+    if (id === "loginFinalize") this.sessionNumber += 1;
   }
 
   /** The key goes too, so that two sessions cannot be linked by it. */
-  forget(): void {
+  #forget(): void {
+    this.sessionNumber += 1;
     this.accessToken = this.#refreshToken = this.#otpTicket = this.#key = undefined;
   }
 }

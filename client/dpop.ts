@@ -1,10 +1,16 @@
 import { base64url, SignJWT } from "jose";
 
-export function generateDpopKey(): Promise<CryptoKeyPair> {
+/** `CryptoKeyPair`, which Node's own types lack as a global. */
+export interface KeyPair {
+  privateKey: CryptoKey;
+  publicKey: CryptoKey;
+}
+
+export function generateDpopKey(): Promise<KeyPair> {
   return crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign", "verify"]);
 }
 
-export async function publicJwkOf({ publicKey }: CryptoKeyPair): Promise<Pick<JsonWebKey, "kty" | "crv" | "x" | "y">> {
+export async function publicJwkOf({ publicKey }: KeyPair): Promise<Pick<JsonWebKey, "kty" | "crv" | "x" | "y">> {
   const { kty, crv, x, y } = await crypto.subtle.exportKey("jwk", publicKey);
   return { kty, crv, x, y };
 }
@@ -24,7 +30,7 @@ async function sha256(text: string): Promise<string> {
 }
 
 /** RFC 9449, 4.2. */
-export async function signProof(key: CryptoKeyPair, facts: ProofFacts): Promise<string> {
+export async function signProof(key: KeyPair, facts: ProofFacts): Promise<string> {
   const { origin, pathname } = new URL(facts.url);
   return new SignJWT({
     jti: facts.jti ?? crypto.randomUUID(),

@@ -1,5 +1,8 @@
 export type Fetch = (request: Request) => Promise<Response>;
 
+/** Node passes an abort on through a request only until that request is collected. */
+const underWay = new Set<Request>();
+
 /** One attempt. The time-out covers the body too, so the response comes back already read into memory. */
 export async function timedFetch(
   fetcher: Fetch,
@@ -14,8 +17,10 @@ export async function timedFetch(
     attempt.abort(new DOMException(message, "TimeoutError"));
   }, timeoutMs);
   signal?.addEventListener("abort", abort);
+  const sent = new Request(request, { signal: attempt.signal });
+  underWay.add(sent);
   const read = async (): Promise<Response> => {
-    const response = await fetcher(new Request(request, { signal: attempt.signal }));
+    const response = await fetcher(sent);
     // A browser's stand-in for a redirect has the status 0, which no Response can be made with.
     if (response.type === "opaqueredirect") return response;
     const body = await response.arrayBuffer();
@@ -24,6 +29,7 @@ export async function timedFetch(
   try {
     return await abortable(read(), attempt.signal);
   } finally {
+    underWay.delete(sent);
     clearTimeout(timer);
     signal?.removeEventListener("abort", abort);
   }

@@ -1,6 +1,7 @@
 import { type ApiClient, createApiClient, type Result } from "../generated/client.js";
 import { type OperationId, operations } from "../generated/operations.js";
 import { Credentials, type ExistingSession, usesScheme } from "./credentials.js";
+import { succeeded } from "./errors.js";
 import { ServerClock } from "./server-clock.js";
 import { abortable, type Fetch, timedFetch } from "./timed-fetch.js";
 
@@ -90,6 +91,7 @@ export class Transport {
     const { url, method, credentials, redirect } = request;
     const body = (await request.text()) || undefined;
     const ownBearer = usesScheme(id, "accessTokenAuth") && !request.headers.has("Authorization");
+    const { sessionNumber } = this.credentials;
     const tried = new Set<Correction>();
     for (;;) {
       request.signal.throwIfAborted();
@@ -107,14 +109,18 @@ export class Transport {
       if (answer.code === "use_dpop_nonce" && response.headers.has("DPoP-Nonce")) correction = "nonce";
       if (answer.code === "invalid_dpop_proof" && clockWasCorrected()) correction = "clock";
       if (answer.code === "unauthorized" && ownBearer) correction = "bearer";
-      if (!correction || tried.has(correction)) return response;
-      if (correction === "bearer" && !(await this.#replaceBearer(bearer, signal))) return response;
+      const sameSession = (): boolean => sessionNumber === this.credentials.sessionNumber;
+      if (!correction || tried.has(correction) || !sameSession()) return response;
+      if (correction === "bearer" && !((await this.#replaceBearer(bearer, signal)) && sameSession())) return response;
       tried.add(correction);
     }
   }
 
   async #replaceBearer(refused: string | undefined, signal: AbortSignal | undefined): Promise<boolean> {
     if (!this.credentials.signedIn) return false;
-    return this.credentials.accessToken !== refused || (await this.refresh(signal)).ok;
+    if (this.credentials.accessToken !== refused) return true;
+    const result = await this.refresh(signal);
+    // A refresh that merely failed must not read as "unauthorized", on which an app would sign its user out.
+    return result.code !== "unauthorized" && succeeded(result).ok;
   }
 }

@@ -1,8 +1,10 @@
+import { EventEmitter, once } from "node:events";
 import { decodeJwt } from "jose";
 import { type ClientOptions, createClient, UnexpectedResponseError } from "stepup-kit/client";
 import { describe, expect, it, vi } from "vitest";
-import { ADA } from "../support/actor.js";
+import { ADA, BOB } from "../support/actor.js";
 import { serve } from "../support/net.js";
+import { run } from "../support/process.js";
 import { openWorld, type WorldOptions } from "../support/world.js";
 
 /** A signed-in client that knows nothing of the stub's clock, and the calls that it makes from then on. */
@@ -72,8 +74,7 @@ describe("the client sends again", () => {
   );
 
   it("never for a proof that was refused with the clock right", async () => {
-    const { stub, client, paths } = await watched({}, {});
-    await stub.changeClock({ set: new Date(), frozen: false });
+    const { stub, client, paths } = await watched({ now: () => 0 });
     await stub.planFailure({ operation: "refreshSession", error: "invalid_dpop_proof" });
     await expect(client.refresh()).rejects.toMatchObject({ code: "invalid_dpop_proof" });
     expect(paths()).toEqual(["/refresh"]);
@@ -85,7 +86,7 @@ describe("the client sends again", () => {
     ["a 500", { error: "internal" }, { code: "internal" }],
     ["a time-out", { delay_ms: 600_000 }, { name: "TimeoutError" }],
   ])("never after %s", async (_, plan, error) => {
-    const { stub, client, backend, paths } = await watched({ timeoutMs: 3000 });
+    const { stub, client, backend, paths } = await watched();
     const challenge = await client.stepUp("transfer:write");
     await stub.planFailure({ operation: "stepUpContinue", ...plan });
     await expect(challenge.submit(await backend.approve(challenge.token))).rejects.toMatchObject(error);
@@ -93,7 +94,47 @@ describe("the client sends again", () => {
   });
 });
 
+describe("a change of session", () => {
+  const asBob = { identifier: BOB.email, password: BOB.password };
+
+  it("never makes one user's call another's", async () => {
+    const held = new EventEmitter();
+    const { stub, client } = await watched({
+      fetch: async (request) => {
+        if (request.url.endsWith("/request") && held.emit("sent")) await once(held, "release");
+        return fetch(request);
+      },
+    });
+    const sent = once(held, "sent");
+    const adasCall = client.stepUp("transfer:write");
+    await sent;
+    await client.signOut();
+    await client.signIn(asBob);
+    held.emit("release");
+    await expect(adasCall).rejects.toMatchObject({ code: "unauthorized" });
+    expect(await stub.listChallenges()).toEqual([]);
+  });
+
+  it("happens in the order of the calls, though they overlap", async () => {
+    const { stub, client } = await watched();
+    await stub.reset();
+    await stub.planFailure({ operation: "revokeSession", delay_ms: 200 });
+    await Promise.all([client.signOut(), client.signIn(asBob)]);
+    expect(decodeJwt(await client.refresh()).sub).toBe(BOB.id);
+    await Promise.all([client.signIn(asBob), client.signOut()]);
+    await expect(client.accessToken()).rejects.toMatchObject({ code: "unauthorized" });
+  });
+});
+
 describe("the refresh token", () => {
+  it("survives a refresh that fails, whose own error is the one thrown", async () => {
+    const { stub, client, advance } = await watched();
+    await advance(600);
+    await stub.planFailure({ operation: "refreshSession", error: "internal" });
+    await expect(client.stepUp("transfer:write")).rejects.toMatchObject({ code: "internal" });
+    expect((await client.stepUp("transfer:write")).currentStep).toBe("kyc");
+  });
+
   it("is not lost when refreshes and redemptions overlap", async () => {
     const { stub, client } = await watched();
     const challenges = await Promise.all([1, 2, 3].map(() => stub.reach(client, "transfer:write")));
@@ -145,6 +186,20 @@ describe("a failure outside the contract", () => {
       .catch((thrown) => thrown);
     expect(error).toBeInstanceOf(UnexpectedResponseError);
     expect(error.message).toContain(`answered ${status}`);
+  });
+
+  it("a time-out closes the connection, even after a garbage collection", async () => {
+    const script = `
+      import { createServer } from "node:http";
+      import { createClient } from "stepup-kit/client";
+      const server = createServer((req) => {
+        gc();
+        req.socket.on("close", () => process.exit(7));
+      }).listen(0, "127.0.0.1", () => {
+        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 3000 });
+        client.signIn({ identifier: "a", password: "b" }).catch(() => {});
+      });`;
+    expect((await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", script])).code).toBe(7);
   });
 
   it("a body that never ends is a time-out", async () => {
