@@ -36,6 +36,8 @@ function specOf(operations: number): string {
 async function generateMs(operations: number): Promise<number> {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
+  // A project of its own, or each run would also look through this one for handlers.
+  writeFileSync(`${FOLDER}/package.json`, "{}");
   writeFileSync(`${FOLDER}/spec.yaml`, specOf(operations));
   const { log } = console;
   console.log = () => {};

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { emitFiles } from "./emit/files.js";
 import { contractOf, parseContract } from "./emit/tables.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
-import { count, reportOf } from "./report/report.js";
+import { changeReport, count, handlerReport } from "./report/report.js";
+import { findWrittenHandlers } from "./report/written-handlers.js";
 import { Files } from "./spec/place.js";
 import { readSpec } from "./spec/read.js";
 import { SpecError } from "./spec/source.js";
@@ -33,9 +34,17 @@ export async function generate({ spec: file, out }: Target, check = false, files
     const contract = contractOf(spec);
     const drift = findDrift(out, await emitFiles(spec, contract));
     const source = `${file} (${count(contract.operations.length, "operation")})`;
-    if (drift.length === 0) return { report: [`${out} is up to date with ${source}.`], problems: [] };
+    const baseline = readGenerated(join(out, "contract.ts"));
+    const previous = drift.length === 0 ? contract : parseContract(baseline ?? "");
+    // Where no code serves this output yet, the operations that are new stand in for those not written.
+    const written = findWrittenHandlers(out) ?? new Set(previous?.operations.map(({ id }) => id));
+    const handlers = handlerReport(contract, written);
+    if (drift.length === 0) return { report: [`${out} is up to date with ${source}.`, ...handlers], problems: [] };
 
-    const changes = reportOf(parseContract(readGenerated(join(out, "contract.ts")) ?? ""), contract);
+    const noBaseline = baseline
+      ? `${join(out, "contract.ts")} was edited and cannot be read, so breaking changes are NOT reported this time.`
+      : "No earlier version to compare with.";
+    const changes = [...(previous ? changeReport(previous, contract) : [noBaseline]), ...handlers];
     if (check) {
       const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);
       return {

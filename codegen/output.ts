@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { BANNER } from "./emit/text.js";
+import { BANNER, headerOf } from "./emit/text.js";
 
 /** The output folder cannot be brought up to date. The message is one line. */
 export class OutputError extends Error {
@@ -31,8 +31,9 @@ export function findDrift(out: string, files: ReadonlyMap<string, string>): Drif
     if (!existsSync(path)) continue;
     if (!statSync(path).isDirectory()) throw new OutputError(`${path}: is a file, and the output needs a folder there`);
     for (const name of readdirSync(path).sort()) {
-      const isStale = name.endsWith(".ts") && !files.has(folder + name) && readGenerated(join(path, name));
-      if (isStale) drift.push({ path: join(path, name), state: "stale" });
+      if (!name.endsWith(".ts") || files.has(folder + name)) continue;
+      if (readGenerated(join(path, name))?.startsWith(headerOf(folder + name)))
+        drift.push({ path: join(path, name), state: "stale" });
     }
   }
   for (const [name, text] of files) {

@@ -8,7 +8,7 @@ import { readTextFile } from "../text-file.js";
 import { emitClient, emitServer } from "./entry-points.js";
 import { emitShapes } from "./shapes.js";
 import { emitContract, emitEndpoints, emitErrors, emitOperations } from "./tables.js";
-import { BANNER } from "./text.js";
+import { headerOf } from "./text.js";
 import { emitTypes } from "./types.js";
 
 /** The whole output, in memory, by path within the output folder. */
@@ -25,7 +25,7 @@ export async function emitFiles(spec: Spec, contract: Contract): Promise<Map<str
     // Last, because the next run's report starts from it.
     ["contract.ts", emitContract(contract)],
   ];
-  return new Map(files.map(([name, text]) => [name, `${BANNER}\n\n${text}`]));
+  return new Map(files.map(([name, text]) => [name, `${headerOf(name)}\n\n${text}`]));
 }
 
 /** The runtime ships as source, and is found from the package's root both here and under `dist/`. */

@@ -1,3 +1,4 @@
+import { parse as parseYaml } from "yaml";
 import { type Contract, type Endpoint, type ErrorEntry, isRecord, type Schema } from "../runtime/contract.js";
 import { NOTES, rewrite } from "../spec/keywords.js";
 import type { Spec } from "../spec/read.js";
@@ -91,11 +92,20 @@ export function emitContract(contract: Contract): string {
   return `import type { Contract } from "./runtime/contract.js";\n\n${CONTRACT_START}${block(contract)};\n`;
 }
 
+function parseLiteral(literal: string): Contract {
+  try {
+    return JSON.parse(literal);
+  } catch {
+    // A formatter unquotes keys and adds commas, which is still YAML.
+    return parseYaml(literal.replace(/^\t+/gm, " "), { logLevel: "error" });
+  }
+}
+
 /** Reads an earlier `contract.ts` back as data, without running it. */
 export function parseContract(text: string): Contract | undefined {
   try {
-    const contract: Contract = JSON.parse(
-      text.slice(text.indexOf(CONTRACT_START) + CONTRACT_START.length, text.lastIndexOf(";")),
+    const contract = parseLiteral(
+      text.slice(text.indexOf(CONTRACT_START) + CONTRACT_START.length, text.lastIndexOf("}") + 1),
     );
     return Array.isArray(contract.operations) && isRecord(contract.schemas) ? contract : undefined;
   } catch {

@@ -19,3 +19,8 @@ export function block(value: unknown, indent = ""): string {
   const members = Object.entries(value).filter(([, item]) => item !== undefined);
   return `{\n${members.map(([key, item]) => `${inner}${literal(key)}: ${block(item, inner)}`).join(",\n")}\n${indent}}`;
 }
+
+/** It names the file, so that a user's copy under another name is not taken for one of ours. */
+export function headerOf(name: string): string {
+  return `${BANNER}\n// This is ${name}.`;
+}

@@ -1,29 +1,23 @@
 import type { Contract, Operation } from "../runtime/contract.js";
 import { findChanges } from "./changes.js";
 
-/** The lines that say what changed since the previous output, and which handlers that calls for. */
-export function reportOf(previous: Contract | undefined, next: Contract): string[] {
-  const lines: string[] = [];
-  if (previous) {
-    const changes = findChanges(previous, next);
-    const breaking = changes.filter((change) => change.breaking);
-    lines.push(
-      changes.length === 0
-        ? "No change to the API since the last generated version."
-        : `${count(changes.length, "change")} since the last generated version, ${breaking.length} breaking:`,
-      ...breaking.map(({ text }) => `  BREAKING  ${text}`),
-      ...changes.filter((change) => !change.breaking).map(({ text }) => `            ${text}`),
-    );
-  } else lines.push("No earlier version to compare with.");
-
-  const known = new Set(previous?.operations.map(({ id }) => id));
-  const added = next.operations.filter(({ id }) => !known.has(id));
-  if (added.length === 0) return lines;
+/** The lines that say what changed since the previous output. */
+export function changeReport(previous: Contract, next: Contract): string[] {
+  const changes = findChanges(previous, next);
+  if (changes.length === 0) return ["No change to the API since the last generated version."];
+  const breaking = changes.filter((change) => change.breaking);
   return [
-    ...lines,
-    `${count(added.length, "handler")} to write, in your Handlers object:`,
-    ...added.flatMap(signatureOf),
+    `${count(changes.length, "change")} since the last generated version, ${breaking.length} breaking:`,
+    ...breaking.map(({ text }) => `  BREAKING  ${text}`),
+    ...changes.filter((change) => !change.breaking).map(({ text }) => `            ${text}`),
   ];
+}
+
+/** The lines that name each handler that is not among `written`, with a signature to paste. */
+export function handlerReport({ operations }: Contract, written: ReadonlySet<string>): string[] {
+  const missing = operations.filter(({ id }) => !written.has(id));
+  if (missing.length === 0) return [];
+  return [`${count(missing.length, "handler")} to write, in your Handlers object:`, ...missing.flatMap(signatureOf)];
 }
 
 export function count(amount: number, noun: string): string {

@@ -101,7 +101,11 @@ export class SchemaComparison {
     const lost = uncovered(before, allAfter, this.old);
     const gained = uncovered(after, allBefore, this.next);
     const say = (breaking: boolean, text: string): void => this.#say(breaking, `${where} ${text}`, name);
-    if (lost.length > 0) say(flow === "request", `can no longer be ${lost.join(" or ")}`);
+    const stillAllowed = allAfter.flatMap(({ type, value }) =>
+      value !== undefined && lost.includes(type) ? [value] : [],
+    );
+    const except = stillAllowed.length > 0 ? `, other than ${stillAllowed.join(" or ")}` : "";
+    if (lost.length > 0) say(flow === "request", `can no longer be ${lost.join(" or ")}${except}`);
     // A new way to fail leaves a client failing as before; any other new value is one that it cannot expect.
     if (gained.length > 0) say(flow === "response", `can now be ${gained.join(" or ")}`);
     for (const each of before) {

@@ -19,6 +19,8 @@ type Schemas = Record<string, Schema>;
 const AJV = {
   strict: false,
   strictNumbers: true,
+  // Without it, floating point makes 19.99 no multiple of 0.01.
+  multipleOfPrecision: 6,
   meta: false,
   validateSchema: false,
   logger: false,
@@ -177,5 +179,9 @@ function explain(error: unknown, names: ReadonlySet<string>, locate: Locate): st
       if (String(errorCode).startsWith("required.")) return `${place} is required`;
       return `${place} ${/^(additional|unevaluated)Properties\./.test(String(errorCode)) ? "is not allowed" : message}`;
     });
-  return [...new Set(findings)].slice(0, 3).join("; ");
+  const distinct = [...new Set(findings)];
+  // Where no alternative fits, each has a finding, and mending any one of them is enough.
+  const last = error.errors.at(-1);
+  const noneFits = isRecord(last) && /^(any|one)Of\./.test(String(last.errorCode)) && distinct.length > 1;
+  return noneFits ? distinct.slice(0, -1).slice(0, 3).join(", or ") : distinct.slice(0, 3).join("; ");
 }

@@ -1,5 +1,6 @@
 import { type Document, isMap, isNode, isSeq, LineCounter, parseDocument } from "yaml";
 import { readTextFile } from "../text-file.js";
+import { yamlHint } from "../yaml-hint.js";
 import { LIMITS } from "./limits.js";
 import { keyOf, toValue } from "./yaml-value.js";
 
@@ -49,11 +50,10 @@ export class Source {
   #parseYaml(): unknown {
     const document = this.#parse();
     const [error] = document.errors;
-    const fence = error ? this.#text.search(/^```/m) : -1;
-    if (fence >= 0) throw this.#error(fence, "this is Markdown; keep only what is between the ``` lines");
     if (error) {
-      const hint = this.#text.slice(...error.pos).includes("\u00a0") ? " (there is a no-break space here)" : "";
-      throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}${hint}`);
+      const hint = yamlHint(this.#text);
+      if (hint) throw this.#error(hint.offset, hint.cause);
+      throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}`);
     }
     return toValue(document.contents, (offset, cause) => this.#error(offset, cause));
   }

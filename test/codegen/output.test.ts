@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
@@ -41,7 +42,7 @@ test("--check names each drifting file and writes nothing", async () => {
   write("out/server.ts", clean["server.ts"]);
 
   write("out/client.ts", `${clean["client.ts"]}// An edit`);
-  write("out/runtime/old.ts", clean["client.ts"]);
+  write("out/runtime/old.ts", clean["client.ts"].replace("client.ts", "runtime/old.ts"));
   rmSync(join(out, "errors.ts"));
   const drifted = filesIn(out);
   expect((await run(true)).problems.slice(0, -1)).toEqual([
@@ -71,6 +72,46 @@ test("hand-written files and a nested output are left alone", async () => {
   const before = filesIn(out);
   expect((await run()).problems).toEqual([expect.stringContaining("server.ts: was not generated")]);
   expect(filesIn(out)).toEqual(before);
+});
+
+test("a user's copy of a generated file is left alone", async () => {
+  const { run, write, out } = await generated(first);
+  const copy = `${filesIn(out)["client.ts"]}// Mine`;
+  write("out/my-client.ts", copy);
+  write("api.yaml", second);
+  await run();
+  expect(filesIn(out)["my-client.ts"]).toBe(copy);
+});
+
+test("the report survives a formatter, and says so when the earlier version is lost", async () => {
+  const { run, write, out } = await generated(first);
+  const contract = filesIn(out)["contract.ts"];
+  const biome = join(root, "node_modules/.bin/biome");
+  const formatted = execFileSync(biome, ["format", "--stdin-file-path=contract.ts"], {
+    cwd: tmpdir(),
+    input: contract,
+  });
+  expect(formatted.toString()).toContain("\toperations: [");
+  write("out/contract.ts", formatted);
+  expect((await run(true)).report).toContain("No change to the API since the last generated version.");
+  write("out/contract.ts", contract.slice(0, 300));
+  expect((await run(true)).report[1]).toMatch(/contract.ts was edited.*NOT reported/);
+});
+
+test("every run names the handlers that the project has not written", async () => {
+  const spec = specOf({ "get /a": { operationId: "readA" }, "get /b": { operationId: "readB" } });
+  const app = 'import { createRouter } from "../out/server.js";\nconst handlers = { readA: () => api.readB() };';
+  const { run, write } = await generated(spec, { "package.json": "{}", "src/app.ts": app });
+  for (const check of [false, true]) {
+    const { report, problems } = await run(check);
+    expect([report.slice(1, 2), report[3], problems]).toEqual([
+      ["1 handler to write, in your Handlers object:"],
+      "  readB: async () => {",
+      [],
+    ]);
+  }
+  write("src/b.ts", 'export const readB: Handler<"readB"> = () => ({ status: 204 });');
+  expect((await run()).report).toEqual([expect.stringContaining("is up to date")]);
 });
 
 test("warming up keeps no process alive", async () => {

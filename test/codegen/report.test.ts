@@ -53,7 +53,12 @@ test.each([
     '! request body can no longer be "y"',
     'request body can now be "y"',
   ],
-  [sends(string), sends({ enum: ["x"] }), "! request body can no longer be string", "request body can now be string"],
+  [
+    sends(string),
+    sends({ enum: ["x"] }),
+    '! request body can no longer be string, other than "x"',
+    "request body can now be string",
+  ],
   [
     sends({ type: "number" }),
     sends(integer),

@@ -30,6 +30,7 @@ const modern = {
     [{}, { constructor: "", description: "" }],
   ],
   "a list of types": [{ type: ["integer", "null"], exclusiveMinimum: 0 }, [1, null], [0, "1"]],
+  "amounts in cents": [{ type: "number", multipleOf: 0.01 }, [19.99, 0.07, 1234567.89], [0.001, 19.995]],
   "an empty enum": [object({ a: { enum: [] } }), [{}], [{ a: 1 }]],
   "a closed object": [{ ...object({ a: integer }), additionalProperties: false }, [{ a: 1 }], [{ b: 1 }]],
   "formats, known or not": [
