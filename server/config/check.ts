@@ -48,15 +48,25 @@ function withoutNulls(value: unknown, depth = 0): unknown {
   return Object.fromEntries(entries.map(([key, member]) => [key, withoutNulls(member, depth + 1)]));
 }
 
+function unknownKey(parent: PropertyKey[], key: string): Problem {
+  const misplaced = parent.length === 0 && ["jwks_url", "step_keys", "allowed_scopes"].includes(key);
+  const hints: [boolean, string][] = [
+    [key.includes("\u00a0"), "; there is a no-break space in it"],
+    [key.includes(":"), "; a colon needs a space after it"],
+    [misplaced, "; it belongs under stepup"],
+  ];
+  return { path: [...parent, key], message: `unknown key${hints.find(([applies]) => applies)?.[1] ?? ""}` };
+}
+
 export function check<Schema extends z.ZodType>(schema: Schema, input: unknown): Checked<z.output<Schema>> {
   const result = schema.safeParse(withoutNulls(input), { error: explain });
-  if (result.success) return { value: result.data };
-  const problems = result.error.issues.flatMap((issue): Problem[] =>
-    issue.code === "unrecognized_keys"
-      ? issue.keys.map((key) => ({ path: [...issue.path, key], message: "unknown key" }))
-      : [{ path: issue.path, message: issue.message }],
+  // Looked for with the nulls still in, because a typo such as `{ require_ath:true }` is a key with no value.
+  const unknownKeys = (schema.safeParse(input).error?.issues ?? []).flatMap((issue) =>
+    issue.code === "unrecognized_keys" ? issue.keys.map((key) => unknownKey(issue.path, key)) : [],
   );
-  return { problems };
+  if (result.success && unknownKeys.length === 0) return { value: result.data };
+  const others = (result.error?.issues ?? []).filter(({ code }) => code !== "unrecognized_keys");
+  return { problems: [...others.map(({ path, message }) => ({ path, message })), ...unknownKeys] };
 }
 
 /** For example `users[1].email: must be an email address`. */

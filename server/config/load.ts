@@ -1,5 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { readTextFile } from "../../codegen/text-file.js";
+import { yamlHint } from "../../codegen/yaml-hint.js";
 import { limits } from "../limits.js";
 import { SetupError } from "../setup-error.js";
 import { messageOf, plainLine } from "../text.js";
@@ -77,7 +78,11 @@ export function loadConfig(file: string): Config {
   const document = orSetupError(`${file}: `, () => parseDocument(text, options));
   // A warning is an unknown tag, as in `password: !secret`, where the value would silently be another.
   const [syntaxError] = [...document.errors, ...document.warnings];
-  if (syntaxError) throw new SetupError(located(syntaxError.pos[0], syntaxError.message));
+  if (syntaxError) {
+    const cause = syntaxError.code === "MULTIPLE_DOCS" ? "a second document begins here" : syntaxError.message;
+    const hint = yamlHint(text) ?? { offset: syntaxError.pos[0], cause };
+    throw new SetupError(located(hint.offset, hint.cause));
+  }
 
   const checked = orSetupError(`${file}: `, () => {
     checkAliases(document);
