@@ -26,6 +26,7 @@ export async function fetchLimited(
   const stop = (): void => call.abort(new Error("the stub is stopping"));
   const timer = setTimeout(() => call.abort(new Error(`no whole answer within ${maxMs / 1000} s`)), maxMs);
   signal.addEventListener("abort", stop);
+  if (signal.aborted) stop();
   let bytes: Buffer | undefined;
   try {
     const response = await fetch(url, { ...init, redirect: "manual", signal: call.signal });

@@ -17,6 +17,7 @@ export default defineConfig({
     // Generous, because no test measures time and CI machines are small.
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    expect: { poll: { timeout: 20_000 } },
     maxWorkers: 2,
   },
 });

@@ -58,6 +58,11 @@ export async function serve(flags: ServeFlags): Promise<void> {
   print(`listening on ${server.url}`);
   if (isLoopback(host) || controlToken !== undefined) log?.(`inspector: ${server.url}${CONTROL_PREFIX}/`);
   else log?.("control API and inspector: off, since the address is not loopback and there is no --control-token");
+  if (publicUrl !== undefined && isLoopback(host) && controlToken === undefined) {
+    log?.(
+      "warning: with no --control-token, a proxy that hides itself lets anyone mint tokens through the control API",
+    );
+  }
   const [user] = config.users;
   if (flags.config === undefined && user) log?.(`demo configuration: sign in as ${user.email} with ${user.password}`);
   if (local) log?.(trustAdvice(local.path, server.url));

@@ -12,6 +12,8 @@ export interface ControlAccess {
   controlToken: string | undefined;
 }
 
+const FORWARDING_HEADERS = ["forwarded", "via", "x-forwarded-for", "x-forwarded-host", "x-real-ip"];
+
 function urlOf(text: string): URL | undefined {
   return URL.canParse(text) ? new URL(text) : undefined;
 }
@@ -32,6 +34,14 @@ export function checkCaller(access: ControlAccess, req: Request): Refusal<"forbi
       "forbidden",
       `The control API is off, since the stub listens on ${access.host} with no --control-token.`,
     );
+  }
+  const proxied = FORWARDING_HEADERS.some((name) => name in req.headers);
+  if (
+    proxied &&
+    access.controlToken === undefined &&
+    !isLoopback(urlOf(access.publicUrl ?? "")?.hostname ?? "localhost")
+  ) {
+    return refuse("forbidden", "The control API takes a call through a proxy only with a --control-token.");
   }
   const { host = "", origin } = req.headers;
   const called = /[@/\\]/.test(host) ? undefined : urlOf(`http://${host}`);

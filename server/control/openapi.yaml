@@ -139,8 +139,8 @@ paths:
       operationId: passStep
       summary: Pass a challenge's current step, behind the client's back
       description: >-
-        The challenge token that the client holds is not spent. It now stands for the next step, and
-        can be redeemed if that was the last one.
+        The challenge token that the client holds is not spent. Until its own `exp` it stands for the
+        next step, and can be redeemed if that was the last one.
       requestBody:
         required: true
         content:
@@ -163,6 +163,10 @@ paths:
                 properties:
                   challenge: { $ref: "#/components/schemas/Challenge" }
                   challenge_token: { type: string }
+                  public_key_credential_request_options:
+                    type: object
+                    description: As on `/stepup/continue`, when the step reached is `verify_passkey`.
+                    additionalProperties: true
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "400": { $ref: "#/components/responses/BadRequest" }

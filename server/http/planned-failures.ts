@@ -67,13 +67,13 @@ function plannedError(stub: Stub, code: ErrorCode): Answer {
   return refuse(code, reason, code === "use_dpop_nonce" ? nonceHeader(stub) : undefined);
 }
 
-/** False if the stub stopped meanwhile. */
+/** False if the stub was stopped or reset meanwhile: a call of one test must not turn up in the next. */
 async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
   exchangeOf(req).warnings.push(`A wait of ${ms} ms was planned through the control API.`);
+  const { epoch } = stub.settings.current;
   if (!(await sleep(ms, true, { signal: stub.stopping }).catch(() => false))) return false;
   // Another replica may have moved the clock meanwhile.
-  await stub.settings.load();
-  return true;
+  return (await stub.settings.load()).epoch === epoch;
 }
 
 /** Returns nothing when it has dropped the connection. */
@@ -84,7 +84,7 @@ export async function followPlan(
   call: Call,
   proceed: () => Promise<Answer>,
 ): Promise<Answer | undefined> {
-  if (plan.delay_ms && !(await wait(stub, call.req, plan.delay_ms))) return undefined;
+  if (plan.delay_ms && !(await wait(stub, call.req, plan.delay_ms))) return void call.req.socket.destroy();
   if (plan.error && isDeclared(call.operationId, plan.error)) return plannedError(stub, plan.error);
   if (!plan.disconnect) return proceed();
   const lost = plan.disconnect === "after" ? await proceed() : undefined;

@@ -8,11 +8,9 @@ export async function checkRate(stub: Stub, req: Request): Promise<Refusal<"rate
   if (!stub.config.rate_limit) return undefined;
   const { requests, per_seconds } = stub.config.rate_limit;
   const now = stub.clock.now();
-  const { count, endsAt } = await stub.store.count(
-    rateWindows,
-    req.socket.remoteAddress ?? "",
-    now + per_seconds * 1000,
-  );
+  const { rewinds } = stub.settings.current;
+  const counter = `${req.socket.remoteAddress}${rewinds ? `#${rewinds}` : ""}`;
+  const { count, endsAt } = await stub.store.count(rateWindows, counter, now + per_seconds * 1000);
   if (count <= requests) return undefined;
   const wait = String(Math.max(1, Math.ceil((endsAt - now) / 1000)));
   const reason = `This address is over the rate_limit of ${requests} calls in ${per_seconds} s, for another ${wait} s.`;

@@ -15,7 +15,11 @@ export interface RenewedSession {
 /** The session with a new refresh token and a new lease. Nothing is stored yet. */
 export function renewSession(session: Omit<Session, "refreshDigest" | "exp">, now: number): RenewedSession {
   const refreshToken = newOpaqueToken("rft", session.id);
-  return { session: { ...session, refreshDigest: digest(refreshToken), exp: now + SESSION_SECONDS }, refreshToken };
+  const grants = session.grants.filter(({ until }) => until > now);
+  return {
+    session: { ...session, grants, refreshDigest: digest(refreshToken), exp: now + SESSION_SECONDS },
+    refreshToken,
+  };
 }
 
 export function newSession(

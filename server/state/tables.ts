@@ -17,6 +17,8 @@ export interface Settings {
   /** New after each reset, which tells replicas to drop what they cached. */
   epoch: string;
   clock: ClockState;
+  /** How often the clock was set back. Each time starts new rate windows, as the old ones end far ahead. */
+  rewinds?: number;
   /** Replaces the file's. `null` is "not configured". */
   stepup?: StepUpConfig | null;
   failures: FailurePlan[];

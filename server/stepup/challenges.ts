@@ -51,12 +51,16 @@ export async function verifyOwnChallengeToken(
 export async function unspentChallenge(
   stub: Stub,
   claims: ChallengeClaims,
-): Promise<Challenge | Refusal<"token_reused">> {
+): Promise<Challenge | Refusal<"token_reused" | "expired_challenge_token">> {
   const challenge = await stub.store.get(challenges, claims.challenge_id);
   if (challenge?.tokenId === claims.jti) return challenge;
   if (challenge?.tokenId)
     return refuse("token_reused", "The challenge token is spent; use the one that its step returned.");
-  return refuse("token_reused", "The challenge token is spent, and its challenge is over.");
+  if (claims.exp <= stub.clock.seconds()) {
+    return refuse("expired_challenge_token", "The challenge token expired while the call was under way.");
+  }
+  const end = challenge ? "was redeemed" : "has since expired";
+  return refuse("token_reused", `The challenge token is spent, as its challenge ${end}.`);
 }
 
 async function issue(stub: Stub, challenge: Challenge): Promise<Issued> {

@@ -33,11 +33,11 @@ async function fromToken(stub: Stub, challenge: Challenge, token: string): Promi
     );
   if (sub !== challenge.userId) return mismatch("sub", sub, challenge.userId);
   if (challenge_id !== challenge.id) return mismatch("challenge_id", challenge_id, challenge.id);
-  if (await stub.store.get(spentVerifications, jti)) {
+  if (challenge.evidenceIds?.includes(jti) || (await stub.store.get(spentVerifications, jti))) {
     return refuse("token_reused", "The verification token's jti was used before; each token needs a new one.");
   }
   const spends = [spend(spentVerifications, jti, (exp + VERIFICATION_LEEWAY_SECONDS + 1) * 1000)];
-  return { evidence: { key, status, source: verified.signer }, spends };
+  return { evidence: { key, status, source: verified.signer, id: jti }, spends };
 }
 
 async function fromAssertion(

@@ -1,4 +1,4 @@
-// The step-up rules: plain functions of a challenge and a piece of evidence, with no I/O.
+// How a challenge moves. Nothing here reads a clock, a store or a request.
 import type { Decision, GrantMode } from "../config/decision-schema.js";
 import type { Identifier } from "../identifiers.js";
 import { type Refusal, refuse } from "../refusal.js";
@@ -33,6 +33,8 @@ export interface Challenge {
   steps: Step[];
   /** How many steps are done. */
   passed: number;
+  /** The ids of the evidence that passed them, which thus stays spent however the clock is moved. */
+  evidenceIds?: string[];
   /** The `jti` of the one token that is not spent. Absent once the challenge is redeemed. */
   tokenId?: string;
   tokenDigest?: string;
@@ -49,6 +51,7 @@ export interface Evidence {
   key: string;
   status: string;
   source: "backend" | "control" | "otp" | "passkey";
+  id?: string;
 }
 
 export type StepOrderRefusal = Refusal<"step_not_found" | "token_mismatch" | "step_bypassed">;
@@ -96,6 +99,7 @@ export function openChallenge(
     registers: subject.registers,
     tokenId: subject.tokenId,
     tokenDigest: undefined,
+    evidenceIds: undefined,
     otp: undefined,
     passkeyChallenge: undefined,
     grantMode: decision.grant_mode ?? "single-use",
@@ -138,7 +142,8 @@ export function advance(
   }
   const passed = challenge.passed + 1;
   const exp = deadline(challenge.steps, passed, next.now);
-  return { ...challenge, passed, exp, tokenId: next.tokenId, otp: undefined, passkeyChallenge: undefined };
+  const evidenceIds = evidence.id ? [...(challenge.evidenceIds ?? []), evidence.id] : challenge.evidenceIds;
+  return { ...challenge, passed, exp, evidenceIds, tokenId: next.tokenId, otp: undefined, passkeyChallenge: undefined };
 }
 
 /** The challenge with its last token spent. */

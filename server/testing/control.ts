@@ -32,7 +32,7 @@ export interface Control extends Record<ControlOperationId, unknown> {
   passStep(
     challenge: ChallengeReference,
     step?: string,
-  ): Promise<{ challenge: Schemas["Challenge"]; challenge_token: string }>;
+  ): Promise<operations["passStep"]["responses"][200]["content"]["application/json"]>;
   /** A token for the current step. `claims` are added or replace its own; `null` leaves one out. */
   mintVerificationToken(challenge: ChallengeReference, claims?: Schemas["Claims"]): Promise<string>;
   listOtps(filter?: Query<"listOtps">): Promise<Schemas["Otp"][]>;
@@ -82,8 +82,8 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
       (await dataOf(api.mintVerificationToken({ body: { challenge: idOf(challenge), claims } }))).verification_token,
     listOtps: (query) => dataOf(api.listOtps({ params: { query } })),
     getClock: () => dataOf(api.getClock()),
-    changeClock: ({ set, ...rest }) =>
-      dataOf(api.changeClock({ body: { ...rest, set: set === undefined ? undefined : new Date(set).toISOString() } })),
+    changeClock: async ({ set, ...rest }) =>
+      dataOf(api.changeClock({ body: { ...rest, set: set instanceof Date ? set.toISOString() : set } })),
     planFailure: (body) => dataOf(api.planFailure({ body })),
     listFailures: () => dataOf(api.listFailures()),
     clearFailures: () => dataOf(api.clearFailures()),

@@ -1,4 +1,4 @@
-import { CompactSign, type CryptoKey, compactVerify, errors } from "jose";
+import { type CompactJWSHeaderParameters, CompactSign, type CryptoKey, compactVerify, errors } from "jose";
 import type { z } from "zod";
 import { messageOf, quote } from "../text.js";
 import type { SigningKey } from "./key-pair.js";
@@ -24,7 +24,13 @@ export const NOT_A_JWT = new Flaw("is not a well-formed JWT");
 export function signJwt({ alg, kid, privateKey }: SigningKey, claims: object): Promise<string> {
   const header = { alg, typ: "JWT", kid };
   if (alg === "EdDSA") return signWithEd25519(header, claims, privateKey);
-  return new CompactSign(Buffer.from(JSON.stringify(claims))).setProtectedHeader(header).sign(privateKey);
+  return signClaims(header, claims, privateKey);
+}
+
+export function signClaims(header: CompactJWSHeaderParameters, claims: object, key: CryptoKey): Promise<string> {
+  // Copied, because under jsdom a Buffer is not the Uint8Array that jose asks for.
+  const payload = Uint8Array.from(Buffer.from(JSON.stringify(claims)));
+  return new CompactSign(payload).setProtectedHeader(header).sign(key);
 }
 
 /** Lays chosen claims over a token's own. `null` leaves a claim out. */

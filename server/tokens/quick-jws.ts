@@ -1,5 +1,6 @@
 // Short cuts for what every step does: two verifications, one signature and their decoding. Through jose and
 // WebCrypto, the wrapping costs as much as the mathematics. A property test holds them to jose's verdicts.
+import { isUtf8 } from "node:buffer";
 import { KeyObject, sign, verify } from "node:crypto";
 import { promisify } from "node:util";
 import type { CryptoKey } from "jose";
@@ -21,13 +22,14 @@ function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** The header (0) or the claims (1). It forgives a sloppy encoding, which the signature check does not. */
+/** The header (0) or the claims (1). It forgives sloppy base64, which the signature check does not. */
 export function decodePart(token: string, index: 0 | 1): Record<string, unknown> | undefined {
   const parts = token.split(".", 4);
   if (parts.length !== 3) return undefined;
   try {
-    const value: unknown = JSON.parse(Buffer.from(parts[index] ?? "", "base64url").toString());
-    return isObject(value) ? value : undefined;
+    const bytes = Buffer.from(parts[index] ?? "", "base64url");
+    const value: unknown = JSON.parse(bytes.toString());
+    return isObject(value) && isUtf8(bytes) ? value : undefined;
   } catch {
     return undefined;
   }
@@ -47,7 +49,7 @@ function fits(key: KeyObject, alg: string): boolean {
 /** It can only say yes, and only to a plain RS256 or ES256 token. Whatever it does not accept, jose judges. */
 export async function verifiesQuickly(token: string, key: CryptoKey, alg: string): Promise<boolean> {
   const keyObject = keyObjectOf(key);
-  if (!fits(keyObject, alg) || !COMPACT.test(token)) return false;
+  if (!key.usages.includes("verify") || !fits(keyObject, alg) || !COMPACT.test(token)) return false;
   const header = decodePart(token, 0);
   if (header?.alg !== alg || header.crit !== undefined) return false;
   // No base64 has such a length, but Buffer would drop the odd character.

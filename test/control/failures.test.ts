@@ -89,13 +89,24 @@ describeOnEachStore("a planned failure", (open) => {
     expect((await ada.continue(token, verification)).outcome).toBe(retried);
   });
 
-  it("holds one call back while later ones go by, and then lets it run", async () => {
+  it("holds one call back while later ones go by", async () => {
     const { stub, ada } = await open();
-    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 2500 });
-    const held = ada.request("transfer:write").then(({ outcome }) => `held ${outcome}`);
+    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 600_000 });
+    const held = ada.request("transfer:write").catch(() => "dropped");
     await expect.poll(stub.listFailures).toEqual([]);
-    expect(await Promise.race([held, ada.request("transfer:write").then(() => "later")])).toBe("later");
-    expect(await held).toBe("held 200");
+    expect(await Promise.race([held, ada.challenge().then(() => "later")])).toBe("later");
+  });
+
+  it("lets a call run after its wait, unless the stub was reset meanwhile", async () => {
+    const { stub, ada } = await open();
+    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 50 });
+    await ada.challenge();
+    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 4000 });
+    const dropped = expect(ada.request("transfer:write")).rejects.toThrow("fetch failed");
+    await expect.poll(stub.listFailures).toEqual([]);
+    await stub.reset();
+    await dropped;
+    expect(await stub.readJournal()).toEqual([]);
   });
 
   it("is one of at most 100, and can be dropped", async () => {

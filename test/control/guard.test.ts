@@ -36,6 +36,7 @@ describe("the control API", () => {
   it("refuses a foreign Host, however the path is spelt", async () => {
     const { call } = await start({ publicUrl: "https://stub.test" });
     expect((await call({ Host: "localhost:1" })).outcome).toBe("200");
+    expect((await call({ "X-Forwarded-For": "192.0.2.1" })).reason).toMatch(/through a proxy/);
     for (const Host of [
       "evil.test",
       "127.0.0.1.evil.test",

@@ -60,6 +60,13 @@ describeOnEachStore("the journal and the log", (open) => {
     }
   });
 
+  it("leave a step's name alone though it begins like a token", async () => {
+    const { ada, backend } = await open();
+    const token = await ada.challenge();
+    const key = "reg_compliance_review";
+    expect((await ada.continue(token, await backend.approve(token, { key }))).reason).toContain(key);
+  });
+
   it("keep a caller's text on one line and out of the terminal's control", async () => {
     const { ada, backend, log } = await open();
     const token = await ada.challenge();

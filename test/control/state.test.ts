@@ -78,6 +78,12 @@ describeOnEachStore("the control API", (open) => {
     expect(await stub.listChallenges()).toMatchObject([{ id: challenge.id, redeemed: true }]);
   });
 
+  it("hands out the options of a passkey step that it reaches", async () => {
+    const { stub, ada } = await open({ scopes: [direct("key", ["kyc", "verify_passkey"])] });
+    const passed = await stub.passStep(await ada.challenge("key"));
+    expect(passed.public_key_credential_request_options).toMatchObject({ rpId: "localhost" });
+  });
+
   it("replaces the step-up configuration, and keeps the old one when the new one is wrong", async () => {
     const { stub, ada, backend } = await open();
     await stub.setStepUp(stepUpConfig(backend.url, [direct("new", ["audit"])]));
@@ -120,19 +126,40 @@ describeOnEachStore("the clock", (open) => {
     }
     await stub.changeClock({ frozen: false });
     await expect.poll(async () => (await stub.getClock()).now).toMatch(/^2040-02-29T11:0(?!0:01.500)/);
+    await expect(stub.changeClock({ set: "soon" })).rejects.toThrow(/date-time/);
     await expect(stub.changeClock({ advance: 1e15 })).rejects.toThrow(/1971 to 2999/);
   });
 
-  it("going back revives nothing that was spent or has expired", async () => {
-    const { ada, pass, advance } = await open();
-    const completed = await pass(await pass(await ada.challenge()));
-    const login = await ada.login();
-    await ada.refresh(completed);
-    await ada.finalize(login);
-    const expired = await ada.challenge();
-    await advance(3600);
-    await advance(-3600);
+  it("going back revives no login, challenge or token spent on one", async () => {
+    const { ada, backend, pass, advance } = await open({ scopes: [direct("twice", ["kyc", "kyc"])] });
+    const thereAndBack = async (seconds: number) => [await advance(seconds), await advance(-seconds)];
+    const first = await ada.challenge("twice");
+    const approval = await backend.approve(first);
+    const second = (await ada.continue(first, approval)).body.challenge_token;
+    await thereAndBack(100);
+    expect((await ada.continue(second, approval)).outcome).toBe("409 token_reused");
+
+    const [completed, login, expired] = [await pass(second), await ada.login(), await ada.challenge()];
+    expect((await ada.refresh(completed)).outcome).toBe("200");
+    expect((await (await Actor.create({ url: ada.url, now: ada.now })).finalize(login)).outcome).toBe("200");
+    await thereAndBack(3600);
+    expect((await ada.refresh(completed)).outcome).toBe("409 token_reused");
     expect((await ada.finalize(login)).outcome).toBe("409 token_reused");
-    await expect(pass(expired)).rejects.toThrow(/token_reused/);
+    await expect(pass(expired)).rejects.toThrow(/has since expired/);
+  });
+
+  it("going back starts a new rate window", async () => {
+    const { ada, advance } = await open({ rate_limit: { requests: 1, per_seconds: 60 } });
+    const call = () => ada.post("/stepup/continue", {});
+    await call();
+    await advance(-86_400);
+    expect([(await call()).outcome, (await call()).headers.get("Retry-After")]).toEqual(["401 unauthorized", "60"]);
+  });
+
+  it("passing a step's end while its call waits for the app's keys expires the call", async () => {
+    const { ada, backend, pass, advance } = await open();
+    const serveKeys = backend.jwks;
+    backend.jwks = (req, res) => advance(120).then(() => serveKeys(req, res));
+    await expect(pass(await ada.challenge())).rejects.toThrow(/400 expired_challenge_token/);
   });
 });

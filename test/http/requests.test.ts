@@ -36,7 +36,11 @@ describe("a request is refused in the contract's form", () => {
     ["broken JSON", { raw: "{" }, /JSON/],
     ["no body", { raw: "" }, /body/],
     ["a JSON null", { raw: "null" }, /object/],
-    ["no evidence", { raw: '{"challenge_token":"x"}' }, /verification_token/],
+    [
+      "no evidence",
+      { raw: '{"challenge_token":"x"}' },
+      /verification_token is required, or body\/passkey_assertion is required/,
+    ],
     ["another media type", { headers: { "Content-Type": "text/plain" } }, /application\/json/],
     ["a body over 64 KB", { raw: padded(65_537) }, /65536|64 K/],
     ["deep nesting", { raw: `{"a":${"[".repeat(65)}${"]".repeat(65)}}` }, /64 levels/],

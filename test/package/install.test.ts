@@ -65,5 +65,7 @@ it.each(Object.keys(sources))(
     await succeed(project, bin, "generate", "--spec", "node_modules/stepup-kit/openapi.yaml", "--out", "api");
     const options = ["--strict", "--noEmit", "--module", "nodenext", "--target", "es2022"];
     await succeed(project, "npx", "--no", "--", "tsc", ...options, "types.ts", "api/server.ts", "api/client.ts");
+    const withoutDom = ["--module", "preserve", "--target", "es2022", "--lib", "es2022", "--types", "node"];
+    await succeed(project, "npx", "--no", "--", "tsc", "--strict", "--noEmit", ...withoutDom, "types.ts");
   },
 );

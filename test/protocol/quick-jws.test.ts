@@ -9,9 +9,10 @@ const signers = await Promise.all(
     { alg: "RS256", ...generateKeyPairSync("rsa", { modulusLength: 2048 }) },
     { alg: "RS256", ...generateKeyPairSync("rsa", { modulusLength: 1024 }) },
     { alg: "ES256", ...generateKeyPairSync("ec", { namedCurve: "P-256" }) },
+    { alg: "ES256", ...generateKeyPairSync("ec", { namedCurve: "P-256" }), limits: { key_ops: [] } },
   ].map(async (signer) => ({
     ...signer,
-    key: await importJWK(signer.publicKey.export({ format: "jwk" }), signer.alg),
+    key: await importJWK({ ...signer.publicKey.export({ format: "jwk" }), ...signer.limits }, signer.alg),
   })),
 );
 
@@ -36,6 +37,7 @@ it("the quick check accepts no token that jose refuses", async () => {
     { crit: ["x"], x: 1 },
     { crit: null },
     { b64: false },
+    { notUtf8: "\xff" },
   );
   let accepted = 0;
   const agrees = fc.asyncProperty(
@@ -45,7 +47,9 @@ it("the quick check accepts no token that jose refuses", async () => {
     splice,
     splice,
     async ({ alg, privateKey, key }, header, claims, beforeSigning, afterSigning) => {
-      const parts = [{ alg, ...header }, claims].map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"));
+      const parts = [{ alg, ...header }, claims].map((part) =>
+        Buffer.from(JSON.stringify(part), part.notUtf8 ? "latin1" : "utf8").toString("base64url"),
+      );
       const signed = applySplice(parts.join("."), beforeSigning);
       const signature = sign("sha256", Buffer.from(signed), { key: privateKey, dsaEncoding: "ieee-p1363" });
       const token = applySplice(`${signed}.${signature.toString("base64url")}`, afterSigning);

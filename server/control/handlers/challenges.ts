@@ -55,8 +55,7 @@ export function challengeHandlers(
         const issued = await passStep(stub, challenge, evidence, { keepToken: true });
         if (issued === CONFLICT) return issued;
         if (isRefusal(issued)) return refuse("conflict", issued.reason);
-        const { challenge_token } = issued.body;
-        return { status: 200, body: { challenge: describe(issued.challenge), challenge_token } } as const;
+        return { status: 200, body: { challenge: describe(issued.challenge), ...issued.body } } as const;
       }),
 
     async mintVerificationToken({ body }) {

@@ -22,11 +22,13 @@ export function clockHandlers(stub: Stub): Pick<ControlHandlers, "getClock" | "c
         return refuse("bad_request", "The clock can only show a real date from 1971 to 2999.");
       }
       const before = clock.now();
+      const goesBack = target() < before;
       await stub.settings.update((settings) => ({
         ...settings,
+        rewinds: (settings.rewinds ?? 0) + Number(goesBack),
         clock: (frozen ?? clock.frozen) ? { frozenAt: target() } : { offset: target() - Date.now() },
       }));
-      // What has expired once stays gone, even if the clock goes back.
+      // A record that has expired once stays gone, even if the clock goes back.
       await stub.store.retime(Math.max(before, clock.now()));
       return reading();
     },

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { CompactSign, calculateJwkThumbprint, importJWK } from "jose";
+import { calculateJwkThumbprint } from "jose";
 import { exchangeOf } from "../../http/exchange.js";
 import { isRefusal, type Refusal, refuse } from "../../refusal.js";
 import { digest } from "../../secrets.js";
@@ -7,8 +7,8 @@ import { newSession, swapSession } from "../../state/sessions.js";
 import { type Session, sessions } from "../../state/tables.js";
 import type { Stub } from "../../stub.js";
 import { messageOf, quote } from "../../text.js";
-import { peekClaims, withChosenClaims } from "../../tokens/jwt.js";
-import { newPrivateJwk, publicPartOf } from "../../tokens/key-pair.js";
+import { peekClaims, signClaims, withChosenClaims } from "../../tokens/jwt.js";
+import { importKey, newPrivateJwk, publicPartOf } from "../../tokens/key-pair.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
 import { createUser, noSuchUser } from "./users.js";
@@ -66,9 +66,12 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
         iat: stub.clock.seconds(),
         ath: access_token && digest(access_token),
       };
-      const proof = await new CompactSign(Buffer.from(JSON.stringify(withChosenClaims(own, claims))))
-        .setProtectedHeader({ typ: "dpop+jwt", alg: HELD_KEY_ALGORITHM, jwk: publicPartOf(session.heldKey) })
-        .sign(await importJWK(session.heldKey, HELD_KEY_ALGORITHM));
+      const header = { typ: "dpop+jwt", alg: HELD_KEY_ALGORITHM, jwk: publicPartOf(session.heldKey) };
+      const proof = await signClaims(
+        header,
+        withChosenClaims(own, claims),
+        await importKey(session.heldKey, header.alg),
+      );
       return { status: 200, body: { proof } };
     },
   };
