@@ -577,7 +577,8 @@ components:
       type: object
       required: [challenge_token]
       properties:
-        challenge_token: { type: string, description: "Takes the place of the one sent, at the next step or completed." }
+        challenge_token:
+          { type: string, description: "Takes the place of the one sent, at the next step or completed." }
         public_key_credential_request_options: { $ref: "#/components/schemas/PublicKeyCredentialRequestOptions" }
 
     OtpSendRequest:

@@ -38,13 +38,21 @@ export interface RunningBackend {
   close(): void;
 }
 
+function quit(message: string): () => never {
+  return () => {
+    console.error(message);
+    process.exit(1);
+  };
+}
+
 /** The demo configuration expects the backend on port 3000. */
 export async function startBackend(
   stubUrl: string,
   port = Number(process.env.BACKEND_PORT ?? 3000),
 ): Promise<RunningBackend> {
   const server = (await createBackend(stubUrl)).listen(port, "127.0.0.1");
-  await once(server, "listening");
+  await once(server, "listening").catch(quit(`Port ${port}, where the demo looks for this backend, is taken.`));
+  await fetch(`${stubUrl}/.well-known/jwks.json`).catch(quit(`No stub answers at ${stubUrl}. Run "npm start" first.`));
   const post = async (path: string, init: RequestInit): Promise<string> => {
     const response = await fetch(`http://127.0.0.1:${port}${path}`, { method: "POST", ...init });
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
