@@ -1,6 +1,6 @@
-import { base64url, SignJWT } from "jose";
+import { base64url, type CryptoKey, type JWK, SignJWT } from "jose";
 
-/** `CryptoKeyPair`, which Node's own types lack as a global. */
+/** In jose's types, which need no DOM library. */
 export interface KeyPair {
   privateKey: CryptoKey;
   publicKey: CryptoKey;
@@ -10,7 +10,7 @@ export function generateDpopKey(): Promise<KeyPair> {
   return crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign", "verify"]);
 }
 
-export async function publicJwkOf({ publicKey }: KeyPair): Promise<Pick<JsonWebKey, "kty" | "crv" | "x" | "y">> {
+export async function publicJwkOf({ publicKey }: KeyPair): Promise<Pick<JWK, "kty" | "crv" | "x" | "y">> {
   const { kty, crv, x, y } = await crypto.subtle.exportKey("jwk", publicKey);
   return { kty, crv, x, y };
 }

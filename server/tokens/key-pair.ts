@@ -21,7 +21,8 @@ export function publicPartOf({ kty = "", n, e, crv, x, y }: JWK): JWK & { kty: s
 }
 
 export async function importKey(jwk: JWK, alg: string): Promise<CryptoKey> {
-  const key = await importJWK(jwk, alg);
+  // Extractable, or Node 24 warns when `quick-jws.ts` takes the key to node:crypto.
+  const key = await importJWK(jwk, alg, { extractable: true });
   if (key instanceof Uint8Array) throw new TypeError("A shared secret is no signing key.");
   return key;
 }
