@@ -1,12 +1,11 @@
 import { resolve } from "node:path";
-import { generate, type Target } from "./generate.js";
+import { generate } from "./generate.js";
+import type { GenerateOptions, Target } from "./options.js";
 import type { Files } from "./spec/place.js";
 import { watch } from "./watch.js";
 
-export type { Target };
-
 /** The `generate` command: prints what it did, and returns the exit code. */
-export async function runGenerate(targets: Target[], flags: { check?: boolean; watch?: boolean }): Promise<number> {
+export async function runGenerate(targets: Target[], flags: GenerateOptions & { watch?: boolean }): Promise<number> {
   const shared = targets.find(
     ({ out }, place) => targets.findIndex((each) => resolve(each.out) === resolve(out)) < place,
   );
@@ -16,7 +15,7 @@ export async function runGenerate(targets: Target[], flags: { check?: boolean; w
   }
 
   const run = async (target: Target, files?: Files): Promise<boolean> => {
-    const { report, problems } = await generate(target, flags.check, files);
+    const { report, problems } = await generate(target, flags, files);
     if (report.length > 0) console.log(printable(report));
     if (problems.length > 0) console.error(printable(problems));
     return problems.length === 0;

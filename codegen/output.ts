@@ -1,6 +1,17 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
-import { BANNER, headerOf } from "./emit/text.js";
+import { reachedFrom } from "./emit/imports.js";
+import { BANNER } from "./emit/text.js";
 
 /** The output folder cannot be brought up to date. The message is one line. */
 export class OutputError extends Error {
@@ -23,22 +34,22 @@ export function readGenerated(path: string): string | undefined {
   return text.startsWith(BANNER) ? text : undefined;
 }
 
-/** Compares a folder with what it should hold. Only the folder itself and `runtime/` belong to this output. */
+/**
+ * Compares a folder with what it should hold. The earlier output is what its entry points lead to, so a user's
+ * copy of a generated file is no part of it.
+ */
 export function findDrift(out: string, files: ReadonlyMap<string, string>): Drift[] {
-  const drift: Drift[] = [];
-  for (const folder of ["", "runtime/"]) {
-    const path = join(out, folder.slice(0, -1));
-    if (!existsSync(path)) continue;
-    if (!statSync(path).isDirectory()) throw new OutputError(`${path}: is a file, and the output needs a folder there`);
-    for (const name of readdirSync(path).sort()) {
-      if (!name.endsWith(".ts") || files.has(folder + name)) continue;
-      if (readGenerated(join(path, name))?.startsWith(headerOf(folder + name)))
-        drift.push({ path: join(path, name), state: "stale" });
+  for (const path of new Set([...files.keys()].map((name) => dirname(join(out, name))))) {
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory() === false) {
+      throw new OutputError(`${path}: is a file, and the output needs a folder there`);
     }
   }
+  const earlier = reachedFrom(["client.ts", "server.ts", ...files.keys()], (name) => readGenerated(join(out, name)));
+  const stale = [...earlier.keys()].filter((name) => !files.has(name));
+  const drift = stale.sort().map((name): Drift => ({ path: join(out, name), state: "stale" }));
   for (const [name, text] of files) {
     const path = join(out, name);
-    const current = readGenerated(path);
+    const current = earlier.get(name);
     if (current === undefined && existsSync(path)) {
       throw new OutputError(`${path}: was not generated, so it is not overwritten; move it or choose another folder`);
     }
@@ -61,5 +72,8 @@ export function repair(drift: readonly Drift[]): void {
   } finally {
     for (const temporary of staged.values()) rmSync(temporary, { force: true });
   }
-  for (const { path, state } of drift) if (state === "stale") rmSync(path);
+  for (const { path } of drift.filter(({ state }) => state === "stale")) {
+    rmSync(path);
+    if (readdirSync(dirname(path)).length === 0) rmdirSync(dirname(path));
+  }
 }

@@ -1,4 +1,5 @@
 /** What `npm run generate` runs: the generator over several specs, given as SPEC=OUT pairs. */
+import { resolve, sep } from "node:path";
 import { runGenerate } from "./command.js";
 
 const args = process.argv.slice(2);
@@ -13,5 +14,10 @@ if (stray !== undefined || pairs.length === 0) {
     const [spec = "", out = ""] = pair.split(/=(.*)/s);
     return { spec, out };
   });
-  process.exitCode = await runGenerate(targets, { check: args.includes("--check"), watch: args.includes("--watch") });
+  // An output inside another shares that one's runtime.
+  const sharing = targets.map((target) => {
+    const outer = targets.find(({ out }) => resolve(target.out).startsWith(resolve(out) + sep));
+    return { ...target, runtimeOf: outer?.out };
+  });
+  process.exitCode = await runGenerate(sharing, { check: args.includes("--check"), watch: args.includes("--watch") });
 }

@@ -30,7 +30,7 @@ export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
   request: HandlerRequest<Shapes[Id], Principals>,
 ) => Reply<Id> | Promise<Reply<Id>>;
 
-export type Handlers<Principals = AnyPrincipals> = { [Id in OperationId]: Handler<Id, Principals> };
+export type Handlers<Principals = AnyPrincipals> = { [Id in keyof Shapes]: Handler<Id, Principals> };
 
 export type Authenticators<Principals extends AnyPrincipals = AnyPrincipals> = {
   [Scheme in SecurityScheme]: Authenticator<Principals[Scheme], OperationId, ErrorCode>;
@@ -74,7 +74,7 @@ export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 /** Every declared answer of an operation. It narrows by \`ok\`, by \`status\` and by \`code\`. */
 export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]>;
 
-export type ApiClient = { [Id in OperationId]: base.Method<Shapes[Id]> };
+export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {

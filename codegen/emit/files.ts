@@ -1,36 +1,49 @@
-import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
+import type { GenerateOptions, Target } from "../options.js";
 import type { Contract } from "../runtime/contract.js";
 import { LIMITS } from "../spec/limits.js";
 import type { Spec } from "../spec/read.js";
 import { readTextFile } from "../text-file.js";
+import { emitContract } from "./contract.js";
 import { emitClient, emitServer } from "./entry-points.js";
+import { reachedFrom, rewriteImports } from "./imports.js";
+import { breakLongLines } from "./long-lines.js";
 import { emitShapes } from "./shapes.js";
-import { emitContract, emitEndpoints, emitErrors, emitOperations } from "./tables.js";
-import { headerOf } from "./text.js";
+import { emitEndpoints, emitErrors, emitOperations } from "./tables.js";
+import { BANNER } from "./text.js";
 import { emitTypes } from "./types.js";
 
 /** The whole output, in memory, by path within the output folder. */
-export async function emitFiles(spec: Spec, contract: Contract): Promise<Map<string, string>> {
-  const files: [string, string][] = [
-    ["types.ts", await emitTypes(spec)],
-    ["shapes.ts", emitShapes(contract.operations)],
+export async function emitFiles(
+  spec: Spec,
+  contract: Contract,
+  { out, runtimeOf }: Target,
+  { only }: GenerateOptions,
+): Promise<Map<string, string>> {
+  let files = new Map([
+    ["types.ts", breakLongLines(await emitTypes(spec))],
+    ["shapes.ts", emitShapes(spec)],
     ["operations.ts", emitOperations(contract)],
     ["errors.ts", emitErrors(contract)],
-    ["endpoints.ts", emitEndpoints(contract)],
-    ["server.ts", emitServer(contract)],
-    ["client.ts", emitClient()],
-    ...runtimeFiles(),
-    // Last, because the next run's report starts from it.
     ["contract.ts", emitContract(contract)],
-  ];
-  return new Map(files.map(([name, text]) => [name, `${headerOf(name)}\n\n${text}`]));
+  ]);
+  if (only !== "client") files.set("server.ts", emitServer(contract));
+  if (only !== "server") files.set("client.ts", emitClient()).set("endpoints.ts", emitEndpoints(contract));
+
+  if (runtimeOf === undefined) files = withRuntime(files);
+  else {
+    const runtime = `${relative(out, runtimeOf).replaceAll(sep, "/")}/runtime/`;
+    const shared = (specifier: string): string => specifier.replace(/^\.\/runtime\//, runtime);
+    for (const [name, text] of files) files.set(name, rewriteImports(text, shared));
+  }
+  // The contract is written last, because the next run's report starts from it.
+  const ordered = [...files].sort(([a], [b]) => Number(a === "contract.ts") - Number(b === "contract.ts"));
+  return new Map(ordered.map(([name, text]) => [name, `${BANNER}\n\n${text}`]));
 }
 
 /** The runtime ships as source, and is found from the package's root both here and under `dist/`. */
-function runtimeFiles(): [string, string][] {
-  const folder = join(dirname(createRequire(import.meta.url).resolve("stepup-kit/package.json")), "codegen", "runtime");
-  const names = readdirSync(folder).filter((name) => name.endsWith(".ts"));
-  return names.sort().map((name) => [`runtime/${name}`, readTextFile(join(folder, name), LIMITS.bytes)]);
+function withRuntime(files: ReadonlyMap<string, string>): Map<string, string> {
+  const codegen = join(dirname(createRequire(import.meta.url).resolve("stepup-kit/package.json")), "codegen");
+  return reachedFrom(files.keys(), (name) => files.get(name) ?? readTextFile(join(codegen, name), LIMITS.bytes));
 }

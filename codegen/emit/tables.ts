@@ -1,8 +1,9 @@
-import { parse as parseYaml } from "yaml";
-import { type Contract, type Endpoint, type ErrorEntry, isRecord, type Schema } from "../runtime/contract.js";
-import { NOTES, rewrite } from "../spec/keywords.js";
-import type { Spec } from "../spec/read.js";
-import { block, literal } from "./text.js";
+import type { Contract, Endpoint, ErrorEntry, Schema } from "../runtime/contract.js";
+import { data, layOut, literal } from "./text.js";
+
+function constant(name: string, value: unknown): string {
+  return layOut(`export const ${name} = `, data(value), " as const;");
+}
 
 function byId<T>({ operations }: Contract, pick: (operation: Contract["operations"][number]) => T): Record<string, T> {
   return Object.fromEntries(operations.map((operation) => [operation.id, pick(operation)]));
@@ -18,11 +19,11 @@ export function emitOperations(contract: Contract): string {
 export const basePath = ${literal(contract.basePath)};
 
 /** \`security\` lists alternatives, each with the schemes that must all be met. */
-export const operations = ${block(operations)} as const;
+${constant("operations", operations)}
 
 export type OperationId = keyof typeof operations;
 
-export const securitySchemes = ${block(contract.securitySchemes)} as const;
+${constant("securitySchemes", contract.securitySchemes)}
 
 export type SecurityScheme = keyof typeof securitySchemes;
 `;
@@ -36,13 +37,18 @@ export function emitErrors(contract: Contract): string {
   return `import type { OperationId } from "./operations.js";
 
 /** Every error code, with the status and type that it has where the spec first declares it. */
-export const errors = ${block(Object.fromEntries([...all].sort(([a], [b]) => (a < b ? -1 : 1))))} as const;
+${constant("errors", Object.fromEntries([...all].sort(([a], [b]) => (a < b ? -1 : 1))))}
 
 export type ErrorCode = keyof typeof errors & string;
 
-export const operationErrors = ${block(byId(contract, ({ errors }) => errors))} as const;
+${constant(
+  "operationErrors",
+  byId(contract, ({ errors }) => errors),
+)}
 
-export type ErrorCodeOf<Id extends OperationId> = Id extends unknown ? keyof (typeof operationErrors)[Id] & string : never;
+export type ErrorCodeOf<Id extends OperationId> = Id extends unknown
+  ? keyof (typeof operationErrors)[Id] & string
+  : never;
 `;
 }
 
@@ -58,57 +64,6 @@ export function emitEndpoints(contract: Contract): string {
   }));
   return `import type { Endpoint } from "./runtime/contract.js";
 
-export const endpoints: Record<string, Endpoint> = ${block(endpoints)};
+${layOut("export const endpoints: Record<string, Endpoint> = ", data(endpoints), ";")}
 `;
-}
-
-/** The spec without its prose. `writeOnly` stays, for the validator to keep such a property out of responses. */
-export function contractOf({ notes: _, ...spec }: Spec): Contract {
-  const lean = (schema: Schema): Schema =>
-    rewrite(schema, (node) =>
-      Object.fromEntries(Object.entries(node).filter(([key]) => !NOTES.has(key) || key === "writeOnly")),
-    );
-  const part = <T extends { schema?: Schema }>(each: T): T =>
-    each.schema === undefined ? each : { ...each, schema: lean(each.schema) };
-  return {
-    ...spec,
-    operations: spec.operations.map((operation) => ({
-      ...operation,
-      parameters: operation.parameters.map(part),
-      ...(operation.body && { body: { ...operation.body, content: operation.body.content.map(part) } }),
-      responses: operation.responses.map((response) => ({
-        ...response,
-        content: response.content.map(part),
-        ...(response.headers && { headers: response.headers.map(part) }),
-      })),
-    })),
-    schemas: Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, lean(schema)])),
-  };
-}
-
-const CONTRACT_START = "export const contract: Contract = ";
-
-export function emitContract(contract: Contract): string {
-  return `import type { Contract } from "./runtime/contract.js";\n\n${CONTRACT_START}${block(contract)};\n`;
-}
-
-function parseLiteral(literal: string): Contract {
-  try {
-    return JSON.parse(literal);
-  } catch {
-    // A formatter unquotes keys and adds commas, which is still YAML.
-    return parseYaml(literal.replace(/^\t+/gm, " "), { logLevel: "error" });
-  }
-}
-
-/** Reads an earlier `contract.ts` back as data, without running it. */
-export function parseContract(text: string): Contract | undefined {
-  try {
-    const contract = parseLiteral(
-      text.slice(text.indexOf(CONTRACT_START) + CONTRACT_START.length, text.lastIndexOf("}") + 1),
-    );
-    return Array.isArray(contract.operations) && isRecord(contract.schemas) ? contract : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -8,7 +8,12 @@ import { stringify } from "yaml";
 import { runGenerate } from "../../codegen/command.js";
 import { filesIn, generated, object, project, root, specOf, string, takes } from "./support.js";
 
-const first = specOf({ "post /a": { description: "Café,\nin two lines.\n", ...takes(object({ a: string })) } });
+const first = specOf({
+  "post /a": {
+    description: "Café,\nin two lines.\n",
+    ...takes(object({ a: { ...string, pattern: `^\\d'"'"", b: ]$` }, "b's": string })),
+  },
+});
 const second = specOf({ "get /b": {} });
 
 test("the output has the same bytes however and wherever the spec is saved", async () => {
@@ -41,8 +46,8 @@ test("--check names each drifting file and writes nothing", async () => {
   expect((await run(true)).problems).toEqual([]);
   write("out/server.ts", clean["server.ts"]);
 
-  write("out/client.ts", `${clean["client.ts"]}// An edit`);
-  write("out/runtime/old.ts", clean["client.ts"].replace("client.ts", "runtime/old.ts"));
+  write("out/client.ts", `${clean["client.ts"]}import { old } from "./runtime/old.js";`);
+  write("out/runtime/old.ts", clean["runtime/shape.ts"]);
   rmSync(join(out, "errors.ts"));
   const drifted = filesIn(out);
   expect((await run(true)).problems.slice(0, -1)).toEqual([
@@ -78,19 +83,24 @@ test("a user's copy of a generated file is left alone", async () => {
   const { run, write, out } = await generated(first);
   const copy = `${filesIn(out)["client.ts"]}// Mine`;
   write("out/my-client.ts", copy);
+  write("out/runtime/mine.ts", copy);
   write("api.yaml", second);
   await run();
-  expect(filesIn(out)["my-client.ts"]).toBe(copy);
+  expect(filesIn(out)).toMatchObject({ "my-client.ts": copy, "runtime/mine.ts": copy });
 });
 
 test("the report survives a formatter, and says so when the earlier version is lost", async () => {
   const { run, write, out } = await generated(first);
   const contract = filesIn(out)["contract.ts"];
   const biome = join(root, "node_modules/.bin/biome");
-  const formatted = execFileSync(biome, ["format", "--stdin-file-path=contract.ts"], {
-    cwd: tmpdir(),
-    input: contract,
-  });
+  const formatted = execFileSync(
+    biome,
+    ["format", "--javascript-formatter-quote-style=single", "--stdin-file-path=contract.ts"],
+    {
+      cwd: tmpdir(),
+      input: contract,
+    },
+  );
   expect(formatted.toString()).toContain("\toperations: [");
   write("out/contract.ts", formatted);
   expect((await run(true)).report).toContain("No change to the API since the last generated version.");
@@ -101,7 +111,7 @@ test("the report survives a formatter, and says so when the earlier version is l
 test("every run names the handlers that the project has not written", async () => {
   const spec = specOf({ "get /a": { operationId: "readA" }, "get /b": { operationId: "readB" } });
   const app = 'import { createRouter } from "../out/server.js";\nconst handlers = { readA: () => api.readB() };';
-  const { run, write } = await generated(spec, { "package.json": "{}", "src/app.ts": app });
+  const { run, write } = await generated(spec, { "src/app.ts": app });
   for (const check of [false, true]) {
     const { report, problems } = await run(check);
     expect([report.slice(1, 2), report[3], problems]).toEqual([

@@ -99,7 +99,7 @@ test.each([
   expect(problems).toEqual([expect.stringContaining(`${spec}:${line}:`)]);
   expect(problems[0]).toContain(cause);
   expect(problems[0]).not.toContain("\n");
-  expect(Object.keys(filesIn(folder))).toEqual(["api.yaml"]);
+  expect(Object.keys(filesIn(folder))).toEqual(["api.yaml", "package.json"]);
 });
 
 test("a fault in another file is located there", async () => {

@@ -1,42 +1,7 @@
 import { join } from "node:path";
-import ts from "typescript";
 import { expect, test } from "vitest";
-import {
-  answer,
-  content,
-  done,
-  failure,
-  generated,
-  integer,
-  object,
-  ref,
-  root,
-  specOf,
-  string,
-  takes,
-} from "./support.js";
-
-/** The compiler's complaints. An `@ts-expect-error` that finds no error is one of them. */
-function compile(files) {
-  const program = ts.createProgram(files, {
-    strict: true,
-    noUncheckedIndexedAccess: true,
-    exactOptionalPropertyTypes: true,
-    verbatimModuleSyntax: true,
-    erasableSyntaxOnly: true,
-    declaration: true,
-    noEmit: true,
-    skipLibCheck: true,
-    module: ts.ModuleKind.NodeNext,
-    target: ts.ScriptTarget.ES2022,
-    types: ["node"],
-    typeRoots: [join(root, "node_modules/@types")],
-  });
-  return ts.getPreEmitDiagnostics(program).map(({ file, start, messageText }) => {
-    const line = file?.text.split("\n")[file.getLineAndCharacterOfPosition(start).line];
-    return `${file?.fileName}: ${line?.trim()}: ${ts.flattenDiagnosticMessageText(messageText, " ")}`;
-  });
-}
+import { compile } from "./compiler.js";
+import { answer, content, done, failure, generated, integer, object, ref, specOf, string, takes } from "./support.js";
 
 const list = (items) => ({ type: "array", items });
 const shop = specOf(

@@ -1,0 +1,14 @@
+/** A spec, and the folder that it is generated into. */
+export interface Target {
+  spec: string;
+  out: string;
+  /** The folder of another output, whose `runtime/` this one imports in place of a copy of its own. */
+  runtimeOf?: string | undefined;
+}
+
+export interface GenerateOptions {
+  /** Write nothing, and fail if the folder is out of date. */
+  check?: boolean | undefined;
+  /** Leave out the other side, and all that only it needs. */
+  only?: "client" | "server" | undefined;
+}
