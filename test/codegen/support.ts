@@ -18,28 +18,34 @@ afterAll(() => {
   rmSync(scratch, { recursive: true, force: true });
 });
 
-/** A new folder with a spec in it, as `api.yaml`, and any other files. */
-export function project(spec, others = {}) {
+/** With a package.json of its own, a run does not search this whole repository for handlers. */
+const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+export const manifest = { type: "module", dependencies };
+
+/** A new folder with a spec in it, as `api.yaml`, and any other files. `options` are those of every run. */
+export function project(spec, others = {}, { runtimeOf, ...options } = {}) {
   const folder = mkdtempSync(join(scratch, "p"));
   const write = (name, content) => {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     const isData = typeof content !== "string" && !Buffer.isBuffer(content);
     writeFileSync(join(folder, name), isData ? JSON.stringify(content, null, 2) : content);
   };
-  for (const [name, content] of Object.entries({ "api.yaml": spec, ...others })) write(name, content);
-  const target = { spec: join(folder, "api.yaml"), out: join(folder, "out") };
-  return { ...target, folder, write, run: (check = false) => generate(target, check) };
+  for (const [name, content] of Object.entries({ "api.yaml": spec, "package.json": manifest, ...others }))
+    write(name, content);
+  const target = { spec: join(folder, "api.yaml"), out: join(folder, "out"), runtimeOf };
+  return { ...target, folder, write, run: (check = false) => generate(target, { ...options, check }) };
 }
 
-export async function generated(spec, others = {}) {
-  const made = project(spec, others);
+export async function generated(spec, others = {}, options = {}) {
+  const made = project(spec, others, options);
   const { problems } = await made.run();
   if (problems.length > 0) throw new Error(problems.join("\n"));
   return made;
 }
 
-export async function load(spec, others = {}) {
-  const { out } = await generated(spec, others);
+/** Generates a spec and imports its output. All share the runtime's source, which is then transformed only once. */
+export async function load(spec, others = {}, options = {}) {
+  const { out } = await generated(spec, others, { runtimeOf: join(root, "codegen"), ...options });
   const names = ["server", "client", "operations", "errors"];
   return Object.assign({ out }, ...(await Promise.all(names.map((name) => import(join(out, `${name}.ts`))))));
 }
