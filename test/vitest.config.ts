@@ -14,6 +14,8 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts", "examples/vitest/*.test.ts"],
+    // `npm run test:package` runs these.
+    exclude: ["test/package/**", "test/release/**"],
     // Generous, because no test measures time and CI machines are small.
     testTimeout: 60_000,
     hookTimeout: 60_000,
