@@ -1,3 +1,5 @@
+export type { ServerOptions } from "./app/options.js";
+export { type RunningServer, startServer } from "./app/server.js";
 export { createVerificationSigner, type VerificationSigner } from "./backend/signer.js";
 export { VerificationError } from "./backend/verification-error.js";
 export {
@@ -8,6 +10,4 @@ export {
 } from "./backend/verifier.js";
 export { loadConfig } from "./config/load.js";
 export type { ConfigInput } from "./config/schema.js";
-export type { ServerOptions } from "./launch.js";
-export { type RunningServer, startServer } from "./start.js";
-export type { HookRequest } from "./stepup/hook-format.js";
+export type { HookRequest } from "./rules/hook-format.js";

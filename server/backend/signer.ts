@@ -1,9 +1,9 @@
 import { createPrivateKey } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { JWK } from "jose";
-import { signJwt, withChosenClaims } from "../tokens/jwt.js";
-import { importSigningKey, newPrivateJwk, type PublicJwk } from "../tokens/key-pair.js";
-import { passingClaims } from "../tokens/verification.js";
+import { signJwt, withChosenClaims } from "../lib/jwt.js";
+import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
+import { passingClaims } from "../rules/verification-claims.js";
 
 const ALGORITHM = "RS256";
 

@@ -4,14 +4,14 @@ import { type CryptoKey, createRemoteJWKSet, customFetch, errors as joseErrors, 
 import { z } from "zod";
 import { errors } from "../../generated/errors.js";
 import { operations } from "../../generated/operations.js";
+import { messageOf, quote } from "../lib/text.js";
 import {
   type HookRequest,
   KEY_ID_HEADER,
   SALT_BYTES,
   SIGNATURE_HEADER,
   SIGNATURE_PREFIX,
-} from "../stepup/hook-format.js";
-import { messageOf, quote } from "../text.js";
+} from "../rules/hook-format.js";
 import { VerificationError } from "./verification-error.js";
 
 const LEEWAY_SECONDS = 5;

@@ -3,10 +3,10 @@ import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writ
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { readTextFile } from "../../codegen/text-file.js";
-import type { Tls } from "../http/listen.js";
-import { limits } from "../limits.js";
-import { SetupError } from "../setup-error.js";
-import { messageOf } from "../text.js";
+import type { Tls } from "../app/listen.js";
+import { SetupError } from "../lib/setup-error.js";
+import { messageOf } from "../lib/text.js";
+import { limits } from "../rules/limits.js";
 
 const DAY_MS = 86_400_000;
 /** Apple's systems refuse a server certificate that lives longer than 825 days. */

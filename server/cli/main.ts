@@ -1,8 +1,8 @@
 // Each command imports what it needs when it runs, so that none pays for another's libraries.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { packageFile } from "../package-file.js";
-import { SetupError } from "../setup-error.js";
+import { packageFile } from "../lib/package-file.js";
+import { SetupError } from "../lib/setup-error.js";
 import { USAGE, UsageError } from "./usage.js";
 
 async function serveCommand(args: string[]): Promise<number> {

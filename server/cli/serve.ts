@@ -1,9 +1,9 @@
 import { setFlagsFromString } from "node:v8";
+import { startServer } from "../app/server.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
+import { isLoopback } from "../config/origins.js";
 import { CONTROL_PREFIX } from "../control/router.js";
-import { isLoopback } from "../origins.js";
-import { startServer } from "../start.js";
 import { localCertificate, ownCertificate, trustAdvice } from "./certificate.js";
 
 export interface ServeFlags {

@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { SetupError } from "../setup-error.js";
-import { quote } from "../text.js";
+import { SetupError } from "../lib/setup-error.js";
+import { quote } from "../lib/text.js";
 import { type Config, configSchema } from "./schema.js";
 
 export interface Problem {

@@ -1,4 +1,4 @@
-import { packageFile } from "../package-file.js";
+import { packageFile } from "../lib/package-file.js";
 import { loadConfig } from "./load.js";
 import type { Config } from "./schema.js";
 

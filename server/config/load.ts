@@ -1,9 +1,9 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { readTextFile } from "../../codegen/text-file.js";
 import { yamlHint } from "../../codegen/yaml-hint.js";
-import { limits } from "../limits.js";
-import { SetupError } from "../setup-error.js";
-import { messageOf, plainLine } from "../text.js";
+import { SetupError } from "../lib/setup-error.js";
+import { messageOf, plainLine } from "../lib/text.js";
+import { limits } from "../rules/limits.js";
 import { check, describeProblem } from "./check.js";
 import { type Config, configSchema } from "./schema.js";
 

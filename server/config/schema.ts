@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { EMAIL_ADDRESS, PHONE_NUMBER } from "../identifiers.js";
-import { quote } from "../text.js";
-import { name } from "./decision-schema.js";
+import { quote } from "../lib/text.js";
+import { name } from "../rules/decision-schema.js";
+import { EMAIL_ADDRESS, PHONE_NUMBER } from "../rules/identifiers.js";
 import { isHttpUrl, stepUpSchema } from "./stepup-schema.js";
 
 export const userSchema = z.strictObject({

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { IDENTIFIER_TYPES } from "../identifiers.js";
-import { COMPLETED, REGISTER_SCOPES } from "../stepup/names.js";
-import { quote } from "../text.js";
-import { decisionFields, name, stepsProblems } from "./decision-schema.js";
+import { quote } from "../lib/text.js";
+import { decisionFields, name, stepsProblems } from "../rules/decision-schema.js";
+import { IDENTIFIER_TYPES } from "../rules/identifiers.js";
+import { COMPLETED, REGISTER_SCOPES } from "../rules/names.js";
 
 export function isHttpUrl(text: string): boolean {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;

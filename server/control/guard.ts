@@ -1,9 +1,9 @@
 // The control API can mint any token, so a page on the web or a machine on the network must not reach it.
 import type { Request } from "express";
-import { isLoopback } from "../origins.js";
-import { type Refusal, refuse } from "../refusal.js";
-import { digest, matchesDigest } from "../secrets.js";
-import { quote } from "../text.js";
+import { isLoopback } from "../config/origins.js";
+import { digest, matchesDigest } from "../lib/secrets.js";
+import { quote } from "../lib/text.js";
+import { type Refusal, refuse } from "../rules/refusal.js";
 
 export interface ControlAccess {
   /** The address that the server listens on. */

@@ -1,13 +1,13 @@
 import type { RequestHandler } from "express";
 import { errors } from "../../generated/control/errors.js";
 import { createRouter } from "../../generated/control/server.js";
+import type { Stub } from "../auth/stub.js";
 import { answerRequestFault, notFound, type PlainError } from "../http/faults.js";
 import type { Reporter } from "../http/reporter.js";
-import { inspectorFiles } from "../inspector/files.js";
-import { limits } from "../limits.js";
-import type { Stub } from "../stub.js";
+import { limits } from "../rules/limits.js";
 import { type ControlAccess, checkCaller, checkToken } from "./guard.js";
 import { createControlHandlers } from "./handlers/index.js";
+import { inspectorFiles } from "./inspector/files.js";
 
 export type { ControlAccess } from "./guard.js";
 

@@ -1,9 +1,9 @@
 import cors from "cors";
 import type { RequestHandler } from "express";
 import { securitySchemes } from "../../generated/operations.js";
+import { isAllowedOrigin } from "../config/origins.js";
 import type { Config } from "../config/schema.js";
-import { isAllowedOrigin } from "../origins.js";
-import { quote } from "../text.js";
+import { quote } from "../lib/text.js";
 import { exchangeOf } from "./exchange.js";
 import type { PlainError } from "./faults.js";
 import { REASON_HEADER } from "./reporter.js";

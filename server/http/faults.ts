@@ -3,9 +3,9 @@ import type { Request } from "express";
 import { errors } from "../../generated/errors.js";
 import type { SecurityScheme } from "../../generated/operations.js";
 import type { AnyCall, Fault } from "../../generated/server.js";
-import { type Refusal, refuse } from "../refusal.js";
+import { messageOf, quote } from "../lib/text.js";
+import { type Refusal, refuse } from "../rules/refusal.js";
 import { StoreError } from "../store/store.js";
-import { messageOf, quote } from "../text.js";
 import { pathOf } from "./exchange.js";
 
 /** An answer for a request that is no operation of a spec, in the same form as the contract's errors. */

@@ -1,7 +1,8 @@
 import type { Request, Response } from "express";
-import { type JournalEntry, journal } from "../state/tables.js";
-import type { Stub } from "../stub.js";
-import { headerText, plainLine } from "../text.js";
+import type { Clock } from "../lib/clock.js";
+import { headerText, plainLine } from "../lib/text.js";
+import type { Store } from "../store/store.js";
+import { type JournalEntry, journal } from "../store/tables.js";
 import { exchangeOf, pathOf } from "./exchange.js";
 
 export const REASON_HEADER = "X-Stub-Reason";
@@ -30,11 +31,13 @@ function formatEntry(entry: JournalEntry): string {
 
 /** Tells of each answer in three places: the reason header, the log and the journal. */
 export class Reporter {
-  readonly #stub: Stub;
+  readonly #clock: Clock;
+  readonly #store: Store;
   readonly #log: LogLine | undefined;
 
-  constructor(stub: Stub, log: LogLine | undefined) {
-    this.#stub = stub;
+  constructor(clock: Clock, store: Store, log: LogLine | undefined) {
+    this.#clock = clock;
+    this.#store = store;
     this.#log = log;
   }
 
@@ -45,7 +48,7 @@ export class Reporter {
     const { otpCode } = exchangeOf(call.req);
     this.#log?.(formatEntry(entry) + (otpCode ? ` The code is ${otpCode}.` : ""));
     // A journal that cannot be written must not fail the answer.
-    return this.#stub.store.append(journal, entry).catch(() => {});
+    return this.#store.append(journal, entry).catch(() => {});
   }
 
   /** For the control API, which stays out of the journal. Its reads are not logged, as the inspector polls them. */
@@ -55,7 +58,7 @@ export class Reporter {
   }
 
   stamp({ reason }: Outcome, res: Response): void {
-    res.setHeader("Date", new Date(this.#stub.clock.now()).toUTCString());
+    res.setHeader("Date", new Date(this.#clock.now()).toUTCString());
     res.setHeader("Cache-Control", "no-store");
     if (reason) res.setHeader(REASON_HEADER, headerText(reason));
   }
@@ -63,7 +66,7 @@ export class Reporter {
   #entry({ status, code, reason }: Outcome, { operationId, req }: Reported): JournalEntry {
     const { startedAt, userId, detail, warnings } = exchangeOf(req);
     return {
-      time: this.#stub.clock.iso(),
+      time: this.#clock.iso(),
       method: req.method,
       path: plainLine(pathOf(req)),
       operation: operationId,

@@ -1,4 +1,4 @@
-import type { Clock } from "../clock.js";
+import type { Clock } from "../lib/clock.js";
 import type { Log, Store, Swap, Table, Window } from "./store.js";
 
 const SWEEP_INTERVAL_MS = 1000;

@@ -1,4 +1,4 @@
-import { SetupError } from "../setup-error.js";
+import { SetupError } from "../lib/setup-error.js";
 import { MemoryStore } from "./memory.js";
 import type { Store, StoreOptions } from "./store.js";
 

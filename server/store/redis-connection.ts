@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { createClient, type RedisClientType } from "redis";
-import { limits } from "../limits.js";
-import { messageOf } from "../text.js";
+import { messageOf } from "../lib/text.js";
+import { limits } from "../rules/limits.js";
 import { StoreError } from "./store.js";
 
 const RECONNECT_MS = 200;

@@ -1,5 +1,5 @@
-import type { Clock } from "../clock.js";
-import { SetupError } from "../setup-error.js";
+import type { Clock } from "../lib/clock.js";
+import { SetupError } from "../lib/setup-error.js";
 import { Connection, causeOf } from "./redis-connection.js";
 import { COMMIT, COUNT, RETIME } from "./redis-scripts.js";
 import {

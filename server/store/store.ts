@@ -1,4 +1,4 @@
-import type { Clock } from "../clock.js";
+import type { Clock } from "../lib/clock.js";
 
 export interface StoreOptions {
   appId: string;

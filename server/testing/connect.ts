@@ -1,7 +1,7 @@
 import { generateDpopKey, publicJwkOf } from "../../client/dpop.js";
 import { type Challenge, type Client, type ClientOptions, createClient } from "../../client/index.js";
 import type { components } from "../../generated/control/types.js";
-import { COMPLETED } from "../stepup/names.js";
+import { COMPLETED } from "../rules/names.js";
 import { type Control, type ControlOptions, createControl } from "./control.js";
 
 type SignInOptions = Omit<components["schemas"]["NewSession"], "dpop_jwk"> & Omit<ClientOptions, "baseUrl" | "session">;

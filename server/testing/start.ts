@@ -1,8 +1,9 @@
+import type { ServerOptions } from "../app/options.js";
+import { openServer } from "../app/server.js";
+import { makeKey } from "../auth/tokens/signing-keys.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
-import { launch, type ServerOptions } from "../launch.js";
-import { makeKey } from "../tokens/signing-keys.js";
 import { createHandle, type StubHandle } from "./connect.js";
 
 export interface StubOptions extends Pick<ServerOptions, "port" | "store" | "log"> {
@@ -33,7 +34,7 @@ export async function startStub({ config = demoConfig(), port, store, log }: Stu
   void makeKey("access");
   void makeKey("control");
   const resolved = typeof config === "string" ? loadConfig(config) : config;
-  const { stub, url, close } = await launch({ config: resolved, port, store, log });
+  const { stub, url, close } = await openServer({ config: resolved, port, store, log });
   const now = (): number => stub.clock.now();
   const stop = (): Promise<void> => close(false);
   // A reset runs before every test, so it skips the trip over HTTP.

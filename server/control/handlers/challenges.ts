@@ -1,14 +1,14 @@
 import type { components } from "../../../generated/control/types.js";
-import { isRefusal, type Refusal, refuse } from "../../refusal.js";
-import { challenges, recentChallengeIds } from "../../state/tables.js";
-import { passStep } from "../../stepup/challenges.js";
-import { COMPLETED } from "../../stepup/names.js";
-import { type Challenge, currentStep, isCompleted, stepsWithProgress } from "../../stepup/rules.js";
+import { passStep } from "../../auth/stepup/challenges.js";
+import type { Stub } from "../../auth/stub.js";
+import { peekClaims, signJwt, withChosenClaims } from "../../lib/jwt.js";
+import { quote } from "../../lib/text.js";
+import { type Challenge, currentStep, isCompleted, stepsWithProgress } from "../../rules/challenge.js";
+import { COMPLETED } from "../../rules/names.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { passingClaims } from "../../rules/verification-claims.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
-import type { Stub } from "../../stub.js";
-import { quote } from "../../text.js";
-import { peekClaims, signJwt, withChosenClaims } from "../../tokens/jwt.js";
-import { passingClaims } from "../../tokens/verification.js";
+import { challenges, recentChallengeIds } from "../../store/tables.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
 

@@ -1,5 +1,5 @@
-import { limits } from "../../limits.js";
-import { type Refusal, refuse } from "../../refusal.js";
+import { limits } from "../../rules/limits.js";
+import { type Refusal, refuse } from "../../rules/refusal.js";
 
 /** A token with more would not fit the headers or the body that it is sent in. */
 export function checkChosenSize(...chosen: unknown[]): Refusal<"bad_request"> | undefined {

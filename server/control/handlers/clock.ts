@@ -1,6 +1,6 @@
 import type { components } from "../../../generated/control/types.js";
-import { refuse } from "../../refusal.js";
-import type { Stub } from "../../stub.js";
+import type { Stub } from "../../auth/stub.js";
+import { refuse } from "../../rules/refusal.js";
 import type { ControlHandlers } from "./types.js";
 
 const EARLIEST = Date.UTC(1971, 0);

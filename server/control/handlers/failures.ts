@@ -1,11 +1,11 @@
 import { operationErrors } from "../../../generated/errors.js";
 import { type OperationId, operations } from "../../../generated/operations.js";
-import { isDeclared } from "../../http/planned-failures.js";
-import { limits } from "../../limits.js";
-import { refuse } from "../../refusal.js";
-import type { FailurePlan } from "../../state/tables.js";
-import type { Stub } from "../../stub.js";
-import { quote } from "../../text.js";
+import { isDeclared } from "../../api/planned-failures.js";
+import type { Stub } from "../../auth/stub.js";
+import { quote } from "../../lib/text.js";
+import { limits } from "../../rules/limits.js";
+import { refuse } from "../../rules/refusal.js";
+import type { FailurePlan } from "../../store/tables.js";
 import type { ControlHandlers } from "./types.js";
 import { noSuchUser } from "./users.js";
 

@@ -1,4 +1,4 @@
-import type { Stub } from "../../stub.js";
+import type { Stub } from "../../auth/stub.js";
 import { challengeHandlers } from "./challenges.js";
 import { clockHandlers } from "./clock.js";
 import { failureHandlers } from "./failures.js";

@@ -1,6 +1,6 @@
-import { refuse } from "../../refusal.js";
-import { journal, otpInbox } from "../../state/tables.js";
-import type { Stub } from "../../stub.js";
+import type { Stub } from "../../auth/stub.js";
+import { refuse } from "../../rules/refusal.js";
+import { journal, otpInbox } from "../../store/tables.js";
 import { isOperationId, noSuchOperation } from "./failures.js";
 import type { ControlHandlers } from "./types.js";
 

@@ -1,7 +1,7 @@
+import type { Stub } from "../../auth/stub.js";
 import { check, describeProblems } from "../../config/check.js";
 import { stepUpSchema } from "../../config/stepup-schema.js";
-import { refuse } from "../../refusal.js";
-import type { Stub } from "../../stub.js";
+import { refuse } from "../../rules/refusal.js";
 import type { ControlHandlers } from "./types.js";
 
 export function setupHandlers(stub: Stub): Pick<ControlHandlers, "setStepUp" | "removeStepUp" | "reset"> {

@@ -1,13 +1,13 @@
 import type { components } from "../../../generated/control/types.js";
+import { toUser } from "../../auth/accounts/users.js";
+import type { Stub } from "../../auth/stub.js";
 import { check, describeProblems } from "../../config/check.js";
 import { userSchema } from "../../config/schema.js";
-import { describeType } from "../../identifiers.js";
-import { isRefusal, type Refusal, refuse } from "../../refusal.js";
-import { newId, newSecret } from "../../secrets.js";
-import { toUser } from "../../state/users.js";
+import { newId, newSecret } from "../../lib/secrets.js";
+import { quote } from "../../lib/text.js";
+import { describeType } from "../../rules/identifiers.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
-import type { Stub } from "../../stub.js";
-import { quote } from "../../text.js";
 import type { ControlHandlers } from "./types.js";
 
 type Schemas = components["schemas"];

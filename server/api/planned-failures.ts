@@ -1,0 +1,94 @@
+// Carries out the failures that the control API planned.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Request } from "express";
+import { type ErrorCode, operationErrors } from "../../generated/errors.js";
+import { type OperationId, securitySchemes } from "../../generated/operations.js";
+import type { Answer, Call } from "../../generated/server.js";
+import type { Stub } from "../auth/stub.js";
+import { exchangeOf } from "../http/exchange.js";
+import type { Reporter } from "../http/reporter.js";
+import { peekClaims } from "../lib/jwt.js";
+import { recordIdOf } from "../lib/secrets.js";
+import { toIdentifier } from "../rules/identifiers.js";
+import { isRefusal, refuse } from "../rules/refusal.js";
+import { challenges, type FailurePlan, sessions } from "../store/tables.js";
+
+export function isDeclared(operation: OperationId, code: string): code is ErrorCode {
+  return Object.hasOwn(operationErrors[operation], code);
+}
+
+/** Whose call this claims to be. Nothing is verified, since a plan applies ahead of every check. */
+async function claimedUser(stub: Stub, { operationId, req }: Call): Promise<string | undefined> {
+  const text = (value: unknown): string => (typeof value === "string" ? value : "");
+  const credential = (kind: "refreshToken" | "otpTicket"): string =>
+    recordIdOf(
+      text(req.get(securitySchemes[`${kind}Header`].name) ?? req.cookies[securitySchemes[`${kind}Cookie`].name]),
+    );
+  switch (operationId) {
+    case "loginWithPassword": {
+      const email = toIdentifier("email_address", text(req.body?.identifier));
+      return email && stub.users.ownerOf(email);
+    }
+    case "refreshSession":
+    case "revokeSession":
+      return (await stub.store.get(sessions, credential("refreshToken")))?.userId;
+    case "otpRetry":
+      return (await stub.store.get(challenges, credential("otpTicket")))?.userId;
+    default: {
+      const bearer = peekClaims(text(req.headers.authorization?.split(" ").at(-1)));
+      if (bearer) return (await stub.store.get(sessions, text(bearer.sid)))?.userId;
+      return text(peekClaims(text(req.body?.challenge_token))?.sub) || undefined;
+    }
+  }
+}
+
+/** Uses up one call of the oldest plan that fits. */
+export async function takePlan(stub: Stub, call: Call): Promise<FailurePlan | undefined> {
+  if (!stub.settings.current.failures.some(({ operation }) => operation === call.operationId)) return undefined;
+  const userId = await claimedUser(stub, call);
+  let taken: FailurePlan | undefined;
+  await stub.settings.update((settings) => {
+    taken = settings.failures.find(
+      ({ operation, user_id = userId }) => operation === call.operationId && user_id === userId,
+    );
+    if (!taken) return settings;
+    const left = (taken.times ?? 1) - 1;
+    const rest = left > 0 ? [{ ...taken, times: left }] : [];
+    return { ...settings, failures: settings.failures.flatMap((plan) => (plan === taken ? rest : [plan])) };
+  });
+  if (taken && userId && (await stub.users.get(userId))) exchangeOf(call.req).userId = userId;
+  return taken;
+}
+
+function plannedError(stub: Stub, code: ErrorCode): Answer {
+  const reason = `This ${code} was planned through the control API.`;
+  if (code === "rate_limited") return refuse(code, reason, { "Retry-After": "1" });
+  return refuse(code, reason, code === "use_dpop_nonce" ? stub.proofs.nonceHeader() : undefined);
+}
+
+/** False if the stub was stopped or reset meanwhile: a call of one test must not turn up in the next. */
+async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
+  exchangeOf(req).warnings.push(`A wait of ${ms} ms was planned through the control API.`);
+  const { epoch } = stub.settings.current;
+  if (!(await sleep(ms, true, { signal: stub.stopping }).catch(() => false))) return false;
+  // Another replica may have moved the clock meanwhile.
+  return (await stub.settings.load()).epoch === epoch;
+}
+
+/** Returns nothing when it has dropped the connection. */
+export async function followPlan(
+  stub: Stub,
+  reporter: Reporter,
+  plan: FailurePlan,
+  call: Call,
+  proceed: () => Promise<Answer>,
+): Promise<Answer | undefined> {
+  if (plan.delay_ms && !(await wait(stub, call.req, plan.delay_ms))) return void call.req.socket.destroy();
+  if (plan.error && isDeclared(call.operationId, plan.error)) return plannedError(stub, plan.error);
+  if (!plan.disconnect) return proceed();
+  const lost = plan.disconnect === "after" ? await proceed() : undefined;
+  const when = lost ? `in place of the answer ${isRefusal(lost) ? lost.refused : lost.status}` : "before the call ran";
+  await reporter.report({ reason: `The connection was dropped ${when}, as planned through the control API.` }, call);
+  call.req.socket.destroy();
+  return undefined;
+}

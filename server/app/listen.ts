@@ -1,0 +1,122 @@
+import { once } from "node:events";
+import * as http from "node:http";
+import * as https from "node:https";
+import type { Duplex } from "node:stream";
+import type { Express } from "express";
+import { toPlainError } from "../http/faults.js";
+import { type LogLine, REASON_HEADER } from "../http/reporter.js";
+import { SetupError } from "../lib/setup-error.js";
+import { headerText, messageOf } from "../lib/text.js";
+import { limits } from "../rules/limits.js";
+import { refuse } from "../rules/refusal.js";
+
+const DRAIN_MS = 2000;
+
+export interface Tls {
+  cert: string | Buffer;
+  key: string | Buffer;
+}
+
+export interface Listener {
+  port: number;
+  /** With `drain`, calls under way get a moment to finish. */
+  close(drain: boolean): Promise<void>;
+}
+
+/** Node would answer these with an empty body, which Prelude's SDKs fail to parse. */
+function refuseUnparsable(error: NodeJS.ErrnoException, socket: Duplex, log: LogLine | undefined): void {
+  if (!socket.writable || !error.code?.startsWith("HPE_")) return void socket.destroy();
+  const tooLarge = error.code === "HPE_HEADER_OVERFLOW";
+  const { status, body, reason } = toPlainError(
+    refuse(
+      "bad_request",
+      tooLarge
+        ? `The headers are larger than ${limits.headerBytes / 1024} KB.`
+        : `The request is not plain HTTP (${error.message}); if it was https://, start the stub with --https.`,
+    ),
+  );
+  log?.(`${status} ${body.code} - ${reason}`);
+  const json = JSON.stringify(body);
+  const head = [
+    `HTTP/1.1 ${status} ${http.STATUS_CODES[status]}`,
+    "Content-Type: application/json",
+    `Content-Length: ${json.length}`,
+    `${REASON_HEADER}: ${headerText(reason)}`,
+    "Connection: close",
+  ];
+  socket.end(`${head.join("\r\n")}\r\n\r\n${json}`, () => socket.destroy());
+}
+
+function explainHandshake(error: NodeJS.ErrnoException): string | undefined {
+  if (error.code === "ERR_SSL_HTTP_REQUEST") return "A client spoke http:// to this https:// port.";
+  const distrusts = /UNKNOWN_CA|CERTIFICATE_UNKNOWN|BAD_CERTIFICATE/.test(error.code ?? "");
+  return distrusts ? "A client gave up because it does not trust the certificate." : undefined;
+}
+
+function explainListenError(error: unknown, host: string, port: number): string {
+  const code = error instanceof Error && "code" in error ? error.code : undefined;
+  if (code === "EADDRINUSE")
+    return `Port ${port} on ${host} is already in use. Stop what has it, or choose another port.`;
+  if (code === "EACCES") return `This user may not listen on port ${port}. Choose a port above 1023.`;
+  if (code === "EADDRNOTAVAIL" || code === "ENOTFOUND") return `${host} is not an address of this machine.`;
+  return `Cannot listen on ${host}, port ${port}: ${messageOf(error)}`;
+}
+
+/**
+ * Express changes the prototype of each request and response, which throws V8 off its fast paths and keeps the
+ * objects alive for long. Those made by these classes have that prototype already.
+ */
+function expressClasses(app: Express): http.ServerOptions {
+  class IncomingMessage extends http.IncomingMessage {}
+  class ServerResponse<Request extends http.IncomingMessage> extends http.ServerResponse<Request> {}
+  app.request = Object.setPrototypeOf(IncomingMessage.prototype, app.request);
+  app.response = Object.setPrototypeOf(ServerResponse.prototype, app.response);
+  return { IncomingMessage, ServerResponse };
+}
+
+function createServer(app: Express, tls: Tls | undefined): http.Server {
+  const options = { ...expressClasses(app), maxHeaderSize: limits.headerBytes, requireHostHeader: false };
+  if (!tls) return http.createServer(options, app);
+  try {
+    return https.createServer({ ...options, ...tls }, app);
+  } catch (error) {
+    throw new SetupError(`The certificate and key must be a matching pair in PEM form: ${messageOf(error)}`);
+  }
+}
+
+export async function listen(
+  app: Express,
+  { host, port, tls, log }: { host: string; port: number; tls: Tls | undefined; log: LogLine | undefined },
+): Promise<Listener> {
+  const server = createServer(app, tls);
+  // `closeAllConnections` misses sockets that are still in their TLS handshake.
+  const sockets = new Set<Duplex>();
+  server.on("connection", (socket) => sockets.add(socket.once("close", () => sockets.delete(socket))));
+  server.on("checkExpectation", app);
+  server.on("clientError", (error, socket) => {
+    const handshake = explainHandshake(error);
+    if (handshake) log?.(handshake);
+    refuseUnparsable(error, socket, log);
+  });
+  try {
+    await once(server.listen(port, host), "listening");
+  } catch (error) {
+    throw new SetupError(explainListenError(error, host, port));
+  }
+  const address = server.address();
+  return {
+    port: typeof address === "object" && address ? address.port : port,
+    async close(drain) {
+      const closed = once(server.close(), "close");
+      const dropAll = (): void => {
+        for (const socket of sockets) socket.destroy();
+      };
+      if (!drain) dropAll();
+      const deadline = setTimeout(dropAll, DRAIN_MS);
+      const idleSweep = setInterval(() => server.closeIdleConnections(), 20);
+      await closed;
+      clearTimeout(deadline);
+      clearInterval(idleSweep);
+    },
+  };
+}

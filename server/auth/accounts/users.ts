@@ -1,0 +1,59 @@
+import type { Config } from "../../config/schema.js";
+import { digest } from "../../lib/secrets.js";
+import { type Identifier, identifiersOf } from "../../rules/identifiers.js";
+import { type Store, type Swap, swap } from "../../store/store.js";
+import { identifierOwners, type Profile, profiles, type User, users } from "../../store/tables.js";
+
+const EMPTY_PROFILE: Profile = { identifiers: [], passkeys: [], grants: [] };
+
+export function toUser(fields: Config["users"][number]): User {
+  const passwordDigest = fields.password === undefined ? undefined : digest(fields.password);
+  return { id: fields.id, identifiers: identifiersOf(fields), passwordDigest };
+}
+
+export function swapProfile(userId: string, before: Profile, change: Partial<Profile>): Swap {
+  return swap(profiles, userId, before === EMPTY_PROFILE ? undefined : before, { ...before, ...change });
+}
+
+export function claimIdentifier({ value }: Identifier, userId: string): Swap {
+  return swap(identifierOwners, value, undefined, userId);
+}
+
+/** The users of the configuration, with those of the store beside them. */
+export class Users {
+  readonly #store: Store;
+  readonly #configured = new Map<string, User>();
+  readonly #configuredOwners = new Map<string, string>();
+
+  constructor(store: Store, configured: Config["users"]) {
+    this.#store = store;
+    for (const user of configured.map(toUser)) {
+      this.#configured.set(user.id, user);
+      for (const { value } of user.identifiers) this.#configuredOwners.set(value, user.id);
+    }
+  }
+
+  async get(id: string): Promise<User | undefined> {
+    return this.#configured.get(id) ?? this.#store.get(users, id);
+  }
+
+  async ownerOf({ value }: Identifier): Promise<string | undefined> {
+    return this.#configuredOwners.get(value) ?? this.#store.get(identifierOwners, value);
+  }
+
+  async profile(id: string): Promise<Profile> {
+    return (await this.#store.get(profiles, id)) ?? EMPTY_PROFILE;
+  }
+
+  /** Those that the user began with, then those registered since. */
+  async identifiers(id: string): Promise<Identifier[]> {
+    const [user, profile] = await Promise.all([this.get(id), this.profile(id)]);
+    return [...(user?.identifiers ?? []), ...profile.identifiers];
+  }
+
+  /** False if the id or an identifier was stored meanwhile. */
+  add(user: User): Promise<boolean> {
+    const claims = user.identifiers.map((identifier) => claimIdentifier(identifier, user.id));
+    return this.#store.commit([swap(users, user.id, undefined, user), ...claims]);
+  }
+}

@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { check, describeProblem } from "../../config/check.js";
+import { displayUrl, fetchLimited } from "../../lib/fetch-limited.js";
+import type { SigningKey } from "../../lib/key-pair.js";
+import { type Decision, decisionFields, stepFields, stepsProblems } from "../../rules/decision-schema.js";
+import {
+  type HookRequest,
+  KEY_ID_HEADER,
+  SALT_BYTES,
+  SIGNATURE_HEADER,
+  SIGNATURE_PREFIX,
+} from "../../rules/hook-format.js";
+import { limits } from "../../rules/limits.js";
+import { type Refusal, refuse } from "../../rules/refusal.js";
+
+/** Unlike a configuration, an answer may have fields that we do not know. */
+const answerSchema = z.object({ ...decisionFields, steps: z.array(z.object(stepFields)).max(limits.steps).optional() });
+const blockSchema = z.object({ status: z.literal("block") });
+
+const FETCH_FAILURES = {
+  unreachable: "request_failed",
+  status: "invalid_status_code",
+  unreadable: "response_decode_failed",
+} as const;
+
+const FIELD_FAILURES = new Map<unknown, string>([
+  ["status", "invalid_status"],
+  ["granted_for", "invalid_granted_for"],
+  ["grant_mode", "invalid_grant_mode"],
+  ["steps", "invalid_step"],
+]);
+
+interface Fault {
+  failure: string;
+  path: PropertyKey[];
+  message: string;
+}
+
+function readAnswer(json: unknown, stepKeys: { key: string }[]): Decision | Fault[] {
+  // A block grants nothing, so its other fields, often zero values, do not matter.
+  const block = blockSchema.safeParse(json);
+  if (block.success) return block.data;
+  const checked = check(answerSchema, json);
+  if ("problems" in checked) {
+    return checked.problems.map((problem) => ({
+      ...problem,
+      failure: FIELD_FAILURES.get(problem.path[0]) ?? "invalid_response",
+    }));
+  }
+  const faults: Fault[] = stepsProblems(checked.value, stepKeys);
+  if (!checked.value.grant_mode)
+    faults.push({ failure: "invalid_grant_mode", path: ["grant_mode"], message: "is missing" });
+  return faults.length > 0 ? faults : checked.value;
+}
+
+async function signatureHeaders({ privateKey, kid }: SigningKey, body: string): Promise<Record<string, string>> {
+  const signature = await crypto.subtle.sign(
+    { name: "RSA-PSS", saltLength: SALT_BYTES },
+    privateKey,
+    Buffer.from(body),
+  );
+  return { [SIGNATURE_HEADER]: SIGNATURE_PREFIX + Buffer.from(signature).toString("base64url"), [KEY_ID_HEADER]: kid };
+}
+
+/** Anything but a whole, valid answer is `internal`, with Prelude's name for the failure in the reason. */
+export async function askHook(
+  url: string,
+  request: HookRequest,
+  { stepKeys, key, signal }: { stepKeys: { key: string }[]; key: SigningKey; signal: AbortSignal },
+): Promise<Decision | Refusal<"internal">> {
+  const failed = (failure: string | undefined, problem: string): Refusal<"internal"> =>
+    refuse("internal", `${failure}: the hook at ${displayUrl(url)} ${problem}.`);
+  const body = JSON.stringify(request);
+  const fetched = await fetchLimited(url, {
+    method: "POST",
+    headers: { "Content-Type": "application/json", ...(await signatureHeaders(key, body)) },
+    body,
+    maxMs: limits.hookMs,
+    maxBytes: limits.hookBytes,
+    signal,
+  });
+  if ("failure" in fetched) return failed(FETCH_FAILURES[fetched.failure], fetched.problem);
+  const answer = readAnswer(fetched.json, stepKeys);
+  if (!Array.isArray(answer)) return answer;
+  return failed(answer[0]?.failure, `gave an unusable answer (${answer.map(describeProblem).join("; ")})`);
+}

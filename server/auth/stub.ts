@@ -1,0 +1,75 @@
+import { setMaxListeners } from "node:events";
+import type { Config } from "../config/schema.js";
+import type { StepUpConfig } from "../config/stepup-schema.js";
+import { Clock } from "../lib/clock.js";
+import { openStore } from "../store/open.js";
+import { SharedSettings } from "../store/settings.js";
+import type { Store } from "../store/store.js";
+import { signingKeys } from "../store/tables.js";
+import { Users } from "./accounts/users.js";
+import { ProofGate } from "./dpop/admit.js";
+import { AccessTokens } from "./tokens/access.js";
+import { AppKeys } from "./tokens/app-keys.js";
+import { ChallengeTokens } from "./tokens/challenge.js";
+import { SigningKeys } from "./tokens/signing-keys.js";
+
+/** One stub's state and services, with no HTTP in it. */
+export class Stub {
+  readonly config: Config;
+  readonly clock: Clock;
+  readonly store: Store;
+  readonly settings: SharedSettings;
+  readonly users: Users;
+  readonly keys: SigningKeys;
+  readonly appKeys: AppKeys;
+  readonly accessTokens: AccessTokens;
+  readonly challengeTokens: ChallengeTokens;
+  readonly proofs: ProofGate;
+  readonly #stop = new AbortController();
+
+  static async open(config: Config, storeUrl: string | undefined): Promise<Stub> {
+    const clock = new Clock();
+    const store = await openStore(storeUrl, { appId: config.app_id, clock, onReconnect: () => stub.keys.reload() });
+    const stub = new Stub(config, clock, store);
+    return stub;
+  }
+
+  private constructor(config: Config, clock: Clock, store: Store) {
+    // Every waiting call listens, and there is no limit to how many wait.
+    setMaxListeners(0, this.stopping);
+    this.config = config;
+    this.clock = clock;
+    this.store = store;
+    this.users = new Users(store, config.users);
+    this.keys = new SigningKeys(store);
+    this.appKeys = new AppKeys(clock, this.stopping);
+    this.accessTokens = new AccessTokens(this.keys, clock, config.access_token_ttl);
+    this.settings = new SharedSettings(store, clock, () => {
+      this.keys.reload();
+      this.appKeys.forget();
+    });
+    this.challengeTokens = new ChallengeTokens(this.keys, clock, store);
+    this.proofs = new ProofGate(config.dpop, clock, store, this.settings);
+  }
+
+  /** Aborts when the stub stops, so that nothing is left waiting. */
+  get stopping(): AbortSignal {
+    return this.#stop.signal;
+  }
+
+  get stepup(): StepUpConfig | undefined {
+    const replaced = this.settings.current.stepup;
+    return replaced === undefined ? this.config.stepup : (replaced ?? undefined);
+  }
+
+  /** The signing keys stay, because backends cache them. */
+  async reset(): Promise<void> {
+    await this.store.clear(signingKeys);
+    await this.settings.load();
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    await this.store.close();
+  }
+}

@@ -1,0 +1,99 @@
+import type { CryptoKey } from "jose";
+import { z } from "zod";
+import type { Clock } from "../../lib/clock.js";
+import { displayUrl, fetchLimited } from "../../lib/fetch-limited.js";
+import { Flaw } from "../../lib/jwt.js";
+import { importKey } from "../../lib/key-pair.js";
+import { messageOf, quote } from "../../lib/text.js";
+import { limits } from "../../rules/limits.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+
+const CACHE_MS = 10 * 60_000;
+
+const keySetSchema = z.object({ keys: z.array(z.record(z.string(), z.unknown())) });
+
+interface KeySet {
+  url: string;
+  fetchedAt: number;
+  keys: Map<unknown, CryptoKey | Flaw>;
+}
+
+async function readKey({ kty, n, e, alg = "RS256", use = "sig" }: Record<string, unknown>): Promise<CryptoKey | Flaw> {
+  if (kty !== "RSA" || alg !== "RS256" || use !== "sig" || typeof n !== "string" || typeof e !== "string") {
+    return new Flaw("names a key that the app's key set does not offer for RS256 signatures");
+  }
+  return importKey({ kty, n, e }, alg).catch((error) => new Flaw(`names an unreadable key: ${messageOf(error)}`));
+}
+
+/**
+ * The keys that the app's backend serves at `jwks_url`. jose's remote key set is no fit: it reads the real
+ * clock, has no size limit, and waits before it fetches again.
+ */
+export class AppKeys {
+  readonly #clock: Clock;
+  readonly #stopping: AbortSignal;
+  #cached: KeySet | undefined;
+  #pending: { url: string; result: Promise<KeySet | Refusal<"internal">> } | undefined;
+
+  constructor(clock: Clock, stopping: AbortSignal) {
+    this.#clock = clock;
+    this.#stopping = stopping;
+  }
+
+  async find(url: string, kid: string): Promise<CryptoKey | Flaw | Refusal<"internal">> {
+    const cached = this.#fresh(url)?.keys.get(kid);
+    if (cached) return cached;
+    // A fetch that began before this call may have missed a key that was added since.
+    const mayBeStale = this.#pending?.url === url;
+    let set = await this.#fetchOnce(url);
+    if (mayBeStale && !isRefusal(set) && !set.keys.has(kid)) set = await this.#fetchOnce(url);
+    if (isRefusal(set)) return set;
+    return (
+      set.keys.get(kid) ?? new Flaw(`has the kid ${quote(kid)}, which is not in the key set at ${displayUrl(url)}`)
+    );
+  }
+
+  forget(): void {
+    this.#cached = undefined;
+    this.#pending = undefined;
+  }
+
+  #fresh(url: string): KeySet | undefined {
+    if (this.#cached?.url !== url) return undefined;
+    return Math.abs(this.#clock.now() - this.#cached.fetchedAt) < CACHE_MS ? this.#cached : undefined;
+  }
+
+  /** Callers that come while a fetch is under way share it. */
+  #fetchOnce(url: string): Promise<KeySet | Refusal<"internal">> {
+    if (this.#pending?.url === url) return this.#pending.result;
+    const result = this.#fetch(url).then((set) => {
+      if (this.#pending?.result !== result) return set;
+      this.#pending = undefined;
+      if (!isRefusal(set)) this.#cached = set;
+      return set;
+    });
+    this.#pending = { url, result };
+    return result;
+  }
+
+  async #fetch(url: string): Promise<KeySet | Refusal<"internal">> {
+    const failed = (problem: string): Refusal<"internal"> =>
+      refuse("internal", `The app's key set at ${displayUrl(url)} ${problem}.`);
+    const fetched = await fetchLimited(url, {
+      maxMs: limits.keySetMs,
+      maxBytes: limits.keySetBytes,
+      signal: this.#stopping,
+    });
+    if ("failure" in fetched) return failed(fetched.problem);
+    const jwks = keySetSchema.safeParse(fetched.json).data?.keys;
+    if (!jwks) return failed('is not of the form {"keys": [...]}');
+    if (jwks.length > limits.keySetKeys) return failed(`has more than ${limits.keySetKeys} keys`);
+    const keys: KeySet["keys"] = new Map();
+    for (const jwk of jwks) {
+      // RFC 7517 lets keys of different types share a kid.
+      const earlier = keys.get(jwk.kid);
+      if (!earlier || earlier instanceof Flaw) keys.set(jwk.kid, await readKey(jwk));
+    }
+    return { url, fetchedAt: this.#clock.now(), keys };
+  }
+}

@@ -1,0 +1,95 @@
+// Everything that is stored. With Redis these names and shapes are a stored format: see docs/redis.md.
+import type { JWK } from "jose";
+import type { components } from "../../generated/control/types.js";
+import type { StepUpConfig } from "../config/stepup-schema.js";
+import type { ClockState } from "../lib/clock.js";
+import type { Challenge } from "../rules/challenge.js";
+import type { Identifier } from "../rules/identifiers.js";
+import { limits } from "../rules/limits.js";
+import type { Log, Table } from "./store.js";
+
+export type FailurePlan = components["schemas"]["FailurePlan"];
+export type JournalEntry = components["schemas"]["JournalEntry"];
+export type SentOtp = components["schemas"]["Otp"];
+
+/** What the control API changes for every request. One record, so a request reads it in one step. */
+export interface Settings {
+  /** New after each reset, which tells replicas to drop what they cached. */
+  epoch: string;
+  clock: ClockState;
+  /** How often the clock was set back. Each time starts new rate windows, as the old ones end far ahead. */
+  rewinds?: number;
+  /** Replaces the file's. `null` is "not configured". */
+  stepup?: StepUpConfig | null;
+  failures: FailurePlan[];
+}
+
+export interface User {
+  id: string;
+  identifiers: Identifier[];
+  passwordDigest?: string;
+}
+
+export interface Grant {
+  scope: string;
+  /** Unix seconds. */
+  until: number;
+}
+
+export interface Passkey {
+  id: string;
+  /** COSE, in base64url. */
+  publicKey: string;
+  counter: number;
+  transports?: string[];
+  nickname?: string;
+}
+
+/** What a user gains over time. Apart from `User`, so that users of the configuration file need no record. */
+export interface Profile {
+  identifiers: Identifier[];
+  passkeys: Passkey[];
+  grants: Grant[];
+}
+
+export interface Session {
+  id: string;
+  userId: string;
+  /** RFC 7638, of the DPoP key. */
+  thumbprint: string;
+  refreshDigest: string;
+  /** Unix seconds. */
+  exp: number;
+  grants: Grant[];
+  /** Chosen through the control API. */
+  claims?: Record<string, unknown>;
+  /** The private DPoP key, when the control API holds it. */
+  heldKey?: JWK;
+}
+
+export interface PasskeyRegistration {
+  sessionId: string;
+  challenge: string;
+  nickname?: string;
+}
+
+export const settings: Table<Settings> = { name: "settings" };
+export const signingKeys: Table<JWK> = { name: "key" };
+export const users: Table<User> = { name: "user" };
+/** From an identifier's value to its user's id. */
+export const identifierOwners: Table<string> = { name: "identifier" };
+export const profiles: Table<Profile> = { name: "profile" };
+/** Logins that were not finalized yet. */
+export const logins: Table<true> = { name: "login" };
+export const sessions: Table<Session> = { name: "session" };
+export const challenges: Table<Challenge> = { name: "challenge" };
+export const passkeyRegistrations: Table<PasskeyRegistration> = { name: "registration" };
+export const spentProofs: Table<true> = { name: "spent-proof" };
+export const spentVerifications: Table<true> = { name: "spent-verification" };
+/** Access tokens that have registered a passkey. */
+export const spentPasskeyScopes: Table<true> = { name: "spent-passkey-scope" };
+export const rateWindows: Table<number> = { name: "rate" };
+
+export const journal: Log<JournalEntry> = { name: "journal", capacity: limits.journalEntries };
+export const otpInbox: Log<SentOtp> = { name: "otps", capacity: limits.otpEntries };
+export const recentChallengeIds: Log<string> = { name: "challenge-ids", capacity: limits.listedChallenges };

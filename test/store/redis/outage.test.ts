@@ -1,0 +1,162 @@
+import { decodeJwt } from "jose";
+import { expect, it, vi } from "vitest";
+import { Clock } from "../../../server/lib/clock.js";
+import { openStore } from "../../../server/store/open.js";
+import { type Actor, ADA } from "../../support/actor.js";
+import { tempFolder } from "../../support/process.js";
+import { describeWith } from "../../support/tools.js";
+import { startRelay } from "./relay.js";
+import {
+  EVENTUALLY,
+  keySets,
+  ownRedis,
+  pass,
+  type Replica,
+  signIn,
+  startPair,
+  startReplica,
+  twinAt,
+  via,
+} from "./support.js";
+
+const PROMISED_MS = 2000;
+
+/** A session with one challenge under way and another ready to redeem. */
+async function prepare(replica: Replica) {
+  const ada = await signIn(replica);
+  const open = await ada.challenge();
+  return { ada, open, evidence: await replica.mintVerificationToken(open), done: await ada.challenge("for-profile") };
+}
+
+/** Every kind of call is refused, with the promised time as its deadline. */
+async function expectOutage(replicas: Replica[], { ada, open, evidence, done }: Awaited<ReturnType<typeof prepare>>) {
+  const realFetch = fetch;
+  const spy = vi
+    .spyOn(globalThis, "fetch")
+    .mockImplementation((request) => realFetch(request, { signal: AbortSignal.timeout(PROMISED_MS) }));
+  const callAll = async (replica: Replica) => {
+    const actor = twinAt(replica, ada);
+    const [, ...answers] = await Promise.all([
+      expect(replica.createSession()).rejects.toThrow(/internal: Redis is not available/),
+      actor.post("/login/email/password", { identifier: ADA.email, password: ADA.password }),
+      actor.request("for-session"),
+      actor.continue(open, evidence),
+      actor.refresh(done),
+    ]);
+    for (const { outcome, reason, headers } of answers) {
+      expect(outcome).toBe("500 internal");
+      expect(reason).toMatch(/^Redis is not available: \w.+\.$/);
+      expect([headers.get("X-Refresh-Token"), headers.get("Set-Cookie")]).toEqual([null, null]);
+    }
+  };
+  try {
+    // The first round finds the outage, and the second knows of it.
+    await Promise.all(replicas.map(callAll));
+    await Promise.all(replicas.map(callAll));
+  } finally {
+    spy.mockRestore();
+  }
+}
+
+async function resumed(...replicas: Replica[]) {
+  for (const replica of replicas) await vi.waitFor(() => replica.getClock(), EVENTUALLY);
+}
+
+/** The refused calls granted nothing and spent nothing. */
+async function expectUntouched(ada: Actor, { open, evidence, done }: Awaited<ReturnType<typeof prepare>>) {
+  expect((await ada.refresh()).outcome).toBe("200");
+  expect(ada.scopes).toEqual([]);
+  expect((await ada.continue(open, evidence)).outcome).toBe("200");
+  await ada.refresh(done);
+  expect(ada.scopes).toEqual(["for-profile"]);
+}
+
+describeWith("Redis", "an outage of Redis", (program) => {
+  it("by a hang refuses every call, and ends with the state kept", async () => {
+    const redis = await ownRedis(program);
+    const [a, b] = await startPair(redis.url);
+    const state = await prepare(a);
+    redis.child.kill("SIGSTOP");
+    await expectOutage([a, b], state);
+    redis.child.kill("SIGCONT");
+    await resumed(a, b);
+    await expectUntouched(via(b, state.ada), state);
+
+    redis.child.kill("SIGSTOP");
+    // One replica has noticed and waits on a new connection; the other has not.
+    await expect(a.getClock()).rejects.toThrow(/no answer within 1000 ms/);
+    const ends = await Promise.all([a.stop("SIGTERM"), b.stop("SIGTERM")]);
+    expect(ends).toMatchObject([
+      { code: 0, stderr: "" },
+      { code: 0, stderr: "" },
+    ]);
+  });
+
+  it("by a crash refuses every call, and ends with what Redis saved, or as a new server", async () => {
+    const args = ["--appendonly", "yes", "--appendfsync", "always", "--dir", tempFolder()];
+    const redis = await ownRedis(program, { args });
+    const [a, b] = await startPair(redis.url);
+    const state = await prepare(a);
+    const spent = await state.ada.challenge();
+    await pass(b, state.ada, spent);
+
+    await redis.stop("SIGKILL");
+    await expectOutage([a, b], state);
+    const restored = await ownRedis(program, { port: redis.port, args });
+    await resumed(a, b);
+    expect((await state.ada.continue(spent, await a.mintVerificationToken(spent))).outcome).toBe("409 token_reused");
+    await expectUntouched(state.ada, state);
+
+    await restored.stop("SIGKILL");
+    const empty = await ownRedis(program, { port: redis.port });
+    await resumed(a, b);
+    expect((await state.ada.refresh()).outcome).toBe("401 unauthorized");
+    const ada = await signIn(b);
+    await ada.refresh(await pass(b, ada, await pass(a, ada, await ada.challenge())));
+    expect(ada.scopes).toEqual(["transfer:write"]);
+    // A newcomer has only Redis to go by, so the others must have dropped the keys that were lost.
+    const [keys, ...others] = await Promise.all([await startReplica(empty.url), a, b].map(keySets));
+    expect(others).toEqual([keys, keys]);
+
+    await empty.stop("SIGKILL");
+    await expect(a.getClock()).rejects.toThrow(/Redis is not available/);
+    expect(await a.stop("SIGTERM")).toMatchObject({ code: 0, stderr: "" });
+  });
+
+  it("by a network that goes silent ends on a new connection", async () => {
+    const relay = await startRelay((await ownRedis(program)).port);
+    const replica = await startReplica(relay.url);
+    const state = await prepare(replica);
+    relay.silent = true;
+    await expectOutage([replica], state);
+    // The second connection is lost in its handshake, so it takes a third.
+    await expect.poll(() => relay.silenced.size, EVENTUALLY).toBeGreaterThan(1);
+    relay.silent = false;
+    await resumed(replica);
+    await expectUntouched(state.ada, state);
+  });
+
+  it("that swallows the answer to a commit gives internal, and the step is passed once", async () => {
+    const relay = await startRelay((await ownRedis(program)).port);
+    const replica = await startReplica(relay.url);
+    const { ada, open, evidence } = await prepare(replica);
+    relay.loseAnswerTo = /EVAL.*spent-verification/s;
+    expect((await ada.continue(open, evidence)).outcome).toBe("500 internal");
+    await resumed(replica);
+    expect((await ada.continue(open, evidence)).outcome).toBe("409 token_reused");
+    const challenges = await replica.listChallenges();
+    expect(challenges.find(({ id }) => id === decodeJwt(open).challenge_id)?.current_step).toBe("approval");
+  });
+
+  it("is not what a stall of the stub's own process is taken for", async () => {
+    const store = await openStore((await ownRedis(program)).url, {
+      appId: "demo",
+      clock: new Clock(),
+      onReconnect() {},
+    });
+    const reading = store.get({ name: "user" }, "nobody").finally(() => store.close());
+    // The stall itself: longer than a command may take, as a test's `execSync` can be.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+    await expect(reading).resolves.toBeUndefined();
+  });
+});
