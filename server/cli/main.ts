@@ -3,10 +3,11 @@ import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { packageFile } from "../lib/package-file.js";
 import { SetupError } from "../lib/setup-error.js";
+import { parseFlags } from "./flags.js";
 import { USAGE, UsageError } from "./usage.js";
 
 async function serveCommand(args: string[]): Promise<number> {
-  const { values } = parseArgs({
+  const { values } = parseFlags({
     args,
     options: {
       config: { type: "string" },
@@ -31,7 +32,7 @@ async function serveCommand(args: string[]): Promise<number> {
 }
 
 async function generateCommand(args: string[]): Promise<number> {
-  const { values } = parseArgs({
+  const { values } = parseFlags({
     args,
     options: {
       spec: { type: "string", default: "openapi.yaml" },

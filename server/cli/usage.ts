@@ -16,7 +16,9 @@ export const USAGE = `Usage:
     --check                       write nothing, and fail if DIR is out of date
     --watch                       generate again on each save
 
-  stepup-kit config FILE          check a configuration and print it resolved, as JSON`;
+  stepup-kit config FILE          check a configuration and print it resolved, as JSON
+
+Each option is also a variable: STEPUP_KIT_CONTROL_TOKEN for --control-token, STEPUP_KIT_HTTPS=true for --https.`;
 
 /** The command line is wrong. */
 export class UsageError extends Error {
