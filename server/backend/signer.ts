@@ -1,17 +1,21 @@
-import { createPrivateKey } from "node:crypto";
-import type { IncomingMessage, ServerResponse } from "node:http";
+import { createPrivateKey, type KeyObject } from "node:crypto";
 import type { JWK } from "jose";
 import { signJwt, withChosenClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
+import { MIN_RSA_BITS } from "../lib/quick-jws.js";
 import { passingClaims } from "../rules/verification-claims.js";
+import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "./arguments.js";
+import { type Reply, sendJson } from "./guard.js";
 
 const ALGORITHM = "RS256";
+const KEY_RULE = "privateKey must be an RSA private key";
+const STEP_MEMBERS = ["userId", "challengeId", "key"] as const;
 
 export interface VerificationSigner {
   /** The public key, for the configuration's `jwks_url`. To rotate, serve the `keys` of two signers together. */
   readonly jwks: { keys: PublicJwk[] };
   /** Answers with `jwks`. It fits Express and `node:http` alike. */
-  serveJwks(req: IncomingMessage, res: ServerResponse): void;
+  serveJwks(req: unknown, res: Reply): void;
   /**
    * A token that says this user passed this step. It has a new `jti` and is good for five minutes.
    * `claims` are added or replace those; `null` leaves one out.
@@ -23,7 +27,7 @@ export interface VerificationSigner {
 }
 
 export interface SignerOptions {
-  /** An RSA private key, as PEM or JWK. Default: a new one. */
+  /** An RSA private key of 2048 bits or more, as PEM or JWK. Default: a new one. */
   privateKey?: string | JWK;
   /** Default: the key's own, or else its thumbprint. */
   kid?: string;
@@ -31,10 +35,22 @@ export interface SignerOptions {
   now?: () => number;
 }
 
+function readPrivateKey(privateKey: string | JWK): KeyObject {
+  try {
+    if (typeof privateKey !== "string") return createPrivateKey({ key: { ...privateKey }, format: "jwk" });
+    // In an environment variable, a PEM's line breaks are often written out.
+    return createPrivateKey(privateKey.replaceAll("\\n", "\n"));
+  } catch (cause) {
+    throw new TypeError(`${KEY_RULE}, as a JWK object or as PEM with no passphrase.`, { cause });
+  }
+}
+
 function toRsaJwk(privateKey: string | JWK): JWK {
-  const jwk = typeof privateKey === "string" ? createPrivateKey(privateKey).export({ format: "jwk" }) : privateKey;
-  if (jwk.kty !== "RSA" || !jwk.d) throw new TypeError(`privateKey must be an RSA private key, for ${ALGORITHM}.`);
-  return jwk;
+  const key = readPrivateKey(privateKey);
+  const bits = key.asymmetricKeyDetails?.modulusLength ?? 0;
+  if (key.asymmetricKeyType !== "rsa") throw new TypeError(`${KEY_RULE}, for ${ALGORITHM}.`);
+  if (bits < MIN_RSA_BITS) throw new TypeError(`${KEY_RULE} of ${MIN_RSA_BITS} bits or more, not of ${bits}.`);
+  return { ...key.export({ format: "jwk" }), kid: typeof privateKey === "string" ? undefined : privateKey.kid };
 }
 
 /**
@@ -46,14 +62,25 @@ function toRsaJwk(privateKey: string | JWK): JWK {
  * const token = await signer.sign({ userId, challengeId, key: "kyc_review" });
  */
 export async function createVerificationSigner(options: SignerOptions = {}): Promise<VerificationSigner> {
-  const { privateKey, now = Date.now } = options;
-  const jwk = privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(privateKey);
-  const key = await importSigningKey({ ...jwk, kid: options.kid ?? jwk.kid }, ALGORITHM);
+  checkMembers("createVerificationSigner's options", options, ["privateKey", "kid", "now"]);
+  const now = checkedClock(options.now);
+  const jwk = options.privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(options.privateKey);
+  const { kid = jwk.kid } = options;
+  if (kid !== undefined) checkText("kid", kid);
+  const key = await importSigningKey({ ...jwk, kid }, ALGORITHM);
   const jwks = { keys: [key.publicJwk] };
   return {
     jwks,
-    serveJwks: (_req, res) => void res.writeHead(200, { "Content-Type": "application/json" }).end(JSON.stringify(jwks)),
-    sign: (step, { claims } = {}) =>
-      signJwt(key, withChosenClaims(passingClaims(step, Math.floor(now() / 1000)), claims)),
+    serveJwks: (_req, res) => sendJson(res, 200, jwks),
+    async sign(step, signOptions = {}, ...rest: unknown[]) {
+      checkNoMore("sign", rest);
+      // A `status` in the wrong place must not be dropped, or a failed step would be signed as passed.
+      checkMembers("The step", step, STEP_MEMBERS);
+      checkMembers("sign's options", signOptions, ["claims"]);
+      for (const name of STEP_MEMBERS) checkText(name, step[name]);
+      const { claims = {} } = signOptions;
+      if (!isRecord(claims)) throw wrongArgument("claims", "an object", claims);
+      return signJwt(key, withChosenClaims(passingClaims(step, Math.floor(now() / 1000)), claims));
+    },
   };
 }

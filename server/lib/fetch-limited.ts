@@ -4,7 +4,8 @@ export type Fetched =
   | { json: unknown }
   | { failure: "unreachable" | "status" | "unreadable" /** Continues a sentence about the URL. */; problem: string };
 
-async function readUpTo(response: Response, maxBytes: number): Promise<Buffer | undefined> {
+/** The body, or nothing if it is longer than that. */
+export async function readUpTo(response: Response, maxBytes: number): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of response.body ?? []) {
@@ -15,21 +16,21 @@ async function readUpTo(response: Response, maxBytes: number): Promise<Buffer | 
   return Buffer.concat(chunks);
 }
 
-/** Fetches JSON from the app's backend, within a time and a size, and without following redirects. */
+/** Fetches JSON within a time and a size, and without following redirects. */
 export async function fetchLimited(
   url: string,
-  options: RequestInit & { signal: AbortSignal; maxMs: number; maxBytes: number },
+  options: RequestInit & { signal?: AbortSignal; fetch?: typeof fetch; maxMs: number; maxBytes: number },
 ): Promise<Fetched> {
-  const { maxMs, maxBytes, signal, ...init } = options;
+  const { maxMs, maxBytes, signal, fetch: send = fetch, ...init } = options;
   // One controller of our own: `AbortSignal.any` would leak an entry on the long-lived signal for each call.
   const call = new AbortController();
   const stop = (): void => call.abort(new Error("the stub is stopping"));
   const timer = setTimeout(() => call.abort(new Error(`no whole answer within ${maxMs / 1000} s`)), maxMs);
-  signal.addEventListener("abort", stop);
-  if (signal.aborted) stop();
+  signal?.addEventListener("abort", stop);
+  if (signal?.aborted) stop();
   let bytes: Buffer | undefined;
   try {
-    const response = await fetch(url, { ...init, redirect: "manual", signal: call.signal });
+    const response = await send(url, { ...init, redirect: "manual", signal: call.signal });
     if (response.status !== 200) {
       await response.body?.cancel();
       const hint = response.headers.has("location") ? " (redirects are not followed)" : "";
@@ -40,7 +41,7 @@ export async function fetchLimited(
     return { failure: "unreachable", problem: `could not be fetched: ${messageOf(error)}` };
   } finally {
     clearTimeout(timer);
-    signal.removeEventListener("abort", stop);
+    signal?.removeEventListener("abort", stop);
   }
   if (!bytes) return { failure: "unreadable", problem: `answered with more than ${maxBytes / 1024} KB` };
   try {

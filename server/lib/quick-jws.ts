@@ -5,7 +5,7 @@ import { KeyObject, sign, verify } from "node:crypto";
 import { promisify } from "node:util";
 import type { CryptoKey } from "jose";
 
-const MIN_RSA_BITS = 2048;
+export const MIN_RSA_BITS = 2048;
 const COMPACT = /^[\w-]+\.[\w-]+\.[\w-]+$/;
 
 const signOnPool = promisify(sign);

@@ -1,0 +1,126 @@
+import { createPublicKey, type KeyObject } from "node:crypto";
+import { fetchLimited } from "../lib/fetch-limited.js";
+import { MIN_RSA_BITS } from "../lib/quick-jws.js";
+import { quote } from "../lib/text.js";
+import { limits } from "../rules/limits.js";
+import { isRecord } from "./arguments.js";
+import { VerificationError } from "./verification-error.js";
+
+const MAX_AGE_MS = 600_000;
+const VAIN_FETCHES = { atOnce: 4, thenEveryMs: 1000 };
+
+export interface WantedKey {
+  kid: unknown;
+  type: "rsa" | "ed25519";
+  /** The algorithms that the key may be published for. Default: any. */
+  algorithms?: string[];
+}
+
+interface PublishedKey {
+  kid: unknown;
+  alg: unknown;
+  key: KeyObject;
+}
+
+/** RFC 7517, section 5: a key that cannot be used is passed over, and does not spoil the set. */
+function usableKeys(entries: unknown[]): PublishedKey[] {
+  return entries.filter(isRecord).flatMap((jwk) => {
+    const { kid, alg, use = "sig", key_ops = ["verify"] } = jwk;
+    // Anyone can sign with a key whose private part is published.
+    if (use !== "sig" || !Array.isArray(key_ops) || !key_ops.includes("verify") || "d" in jwk) return [];
+    try {
+      const key = createPublicKey({ key: jwk, format: "jwk" });
+      return (key.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS ? [] : [{ kid, alg, key }];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** A token bucket. It goes by the machine's clock, since a test may have frozen the verifier's `now`. */
+class Allowance {
+  #fullAt = 0;
+
+  take(): boolean {
+    const { atOnce, thenEveryMs } = VAIN_FETCHES;
+    const now = Date.now();
+    const latest = now + atOnce * thenEveryMs;
+    // Beyond `latest`, the clock has gone back.
+    if (this.#fullAt < now || this.#fullAt > latest) this.#fullAt = now;
+    if (this.#fullAt + thenEveryMs > latest) return false;
+    this.#fullAt += thenEveryMs;
+    return true;
+  }
+
+  giveBack(): void {
+    this.#fullAt -= VAIN_FETCHES.thenEveryMs;
+  }
+}
+
+/**
+ * One of the service's key sets. An unknown `kid` fetches it again, and only fetches that were in vain are rationed.
+ * jose's own has a fixed pause, which either shuts a restarted stub out or bounds nothing.
+ */
+export class KeySet {
+  readonly #url: string;
+  readonly #fetch: typeof fetch | undefined;
+  /** Ids as long as a published one have an allowance apart, so that plain junk never delays a new key. */
+  readonly #allowances = { likely: new Allowance(), other: new Allowance() };
+  #keys: PublishedKey[] = [];
+  #fetchedAt = Number.NEGATIVE_INFINITY;
+  #fetching: Promise<void> | undefined;
+  /** Why the last fetch failed, if it did. */
+  #problem: string | undefined;
+
+  constructor(url: string, fetcher: typeof fetch | undefined) {
+    this.#url = url;
+    this.#fetch = fetcher;
+  }
+
+  async find(wanted: WantedKey): Promise<KeyObject> {
+    // A fetch that is under way may have left before the key was published, so it does not count as this call's own.
+    if (this.#fitting(wanted).length === 0) await this.#fetching;
+    if (this.#fitting(wanted).length === 0) await (this.#fetching ?? this.#fetchIfAllowed(wanted));
+    const [key, ...others] = this.#fitting(wanted);
+    if (key && others.every((other) => other.equals(key))) return key;
+    if (key) throw new Error(`its key id is ${quote(wanted.kid)}, which does not choose among the service's keys`);
+    if (this.#problem) throw new VerificationError("internal", `The key set at ${this.#url} ${this.#problem}`);
+    throw new Error(`the service has no usable key of its kind with the id ${quote(wanted.kid)}`);
+  }
+
+  #fitting({ kid, type, algorithms }: WantedKey): KeyObject[] {
+    if (Math.abs(Date.now() - this.#fetchedAt) > MAX_AGE_MS) return [];
+    return this.#keys
+      .filter((published) => kid === undefined || published.kid === kid)
+      .filter(({ alg }) => alg === undefined || !algorithms || algorithms.includes(String(alg)))
+      .map(({ key }) => key)
+      .filter((key) => key.asymmetricKeyType === type);
+  }
+
+  #fetchIfAllowed(wanted: WantedKey): Promise<void> | undefined {
+    const likely = this.#keys.some(({ kid }) => quote(kid).length === quote(wanted.kid).length);
+    const allowance = this.#allowances[likely ? "likely" : "other"];
+    if (!allowance.take()) return undefined;
+    this.#fetching = this.#load().finally(() => {
+      this.#fetching = undefined;
+      if (this.#fitting(wanted).length > 0) allowance.giveBack();
+    });
+    return this.#fetching;
+  }
+
+  async #load(): Promise<void> {
+    const fetched = await fetchLimited(this.#url, {
+      headers: { Accept: "application/json, application/jwk-set+json" },
+      fetch: this.#fetch,
+      maxMs: limits.keySetMs,
+      maxBytes: limits.keySetBytes,
+    });
+    if ("failure" in fetched) this.#problem = fetched.problem;
+    else if (!isRecord(fetched.json) || !Array.isArray(fetched.json.keys)) this.#problem = "has no list of keys";
+    else {
+      this.#problem = undefined;
+      this.#keys = usableKeys(fetched.json.keys);
+      this.#fetchedAt = Date.now();
+    }
+  }
+}
