@@ -7,13 +7,27 @@ export class UnexpectedResponseError extends Error {
   /** Parsed if it is JSON, else the text. */
   readonly body: unknown;
   readonly response: Response;
+  /** The body's `code`, whether or not the spec has it. */
+  readonly code: string | undefined;
+  /** Seconds to wait, from `Retry-After`. */
+  readonly retryAfter: number | undefined;
 
   constructor(operationId: string, problem: string, response: Response, body: unknown) {
     super(`${operationId} answered ${response.status}${problem}`);
     this.status = response.status;
     this.body = body;
     this.response = response;
+    this.code = isRecord(body) && typeof body.code === "string" ? body.code : undefined;
+    this.retryAfter = retryAfterOf(response);
   }
+}
+
+/** RFC 9110, 10.2.3: seconds or a date. A date is held against the server's own, as this clock may be off. */
+export function retryAfterOf({ headers }: Response): number | undefined {
+  const value = headers.get("Retry-After") ?? "";
+  if (/^\d+$/.test(value)) return Number(value);
+  const wait = Date.parse(value) - (Date.parse(headers.get("Date") ?? "") || Date.now());
+  return value.endsWith("GMT") && !Number.isNaN(wait) ? Math.max(0, Math.ceil(wait / 1000)) : undefined;
 }
 
 /** Reads a response as the member of the operation's result that it is. Bodies are not checked against schemas. */
