@@ -13,8 +13,12 @@ export interface Parameter {
   explode: boolean;
   shape: "scalar" | "array" | "object";
   required?: boolean;
-  /** The declared properties of an object. */
+  /** The declared properties, if the value may be an object. */
   fields?: string[];
+  /** The object may have other properties too. */
+  open?: boolean;
+  /** It holds objects or lists within lists, which are written with brackets: `filter[age][gte]=5`. */
+  nested?: boolean;
   schema?: Schema;
 }
 
@@ -24,6 +28,10 @@ export interface Media {
   kind: "json" | "form" | "multipart" | "text" | "binary";
   /** The form fields that are not plain scalars: "list" repeats, "json" and "json-list" hold objects. */
   fields?: Record<string, "list" | "json" | "json-list">;
+  /** The form fields whose `encoding` gives them a style. They are written as query parameters are. */
+  styled?: Parameter[];
+  /** The Content-Type that `encoding` gives to a part of a multipart body. */
+  partTypes?: Record<string, string>;
   schema?: Schema;
 }
 
@@ -45,6 +53,15 @@ export interface Endpoint {
   parameters: Parameter[];
   body?: { required: boolean; content: Media[] };
   responses: DeclaredResponse[];
+  server?: OwnServer;
+}
+
+/** The server of an operation that is not at the spec's first one. */
+export interface OwnServer {
+  basePath: string;
+  /** The spec's base path, in whose place this one stands. */
+  replaces: string;
+  otherHost: boolean;
 }
 
 export interface Requirement {
@@ -67,13 +84,17 @@ export interface Operation extends Endpoint {
 export type Scheme =
   | { type: "apiKey"; in: "header" | "query" | "cookie"; name: string }
   | { type: "http"; scheme: string }
-  | { type: "oauth2" | "openIdConnect" };
+  | { type: "oauth2" | "openIdConnect" | "mutualTLS" };
 
 export interface Contract {
   basePath: string;
   operations: Operation[];
   securitySchemes: Record<string, Scheme>;
   schemas: Record<string, Schema>;
+  /** 64-bit integers are bigints. */
+  bigint?: boolean;
+  /** The routes of operations that were left out. The skeleton answers them with 501. */
+  omitted?: { method: string; path: string }[];
 }
 
 export const SCHEMA_PREFIX = "#/components/schemas/";
@@ -85,9 +106,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+const isOwn = Object.prototype.hasOwnProperty;
+
 /** Reads a key that came from outside, for which `constructor` must not find Object's. */
 export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
-  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+  return record && isOwn.call(record, key) ? record[key] : undefined;
 }
 
 /** Unicode mode where the pattern allows it. It forbids what people often write, such as `\_` and `[\w-.]`. */
@@ -118,12 +141,16 @@ export function essenceOf(contentType: string): string {
 export function findMedia(content: readonly Media[], contentType: string): Media | undefined {
   const type = essenceOf(contentType);
   const declared = (key: string): Media | undefined => content.find((media) => media.type === key);
-  return declared(type) ?? declared(`${type.split("/", 1)[0]}/*`) ?? declared("*/*");
+  const [main] = type.split("/", 1);
+  // `application/*+json` takes every type with that suffix, and application/json itself.
+  const suffix = type.split(/[/+]/).pop();
+  return declared(type) ?? declared(`${main}/*+${suffix}`) ?? declared(`${main}/*`) ?? declared("*/*");
 }
 
 /** The Content-Type to send when the caller names none. A range cannot be sent as it is. */
 export function concreteType(media: Media): string {
   if (!media.type.includes("*")) return media.type;
+  if (media.type.includes("*+")) return media.type.replace("*+", "");
   if (media.kind === "json") return "application/json";
   return media.kind === "text" ? "text/plain" : "application/octet-stream";
 }
