@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { generate } from "./generate.js";
 import type { GenerateOptions, Target } from "./options.js";
+import { print } from "./print.js";
 import type { Files } from "./spec/place.js";
 import { watch } from "./watch.js";
 
@@ -16,8 +17,8 @@ export async function runGenerate(targets: Target[], flags: GenerateOptions & { 
 
   const run = async (target: Target, files?: Files): Promise<boolean> => {
     const { report, problems } = await generate(target, flags, files);
-    if (report.length > 0) console.log(printable(report));
-    if (problems.length > 0) console.error(printable(problems));
+    print("log", report);
+    print("error", problems);
     return problems.length === 0;
   };
   if (!flags.watch) {
@@ -33,9 +34,4 @@ export async function runGenerate(targets: Target[], flags: GenerateOptions & { 
   await Promise.all(targets.map((target) => watch(async (files) => void (await run(target, files)), stop.signal)));
   process.off("SIGINT", abort).off("SIGTERM", abort);
   return 0;
-}
-
-/** Text from a spec must not steer the terminal, or break out of a comment in a signature that is pasted. */
-function printable(lines: string[]): string {
-  return lines.map((line) => line.replace(/[\p{Cc}\u2028\u2029]/gu, " ")).join("\n");
 }

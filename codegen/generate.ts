@@ -1,13 +1,17 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { contractOf, parseContract } from "./emit/contract.js";
 import { emitFiles } from "./emit/files.js";
 import type { GenerateOptions, Target } from "./options.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
+import { findChanges } from "./report/changes.js";
+import { dependencyReport } from "./report/dependencies.js";
+import { leftOutReport, refusalReport } from "./report/left-out.js";
 import { changeReport, count, handlerReport } from "./report/report.js";
 import { findWrittenHandlers } from "./report/written-handlers.js";
+import type { Contract } from "./runtime/contract.js";
 import { Files } from "./spec/place.js";
+import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";
-import { SpecError } from "./spec/source.js";
 import { TextFileError } from "./text-file.js";
 
 export interface Outcome {
@@ -25,38 +29,51 @@ const STATES = {
 
 /** One run for one spec. The folder is written only once the whole output is ready, and never with `check`. */
 export async function generate(target: Target, options: GenerateOptions = {}, files = new Files()): Promise<Outcome> {
-  const { spec: file, out } = target;
   try {
-    const spec = await readSpec(file, files);
-    const contract = contractOf(spec);
-    const drift = findDrift(out, await emitFiles(spec, contract, target, options));
-    const source = `${file} (${count(contract.operations.length, "operation")})`;
-    const baseline = readGenerated(join(out, "contract.ts"));
-    const previous = drift.length === 0 ? contract : parseContract(baseline ?? "");
-    // Where no code serves this output yet, the operations that are new stand in for those not written.
-    const written = findWrittenHandlers(out) ?? new Set(previous?.operations.map(({ id }) => id));
-    const handlers = options.only === "client" ? [] : handlerReport(contract, written);
-    if (drift.length === 0) return { report: [`${out} is up to date with ${source}.`, ...handlers], problems: [] };
-
-    const noBaseline = baseline
-      ? `${join(out, "contract.ts")} was edited and cannot be read, so breaking changes are NOT reported this time.`
-      : "No earlier version to compare with.";
-    const changes = [...(previous ? changeReport(previous, contract) : [noBaseline]), ...handlers];
-    if (options.check) {
-      const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);
-      return {
-        report: [`${out} is out of date with ${source}.`, ...changes],
-        problems: [...problems, "Generate again without --check."],
-      };
-    }
-    repair(drift);
-    return {
-      report: [`Generated ${out} from ${source}: ${count(drift.length, "file")} changed.`, ...changes],
-      problems: [],
-    };
+    return await run(target, options, files);
   } catch (error) {
-    const isOurs = error instanceof SpecError || error instanceof TextFileError || error instanceof OutputError;
+    if (error instanceof RefusedSpec) return { report: [], problems: refusalReport(error) };
+    const isOurs = error instanceof TextFileError || error instanceof OutputError;
     const message = error instanceof Error ? error.message : String(error);
-    return { report: [], problems: [isOurs ? message : `${file}: cannot generate ${out}: ${message}`] };
+    return { report: [], problems: [isOurs ? message : `${target.spec}: cannot generate ${target.out}: ${message}`] };
   }
+}
+
+async function run(target: Target, options: GenerateOptions, files: Files): Promise<Outcome> {
+  const { out } = target;
+  const reading = await readSpec(target.spec, files, options);
+  const contract = contractOf(reading.spec);
+  const output = await emitFiles(reading.spec, contract, target, options);
+  const drift = findDrift(out, output);
+  const source = `${target.spec} (${count(contract.operations.length, "operation")})`;
+  const baseline = readGenerated(join(out, "contract.ts"));
+  const previous = baseline === output.get("contract.ts") ? contract : parseContract(baseline ?? "");
+  // What a user has to act on comes last, where a long list of handlers cannot push it off the screen.
+  const toDo = [
+    ...(options.only === "client" ? [] : handlersToWrite(out, contract, previous)),
+    ...leftOutReport(reading),
+    ...dependencyReport(resolve(out), output),
+  ];
+  if (drift.length === 0) return { report: [`${out} is up to date with ${source}.`, ...toDo], problems: [] };
+
+  const noBaseline = baseline
+    ? `${join(out, "contract.ts")} was edited and cannot be read, so breaking changes are NOT reported this time.`
+    : "No earlier version to compare with.";
+  const span = "since the last generated version";
+  const details = [...(previous ? changeReport(findChanges(previous, contract), span) : [noBaseline]), ...toDo];
+  if (options.check) {
+    const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);
+    return {
+      report: [`${out} is out of date with ${source}.`, ...details],
+      problems: [...problems, "Generate again without --check."],
+    };
+  }
+  repair(drift);
+  const done = `Generated ${out} from ${source}: ${count(drift.length, "file")} changed.`;
+  return { report: [done, ...details], problems: [] };
+}
+
+/** Where no code serves this output yet, the operations that are new stand in for those not written. */
+function handlersToWrite(out: string, contract: Contract, previous: Contract | undefined): string[] {
+  return handlerReport(contract, findWrittenHandlers(out) ?? new Set(previous?.operations.map(({ id }) => id)));
 }

@@ -9,6 +9,10 @@ export interface Target {
 export interface GenerateOptions {
   /** Write nothing, and fail if the folder is out of date. */
   check?: boolean | undefined;
+  /** Leave out each operation that has a problem, and generate the rest. */
+  lenient?: boolean | undefined;
+  /** Carry int64 as bigint. */
+  bigint?: boolean | undefined;
   /** Leave out the other side, and all that only it needs. */
   only?: "client" | "server" | undefined;
 }

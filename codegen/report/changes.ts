@@ -26,7 +26,7 @@ export function findChanges(old: Contract, next: Contract): Change[] {
   // An operation whose id is gone was renamed if a new id has its route.
   const oldIds = new Set(old.operations.map(({ id }) => id));
   const nextIds = new Set(next.operations.map(({ id }) => id));
-  const keyOf = (each: Operation): string => (oldIds.has(each.id) && nextIds.has(each.id) ? each.id : routeOf(each));
+  const keyOf = (each: Operation): string => (oldIds.has(each.id) && nextIds.has(each.id) ? each.id : routeKey(each));
   for (const [, was, is] of pairs(old.operations, next.operations, keyOf)) {
     if (was && is) compareOperation(was, is, note, schemas);
     else if (was) note(true, `${was.id}: the operation was removed (${routeOf(was)})`);
@@ -39,6 +39,11 @@ type Note = (breaking: boolean, text: string) => void;
 
 function routeOf({ method, path }: Operation): string {
   return `${method} ${path}`;
+}
+
+/** The same for two routes that no request can tell apart. */
+export function routeKey({ method, path }: Pick<Operation, "method" | "path">): string {
+  return `${method} ${path.replace(/\{[^{}]+\}/g, "{}")}`;
 }
 
 function pairs<T>(

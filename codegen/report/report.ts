@@ -1,13 +1,12 @@
 import type { Contract, Operation } from "../runtime/contract.js";
-import { findChanges } from "./changes.js";
+import type { Change } from "./schema-changes.js";
 
-/** The lines that say what changed since the previous output. */
-export function changeReport(previous: Contract, next: Contract): string[] {
-  const changes = findChanges(previous, next);
-  if (changes.length === 0) return ["No change to the API since the last generated version."];
+/** The lines that list the changes, breaking ones first. `span` says between what, as in "since yesterday". */
+export function changeReport(changes: readonly Change[], span: string): string[] {
+  if (changes.length === 0) return [`No change to the API ${span}.`];
   const breaking = changes.filter((change) => change.breaking);
   return [
-    `${count(changes.length, "change")} since the last generated version, ${breaking.length} breaking:`,
+    `${count(changes.length, "change")} ${span}, ${breaking.length} breaking:`,
     ...breaking.map(({ text }) => `  BREAKING  ${text}`),
     ...changes.filter((change) => !change.breaking).map(({ text }) => `            ${text}`),
   ];

@@ -1,15 +1,11 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { BANNER } from "../emit/text.js";
+import { projectOf } from "./dependencies.js";
 
 const SKIPPED_FOLDERS = /^(?:\.|(?:node_modules|dist|build|coverage)$)/;
 const MAX_ENTRIES = 20_000;
 const MAX_FILE_BYTES = 1024 * 1024;
-
-function projectOf(folder: string): string | undefined {
-  if (existsSync(join(folder, "package.json"))) return folder;
-  return dirname(folder) === folder ? undefined : projectOf(dirname(folder));
-}
 
 /** Nothing, if the project is too large to look through. */
 function sourceFiles(project: string): string[] {

@@ -1,6 +1,7 @@
-import { compilePattern } from "../runtime/contract.js";
 import type { SchemaObject } from "./keywords.js";
+import { portablePattern } from "./patterns.js";
 import type { Place } from "./place.js";
+import type { Problems } from "./problems.js";
 
 const TYPES = new Set(["string", "number", "integer", "boolean", "object", "array", "null"]);
 const BOUNDS = new Set(["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"]);
@@ -9,10 +10,10 @@ const FLAGS = new Set(["uniqueItems", "deprecated", "readOnly", "writeOnly"]);
 const UNSUPPORTED = new Set(["$dynamicRef", "dependencies"]);
 
 /** Checks and copies the keywords of a schema that hold no other schema. Unknown ones mean nothing and are dropped. */
-export function constraintsOf(place: Place): SchemaObject {
+export function constraintsOf(place: Place, problems: Problems): SchemaObject {
   const schema: SchemaObject = {};
   for (const member of place.members()) {
-    const value = readKeyword(member);
+    const value = problems.attempt(() => readKeyword(member));
     if (value !== undefined) schema[member.key] = value;
   }
   // OpenAPI 3.0 writes an exclusive bound as a flag beside the inclusive one.
@@ -24,7 +25,6 @@ export function constraintsOf(place: Place): SchemaObject {
     schema[flag] = schema[bound];
     delete schema[bound];
   }
-  for (const member of place.at("patternProperties").members()) checkPattern(member, member.key);
   return schema;
 }
 
@@ -53,7 +53,7 @@ function readKeyword(place: Place): unknown {
     case "const":
       return literal(place);
     case "pattern":
-      return checkPattern(place, place.text());
+      return portablePattern(place, place.text());
     case "format":
     case "contentMediaType":
       return place.text();
@@ -61,7 +61,7 @@ function readKeyword(place: Place): unknown {
     case "description":
       return typeof value === "string" ? value : undefined;
     case "default":
-      return hasReference(value) ? undefined : value;
+      return place.flaw() || hasReference(value) ? undefined : value;
     default:
       return undefined;
   }
@@ -91,23 +91,9 @@ function hasReference(value: unknown): boolean {
 }
 
 function literal(place: Place): unknown {
+  const flaw = place.flaw();
+  if (flaw) throw flaw;
   if (hasReference(place.value)) throw place.error("a $ref inside an enum or a const is not supported");
   if (typeof place.value === "number" && !Number.isFinite(place.value)) throw place.error("JSON has no such number");
   return place.value;
-}
-
-function checkPattern(place: Place, pattern: string): string {
-  let compiled: RegExp;
-  try {
-    compiled = compilePattern(pattern);
-  } catch (error) {
-    const cause = error instanceof Error ? error.message.split(": ").at(-1) : error;
-    throw place.error(`the pattern is not a JavaScript regular expression: ${cause}`);
-  }
-  // Outside Unicode mode, another dialect's \A or \p{Alpha} would be taken for a plain letter.
-  const foreign = compiled.unicode
-    ? undefined
-    : pattern.match(/\\./gs)?.find((each) => /[aeghijlmopqyzACE-RTUVX-Z]/.test(each));
-  if (foreign) throw place.error(`the pattern is not a JavaScript regular expression: it has ${foreign}`);
-  return pattern;
 }

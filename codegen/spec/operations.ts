@@ -2,6 +2,7 @@ import type { DeclaredResponse, Location, Operation, Parameter, Requirement } fr
 import { type CodeFinder, type Codes, errorTable } from "./error-codes.js";
 import { type Context, readContent, readParameter } from "./parts.js";
 import type { Place } from "./place.js";
+import type { Problems } from "./problems.js";
 import { isExtension } from "./structure.js";
 
 /** Where an operation was written, with what it inherits. */
@@ -20,6 +21,7 @@ export type Notes = Map<object, { summary?: string; description?: string; deprec
 export interface Reading extends Context {
   codes: CodeFinder;
   notes: Notes;
+  problems: Problems;
 }
 
 const LOCATIONS: Location[] = ["path", "query", "header", "cookie"];
@@ -27,23 +29,33 @@ const LOCATIONS: Location[] = ["path", "query", "header", "cookie"];
 /** OpenAPI says that parameters with these names are ignored. */
 const RESERVED_HEADERS = /^(accept|content-type|authorization)$/i;
 
+/** A part that has a problem is skipped, so that the others are read too. The result is then of no use. */
 export function readOperation(site: Site, reading: Reading): Operation {
   const { id, method, path, place } = site;
-  const body = place.at("requestBody").resolved();
-  // fetch cannot send a body with these methods, and OpenAPI 3.0 says to ignore one.
-  const content = method === "GET" || method === "HEAD" ? [] : readContent(body.at("content"), "request", reading);
+  const { problems } = reading;
+  const security = problems.attempt(() => readSecurity(site, problems)) ?? [];
+  const parameters = problems.attempt(() => readParameters(site, reading)) ?? [];
+  const body = problems.attempt(() => readBody(site, reading));
   const codes = new Map<DeclaredResponse, Codes>();
   const responses = readResponses(place.at("responses"), method, codes, reading);
   return noted(place, reading.notes, {
     id,
     method,
     path,
-    security: readSecurity(site),
-    parameters: readParameters(site, reading),
-    ...(content.length > 0 && { body: { required: body.at("required").value === true, content } }),
+    security,
+    parameters,
+    ...(body && { body }),
     responses,
     errors: errorTable(responses, codes),
   });
+}
+
+function readBody({ method, place }: Site, reading: Reading): Operation["body"] {
+  // fetch cannot send a body with these methods, and OpenAPI 3.0 says to ignore one.
+  if (method === "GET" || method === "HEAD") return undefined;
+  const body = place.at("requestBody").resolved();
+  const content = readContent(body.at("content"), "request", reading);
+  return content.length > 0 ? { required: body.at("required").value === true, content } : undefined;
 }
 
 function noted<T extends object>(place: Place, notes: Notes, part: T): T {
@@ -59,29 +71,31 @@ function noted<T extends object>(place: Place, notes: Notes, part: T): T {
 function readParameters({ path, place, sharedParameters }: Site, reading: Reading): Parameter[] {
   const parameters = new Map<string, Parameter>();
   const inTemplate = [...path.matchAll(/\{([^{}]+)\}/g)].map(([, name]) => name);
-  for (const reference of [...sharedParameters, ...place.at("parameters").items()]) {
+  const undeclared = new Set(inTemplate);
+  const read = (reference: Place): void => {
     const declared = reference.resolved();
     const name = declared.at("name").text();
     const location = LOCATIONS.find((each) => each === declared.at("in").value) ?? "query";
-    if (location === "header" && RESERVED_HEADERS.test(name)) continue;
+    if (location === "header" && RESERVED_HEADERS.test(name)) return;
+    if (location === "path") undeclared.delete(name);
     if (location === "path" && !inTemplate.includes(name)) throw reference.error(`${path} has no {${name}}`);
     const parameter = noted(declared, reading.notes, readParameter(declared, name, location, reading));
     parameters.set(`${location} ${location === "header" ? name.toLowerCase() : name}`, parameter);
-  }
-  const missing = inTemplate.find((name) => !parameters.has(`path ${name}`));
-  if (missing) throw place.error(`the path parameter ${missing} is not declared`);
+  };
+  for (const each of [...sharedParameters, ...place.at("parameters").items()])
+    reading.problems.attempt(() => read(each));
+  if (undeclared.size > 0) throw place.error(`the path parameter ${[...undeclared].join(" and ")} is not declared`);
   return [...parameters.values()];
 }
 
-function readSecurity({ place, root }: Site): Requirement[][] {
+function readSecurity({ place, root }: Site, problems: Problems): Requirement[][] {
   const declared = place.at("security").value === undefined ? root.at("security") : place.at("security");
   return declared.items().map((alternative) =>
     alternative.members().map((requirement) => {
       const scheme = root.at("components").at("securitySchemes").at(requirement.key).resolved();
       if (scheme.value === undefined) {
-        throw requirement.error(`the security scheme ${requirement.key} is not in components/securitySchemes`);
+        problems.add(requirement.error(`the security scheme ${requirement.key} is not in components/securitySchemes`));
       }
-      if (scheme.at("type").value === "mutualTLS") throw requirement.error("mutualTLS security is not supported");
       return { scheme: requirement.key, scopes: requirement.items().map((scope) => scope.text()) };
     }),
   );
@@ -98,7 +112,7 @@ function readResponses(
   if (members.length === 0) return [{ status: "default", content: [] }];
   // Exact statuses come before their range, and `default` last.
   members.sort((a, b) => (a.key < b.key ? -1 : 1));
-  return members.map((member) => {
+  const read = (member: Place): DeclaredResponse => {
     const status = member.key;
     const place = member.resolved();
     const bodiless = method === "HEAD" || ["204", "205", "304"].includes(status);
@@ -126,5 +140,6 @@ function readResponses(
       if (found.open || json.length < content.length) response.open = true;
     }
     return noted(place, reading.notes, response);
-  });
+  };
+  return members.flatMap((member) => reading.problems.attempt(() => read(member)) ?? []);
 }

@@ -27,6 +27,10 @@ export class Files {
     this.#sources.set(path, source);
     return new Place(this, source, [], source.value);
   }
+
+  flaws(): SpecError[] {
+    return [...this.#sources.values()].flatMap((source) => [...source.flaws.values()]);
+  }
 }
 
 /** A value of the spec that knows where it was written. */
@@ -48,13 +52,25 @@ export class Place {
   }
 
   error(cause: string): SpecError {
-    return this.source.errorAt(this.path, cause);
+    return this.source.flaws.get(this.value) ?? this.source.errorAt(this.path, cause);
+  }
+
+  /** The first flaw in this value or anywhere inside it. */
+  flaw(): SpecError | undefined {
+    const { flaws } = this.source;
+    const values = flaws.size > 0 ? [this.value] : [];
+    for (const value of values) {
+      if (flaws.has(value)) return flaws.get(value);
+      if (typeof value === "object" && value !== null) for (const item of Object.values(value)) values.push(item);
+    }
+    return undefined;
   }
 
   at(key: string | number): Place {
     const { value } = this;
     const child = Array.isArray(value) ? value[Number(key)] : isRecord(value) ? own(value, String(key)) : undefined;
-    return new Place(this.files, this.source, [...this.path, String(key)], child);
+    // What is inside a flawed value is not absent but unknown, so it has the same flaw.
+    return new Place(this.files, this.source, [...this.path, String(key)], typeof value === "symbol" ? value : child);
   }
 
   /** The places that hold this one, outermost first. */

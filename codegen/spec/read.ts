@@ -1,10 +1,14 @@
-import { type Contract, isRecord, type Schema, type Scheme } from "../runtime/contract.js";
+import type { GenerateOptions } from "../options.js";
+import { type Contract, isRecord, type Operation, type Schema, type Scheme } from "../runtime/contract.js";
 import { CodeFinder } from "./error-codes.js";
 import { type Notes, type Reading, readOperation, type Site } from "./operations.js";
 import type { Files, Place } from "./place.js";
+import { Problems, RefusedSpec } from "./problems.js";
 import { SchemaSet } from "./schema-set.js";
 import { SchemaReader } from "./schemas.js";
-import { checkStructure, fieldsOfPath, isExtension, METHODS } from "./structure.js";
+import { findSites } from "./sites.js";
+import type { SpecError } from "./source.js";
+import { METHODS, Structure } from "./structure.js";
 import { Variants } from "./variants.js";
 
 /** A spec, checked and reduced to what the output is made from. Its schemas still have their descriptions. */
@@ -12,35 +16,91 @@ export interface Spec extends Contract {
   notes: Notes;
 }
 
-export async function readSpec(file: string, files: Files): Promise<Spec> {
+/** An operation that cannot be generated rightly. A path too broken to show its operations has no `id` or `method`. */
+export interface LeftOut {
+  id?: string;
+  method?: string;
+  path: string;
+  cause: SpecError;
+}
+
+export interface ReadSpec {
+  spec: Spec;
+  /** Both are empty unless the reading is lenient. */
+  leftOut: LeftOut[];
+  problems: SpecError[];
+}
+
+/** Reads a spec, or throws a RefusedSpec with every problem that it has. */
+export async function readSpec(file: string, files: Files, options: GenerateOptions): Promise<ReadSpec> {
+  const problems = new Problems();
+  const read = await readSound(file, files, problems).catch((error) => problems.caught(error));
+  for (const flaw of files.flaws()) problems.add(flaw);
+  const { all } = problems;
+  if (!read) throw new RefusedSpec(all);
+  const kept = read.spec.operations.length;
+  if (all.length > 0 && (!options.lenient || kept === 0)) {
+    throw new RefusedSpec(all, { kept, leftOut: read.leftOut.length });
+  }
+  return { ...read, spec: { ...read.spec, ...(options.bigint && { bigint: true }) }, problems: all };
+}
+
+/** Reads all that no problem touches. It throws only a problem that touches everything. */
+async function readSound(file: string, files: Files, problems: Problems): Promise<Omit<ReadSpec, "problems">> {
   const root = files.open(file);
   checkVersion(root);
-  const reader = new SchemaReader(root);
+  const reader = new SchemaReader(root, problems);
   const written = new Map<string, Schema>();
-  await checkStructure(root, (place) => {
-    if (!written.has(place.id)) written.set(place.id, reader.read(place));
-  });
+  const structure = new Structure(problems, (place) => written.set(place.id, reader.read(place)));
+  await structure.check(root, "root");
+  const { sites, unreadable } = await findSites(root, structure, problems);
+  const { named, broken } = reader.named();
+  if (sites.size + unreadable.size === 0) throw root.at("paths").error("the spec has no operations");
 
-  const schemas = new SchemaSet(reader.named());
+  const schemas = new SchemaSet(named);
   const variants = new Variants(schemas);
   const reading: Reading = {
     schemas,
-    read: (place, use) => variants.of(written.get(place.id) ?? true, use),
+    read: (place, use) => {
+      const schema = written.get(place.id) ?? true;
+      const cause = schemas.namesIn(schema).find((name) => broken.has(name));
+      if (cause !== undefined) throw broken.get(cause);
+      return variants.of(schema, use);
+    },
     codes: new CodeFinder(schemas),
     notes: new Map(),
+    problems,
   };
-  const operations = findSites(root).map((site) => readOperation(site, reading));
+
+  const operations: Operation[] = [];
+  const leftOut: LeftOut[] = [...unreadable].map(([path, cause]) => ({ path, cause }));
+  const schemes = root.at("components").at("securitySchemes");
+  const misspelt = misspeltSecurity(root);
+  for (const [site, earlier] of sites) {
+    const firstProblem = problems.watch();
+    const operation = problems.attempt(() => readOperation(site, reading));
+    for (const { scheme } of firstProblem() ? [] : (operation?.security.flat() ?? [])) {
+      await structure.check(schemes.at(scheme), "scheme");
+    }
+    const cause = earlier ?? firstProblem() ?? (inheritsSecurity(site) ? misspelt : undefined);
+    if (cause) leftOut.push({ id: site.id, method: site.method, path: site.path, cause });
+    else if (operation) operations.push(operation);
+  }
+
   const used = new Set(operations.flatMap(({ security }) => security.flat().map(({ scheme }) => scheme)));
-  const schemes = root.at("components").at("securitySchemes").members();
-  return {
-    basePath: basePathOf(root.at("servers").at(0)),
+  const usedSchemes = used.size > 0 ? schemes.members().filter(({ key }) => used.has(key)) : [];
+  const omitted = leftOut.flatMap(({ method, path }) =>
+    (method ? [method] : METHODS).map((each) => ({ method: each.toUpperCase(), path })),
+  );
+  const spec = {
+    basePath: basePathOf(root.at("servers").items()[0]),
     operations,
-    securitySchemes: Object.fromEntries(
-      schemes.filter(({ key }) => used.has(key)).map((place) => [place.key, readScheme(place.resolved())]),
-    ),
+    ...(omitted.length > 0 && { omitted }),
+    securitySchemes: Object.fromEntries(usedSchemes.map((place) => [place.key, readScheme(place.resolved())])),
     schemas: schemas.named,
     notes: reading.notes,
   };
+  return { spec, leftOut };
 }
 
 function checkVersion(root: Place): void {
@@ -54,52 +114,23 @@ function checkVersion(root: Place): void {
   }
 }
 
-function findSites(root: Place): Site[] {
-  const sites: Site[] = [];
-  const routes = new Map<string, string>();
-  const ids = new Set<string>();
-  for (const item of root.at("paths").members()) {
-    if (isExtension(item)) continue;
-    const path = item.key;
-    if (/[?#\\{}]|\/\.\.?(\/|$)/.test(path.replace(/\{[^{}/]+\}/g, "_")) || path.includes("}{")) {
-      throw item.error("a path cannot have ?, #, \\, a dot segment, a stray brace or two parameters side by side");
-    }
-    const fields = fieldsOfPath(item);
-    const sharedParameters = fields.find(({ key }) => key === "parameters")?.items() ?? [];
-    for (const place of fields.filter(({ key }) => METHODS.includes(key))) {
-      const route = `${place.key} ${path.replace(/\{[^{}]+\}/g, "{}")}`;
-      if (routes.has(route)) throw place.error(`no request can tell ${path} from ${routes.get(route)}`);
-      routes.set(route, path);
-      const declared = place.resolved().at("operationId");
-      const id = declared.value === undefined ? "" : methodName(declared.text());
-      if (ids.has(id)) throw declared.error(`another operation is already named ${id}`);
-      if (id) ids.add(id);
-      sites.push({ id, method: place.key.toUpperCase(), path, place: place.resolved(), sharedParameters, root });
-    }
-  }
-  if (sites.length === 0) throw root.at("paths").error("the spec has no operations");
-  for (const site of sites.filter(({ id }) => id === "")) {
-    const stem = methodName(`${site.method.toLowerCase()} ${site.path.replaceAll("{", " by ")}`);
-    site.id = stem;
-    for (let count = 2; ids.has(site.id); count++) site.id = `${stem}${count}`;
-    ids.add(site.id);
-  }
-  return sites;
+/** A stray field at the top harms no operation, unless it was meant to guard them all. */
+function misspeltSecurity(root: Place): SpecError | undefined {
+  const looksLikeIt = ({ key, value }: Place): boolean =>
+    !/^(x-.*|security|servers|tags)$/.test(key) &&
+    (/^sec/i.test(key) || (Array.isArray(value) && value.some(isRecord)));
+  const stray = root.members().find(looksLikeIt);
+  return stray?.error(`${JSON.stringify(stray.key)} is not allowed here`);
 }
 
-/** An identifier stays as it is, and anything else becomes camel case: `pets/list-all` is `petsListAll`. */
-function methodName(operationId: string): string {
-  const words = operationId.match(/[\p{ID_Continue}$]+/gu) ?? [];
-  const name = words.map((word, place) => (place === 0 ? word : word.charAt(0).toUpperCase() + word.slice(1))).join("");
-  // A client with a `then` method would be taken for a promise, and every object has `toString` already.
-  if (name === "then" || name in Object.prototype) return `${name}_`;
-  return name === "" || /^[\p{ID_Start}$_]/u.test(name) ? name : `_${name}`;
+function inheritsSecurity({ place }: Site): boolean {
+  return place.at("security").value === undefined;
 }
 
 function readScheme(place: Place): Scheme {
   const type = place.at("type").text();
   if (type === "http") return { type, scheme: place.at("scheme").text().toLowerCase() };
-  if (type !== "apiKey") return { type: type === "oauth2" ? type : "openIdConnect" };
+  if (type !== "apiKey") return { type: type === "oauth2" || type === "mutualTLS" ? type : "openIdConnect" };
   const location = place.at("in").text();
   return {
     type,
@@ -109,8 +140,8 @@ function readScheme(place: Place): Scheme {
 }
 
 /** The path of a server's URL, with its variables at their defaults. */
-function basePathOf(server: Place): string {
-  if (server.value === undefined) return "";
+function basePathOf(server: Place | undefined): string {
+  if (!server) return "";
   const url = server.at("url");
   const filled = url.text().replace(/\{([^{}]+)\}/g, (variable, name: string) => {
     return String(server.at("variables").at(name).at("default").value ?? variable);

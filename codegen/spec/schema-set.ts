@@ -1,5 +1,5 @@
 import { isRecord, own, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
-import { entriesOf, listOf, type SchemaObject, stringsOf } from "./keywords.js";
+import { entriesOf, listOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
 
 /** The named schemas of a spec, and the questions about a schema that need references followed. */
 export class SchemaSet {
@@ -7,6 +7,17 @@ export class SchemaSet {
 
   nameOf(schema: Schema): string | undefined {
     return isRecord(schema) && typeof schema.$ref === "string" ? schema.$ref.slice(SCHEMA_PREFIX.length) : undefined;
+  }
+
+  /** The named schemas that this one refers to, at any depth of its own. */
+  namesIn(schema: Schema): string[] {
+    const names: string[] = [];
+    rewrite(schema, (node) => {
+      const name = this.nameOf(node);
+      if (name !== undefined) names.push(name);
+      return node;
+    });
+    return names;
   }
 
   resolve(schema: Schema): Schema {

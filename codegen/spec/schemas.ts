@@ -1,9 +1,14 @@
 import { basename, extname } from "node:path";
 import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
+import { endlessCycles, withoutBroken } from "./broken-schemas.js";
 import { constraintsOf } from "./constraints.js";
 import { discriminatorTags } from "./discriminator.js";
 import { LIST, listOf, MAP, NOTES, ONE, type SchemaObject, stringsOf } from "./keywords.js";
+import { Names } from "./names.js";
+import { portablePattern } from "./patterns.js";
 import type { Place } from "./place.js";
+import type { Problems } from "./problems.js";
+import type { SpecError } from "./source.js";
 
 /**
  * Reads schemas of either OpenAPI version into JSON Schema 2020-12. Whatever a `$ref` points to, in any
@@ -12,57 +17,69 @@ import type { Place } from "./place.js";
 export class SchemaReader {
   readonly #legacy: boolean;
   readonly #names = new Map<string, string>();
+  readonly #taken = new Names("_");
   readonly #open = new Set<object>();
   readonly #places = new Map<string, Place>();
 
-  constructor(root: Place) {
+  constructor(
+    root: Place,
+    private readonly problems: Problems,
+  ) {
     this.#legacy = root.at("openapi").text().startsWith("3.0");
     const declared = root.at("components").at("schemas").members();
     for (const place of declared) this.#nameOf(place);
     // `Pet: { $ref: ./pet.yaml }` gives its name to the file's schema.
     for (const place of declared) {
-      const target = isRecord(place.value) && Object.keys(place.value).join() === "$ref" && place.at("$ref").follow();
+      const isAlias = isRecord(place.value) && Object.keys(place.value).join() === "$ref";
+      const target = isAlias && problems.attempt(() => place.at("$ref").follow());
       if (!target || this.#names.has(target.id)) continue;
       this.#names.set(target.id, this.#nameOf(place));
       this.#places.set(this.#nameOf(place), target);
     }
   }
 
-  /** Every named schema. Call it last: reading one may name more. */
-  named(): Record<string, Schema> {
+  /** Every named schema, but for those that have a problem or lead to one. Call it last: reading one may name more. */
+  named(): { named: Record<string, Schema>; broken: Map<string, SpecError> } {
     const schemas = new Map<string, Schema>();
-    for (const [name, place] of this.#places) schemas.set(name, this.read(place));
-    this.#refuseEndlessCycles(schemas);
-    return Object.fromEntries(schemas);
+    const broken = new Map<string, SpecError>();
+    for (const [name, place] of this.#places) {
+      const firstProblem = this.problems.watch();
+      schemas.set(name, this.read(place));
+      const problem = firstProblem();
+      if (problem) broken.set(name, problem);
+    }
+    for (const name of endlessCycles(schemas)) {
+      const problem = this.#places
+        .get(name)
+        ?.error(`the schema ${name} is defined by itself, with no property or item between`);
+      this.problems.add(problem);
+      if (problem) broken.set(name, problem);
+    }
+    return withoutBroken(schemas, broken);
   }
 
+  /** A schema with a problem is read as far as it goes, to find its other problems. The result is then of no use. */
   read(place: Place): Schema {
+    return this.problems.attempt(() => this.#read(place)) ?? true;
+  }
+
+  #read(place: Place): Schema {
     if (typeof place.value === "boolean") return place.value;
     if (!isRecord(place.value)) throw place.error("a schema must be a mapping");
     if (this.#open.has(place.value))
       throw place.error("this schema contains itself; refer to it with a $ref of its own");
     this.#open.add(place.value);
-    const schema = this.#readObject(place);
+    const schema = this.problems.attempt(() => this.#readObject(place)) ?? true;
     this.#open.delete(place.value);
     return schema;
   }
 
   #readObject(place: Place): Schema {
-    const schema = constraintsOf(place);
+    const schema = constraintsOf(place, this.problems);
     if (Array.isArray(schema.enum) && schema.enum.length === 0) return false;
     for (const member of place.members()) {
-      const { key } = member;
-      if (key === "items" && Array.isArray(member.value))
-        throw member.error("items must be one schema; a tuple is prefixItems");
-      if (ONE.has(key)) schema[key] = this.read(member);
-      else if (MAP.has(key)) {
-        // Bundlers let a $ref stand for the whole mapping. A property named $ref holds a schema, not a string.
-        const mapping = typeof member.at("$ref").value === "string" ? member.resolved() : member;
-        schema[key] = Object.fromEntries(mapping.members().map((each) => [each.key, this.read(each)]));
-      } else if (LIST.has(key)) {
-        if (member.items().length === 0) throw member.error(`${key} must not be empty`);
-        schema[key] = member.items().map((each) => this.read(each));
-      }
+      const inner = this.problems.attempt(() => this.#readInner(member));
+      if (inner !== undefined) schema[member.key] = inner;
     }
     // The types take a schema with properties for an object, so the validator must not let a string through.
     if (schema.properties && !schema.type && !isPartOfAnother(place)) schema.type = "object";
@@ -75,6 +92,23 @@ export class SchemaReader {
     const target = targetOf(place);
     const whole = target ? this.#withReference(target, schema) : schema;
     return place.at("nullable").value === true ? orNull(whole) : whole;
+  }
+
+  /** The schemas that a keyword holds, if it is one that holds any. */
+  #readInner(member: Place): unknown {
+    const { key } = member;
+    if (key === "items" && Array.isArray(member.value))
+      throw member.error("items must be one schema; a tuple is prefixItems");
+    if (ONE.has(key)) return this.read(member);
+    if (LIST.has(key)) {
+      if (member.items().length === 0) throw member.error(`${key} must not be empty`);
+      return member.items().map((each) => this.read(each));
+    }
+    if (!MAP.has(key)) return undefined;
+    // Bundlers let a $ref stand for the whole mapping. A property named $ref holds a schema, not a string.
+    const mapping = typeof member.at("$ref").value === "string" ? member.resolved() : member;
+    const nameOf = (each: Place): string => (key === "patternProperties" ? portablePattern(each, each.key) : each.key);
+    return Object.fromEntries(mapping.members().map((each) => [nameOf(each), this.read(each)]));
   }
 
   #withReference(target: Place, siblings: SchemaObject): SchemaObject {
@@ -90,33 +124,10 @@ export class SchemaReader {
     if (known !== undefined) return known;
     const { file } = place.source;
     const stem = (place.key || basename(file, extname(file))).replace(/[^\w.-]|^__/g, "_");
-    let name = stem;
-    for (let count = 2; this.#places.has(name); count++) name = `${stem}_${count}`;
+    const name = this.#taken.claim(stem);
     this.#names.set(place.id, name);
     this.#places.set(name, place);
     return name;
-  }
-
-  /** A schema that contains itself with no property or item in between would be validated for ever. */
-  #refuseEndlessCycles(schemas: Map<string, Schema>): void {
-    const state = new Map<string, "open" | "done">();
-    const enter = (name: string): void => {
-      if (state.get(name) === "open") {
-        throw this.#places
-          .get(name)
-          ?.error(`the schema ${name} is defined by itself, with no property or item between`);
-      }
-      if (state.has(name)) return;
-      state.set(name, "open");
-      walk(schemas.get(name));
-      state.set(name, "done");
-    };
-    const walk = (schema: unknown): void => {
-      if (!isRecord(schema)) return;
-      if (typeof schema.$ref === "string") enter(schema.$ref.slice(SCHEMA_PREFIX.length));
-      for (const key of ["allOf", "anyOf", "oneOf", "not", "if", "then", "else"]) [schema[key]].flat().forEach(walk);
-    };
-    for (const name of schemas.keys()) enter(name);
   }
 }
 

@@ -1,25 +1,37 @@
-import { type Document, isMap, isNode, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Document, isMap, isNode, isSeq, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
 import { readTextFile } from "../text-file.js";
 import { yamlHint } from "../yaml-hint.js";
 import { LIMITS } from "./limits.js";
+import { specOfPage } from "./page.js";
 import { keyOf, toValue } from "./yaml-value.js";
 
-/** A spec that is refused. The message is one line: file, line, column and cause. */
+/** One problem of a spec. The message is one line: file, line, column and cause. */
 export class SpecError extends Error {
   override name = "SpecError";
+
+  constructor(
+    readonly where: string,
+    readonly reason: string,
+  ) {
+    super(`${where}: ${reason}`);
+  }
 }
 
-/** One YAML or JSON file: its value, and the way back from a place in the value to a line. */
+/** One YAML or JSON file, or the page around one: its value, and the way back from a place in the value to a line. */
 export class Source {
   readonly file: string;
   readonly value: unknown;
+  /** The problems of single keys, by the marker that stands for the key's value. */
+  readonly flaws = new Map<unknown, SpecError>();
   readonly #text: string;
+  readonly #pairs = new Map<YAMLMap, Map<unknown, Pair>>();
   readonly #lines = new LineCounter();
   #document: Document | undefined;
 
   constructor(file: string) {
     this.file = file;
-    this.#text = readTextFile(file, LIMITS.bytes);
+    const text = readTextFile(file, LIMITS.bytes);
+    this.#text = specOfPage(text, (line, cause) => new SpecError(`${file}:${line}:1`, cause)) ?? text;
     this.value = parseJson(this.#text) ?? this.#parseYaml();
   }
 
@@ -27,7 +39,7 @@ export class Source {
     let node: unknown = this.#parse().contents;
     let offset = 0;
     for (const key of path) {
-      const pair = isMap(node) ? node.items.find((item) => keyOf(item.key) === key) : undefined;
+      const pair = isMap(node) ? this.#pairsOf(node).get(key) : undefined;
       node = isSeq(node) ? node.items[Number(key)] : pair?.value;
       const marker = pair?.key ?? node;
       if (isNode(marker)) offset = marker.range?.[0] ?? offset;
@@ -35,9 +47,16 @@ export class Source {
     return this.#error(offset, cause);
   }
 
+  /** Indexed, or a problem in each of many siblings would take quadratic time to locate. */
+  #pairsOf(node: YAMLMap): Map<unknown, Pair> {
+    const pairs = this.#pairs.get(node) ?? new Map(node.items.map((pair) => [keyOf(pair.key), pair]));
+    this.#pairs.set(node, pairs);
+    return pairs;
+  }
+
   #error(offset: number, cause: string): SpecError {
     const { line, col } = this.#lines.linePos(offset);
-    return new SpecError(`${this.file}:${line}:${col}: ${cause}`);
+    return new SpecError(`${this.file}:${line}:${col}`, cause);
   }
 
   #parse(): Document {
@@ -55,7 +74,7 @@ export class Source {
       if (hint) throw this.#error(hint.offset, hint.cause);
       throw this.#error(error.pos[0], `not valid YAML or JSON: ${error.message.split("\n", 1)[0]}`);
     }
-    return toValue(document.contents, (offset, cause) => this.#error(offset, cause));
+    return toValue(document.contents, (offset, cause) => this.#error(offset, cause), this.flaws);
   }
 }
 

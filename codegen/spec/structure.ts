@@ -1,33 +1,39 @@
-import { Validator } from "@seriousme/openapi-schema-validator";
-import { isRecord } from "../runtime/contract.js";
+import { isRecord, own } from "../runtime/contract.js";
+import { brokenRules, type Kind } from "./part-rules.js";
 import type { Place } from "./place.js";
+import type { Problems } from "./problems.js";
+import type { SpecError } from "./source.js";
 
 export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 
-/** The parts of a document, and which kind of part each of their fields holds: one, a list, or a mapping. */
-const LAYOUT: Record<string, Record<string, string>> = {
-  root: { paths: "{path", components: "components" },
+type Holding = "one" | "list" | "mapping" | "statuses";
+
+/** Which kind of part each field of a part holds, and how. */
+const LAYOUT: Partial<Record<Kind, Record<string, [Kind, Holding]>>> = {
+  root: { components: ["components", "one"] },
   components: {
-    parameters: "{parameter",
-    headers: "{parameter",
-    requestBodies: "{body",
-    responses: "{response",
-    securitySchemes: "{scheme",
+    parameters: ["parameter", "mapping"],
+    headers: ["header", "mapping"],
+    requestBodies: ["body", "mapping"],
+    responses: ["response", "mapping"],
+    securitySchemes: ["scheme", "mapping"],
   },
-  path: { parameters: "[parameter", ...Object.fromEntries(METHODS.map((method) => [method, "operation"])) },
-  operation: { parameters: "[parameter", requestBody: "body", responses: "{response" },
-  parameter: { content: "{media" },
-  body: { content: "{media" },
-  response: { content: "{media", headers: "{parameter" },
-  media: {},
-  scheme: {},
+  path: { parameters: ["parameter", "list"] },
+  operation: { parameters: ["parameter", "list"], requestBody: ["body", "one"], responses: ["response", "statuses"] },
+  parameter: { content: ["media", "mapping"] },
+  header: { content: ["media", "mapping"] },
+  body: { content: ["media", "mapping"] },
+  response: { content: ["media", "mapping"], headers: ["header", "mapping"] },
 };
+
+/** The parts that the caller comes to one by one, so that a fault in one is not held against the others. */
+const CHECKED_APART: Partial<Record<Kind, string[]>> = { root: ["paths"], path: METHODS };
 
 const STATUS = /^([1-5](\d\d|XX)|default)$/;
 
-/** What takes no part in the output is not held to the rules either. Schemas have a reader of their own. */
+/** What cannot make the output wrong is not held to the rules either. Schemas have a reader of their own. */
 const UNUSED =
-  /^(x-.*|examples?|links|callbacks|webhooks|pathItems|schemas|encoding|externalDocs|tags|jsonSchemaDialect)$/;
+  /^(x-.*|summary|description|examples?|links|callbacks|webhooks|pathItems|schemas|encoding|externalDocs|tags|jsonSchemaDialect)$/;
 
 /** A path item with the fields that stand beside its `$ref`, which count as well. */
 export function fieldsOfPath(place: Place): Place[] {
@@ -39,54 +45,61 @@ export function isExtension(place: Place): boolean {
   return place.key.startsWith("x-");
 }
 
-const validator = new Validator();
+/** Checks the parts of a spec, references followed across files, against the schema of OpenAPI. */
+export class Structure {
+  /** The first problem in or below each part that has been checked. */
+  readonly #checked = new Map<string, SpecError | undefined>();
 
-/** Checks a spec, references followed across files, against the schema of OpenAPI. Calls back with each schema. */
-export async function checkStructure(root: Place, onSchema: (place: Place) => void): Promise<void> {
-  const origins = new Map<unknown, Place>();
+  constructor(
+    private readonly problems: Problems,
+    private readonly onSchema: (place: Place) => void,
+  ) {}
 
-  function copy(reference: Place, kind: string): unknown {
-    if (kind.startsWith("[")) return reference.items().map((item) => copy(item, kind.slice(1)));
-    if (kind.startsWith("{")) {
-      const extensible =
-        reference.key === "paths" || (reference.key === "responses" && reference.path[0] !== "components");
-      const members = reference.members().filter((member) => !(extensible && isExtension(member)));
-      const stray = extensible && kind === "{response" && members.find(({ key }) => !STATUS.test(key));
-      if (stray) throw stray.error(`${JSON.stringify(stray.key)} is not a status such as 200, 4XX or default`);
-      return Object.fromEntries(members.map((member) => [member.key, copy(member, kind.slice(1))]));
-    }
-    const place = reference.resolved();
-    const part: Record<string, unknown> = {};
-    for (const field of kind === "path" ? fieldsOfPath(reference) : place.members()) {
-      const inner = Object.hasOwn(LAYOUT[kind] ?? {}, field.key) ? LAYOUT[kind]?.[field.key] : undefined;
-      if (field.key === "schema") onSchema(field);
-      if (!UNUSED.test(field.key))
-        part[field.key] = inner ? copy(field, inner) : field.key === "schema" ? {} : field.value;
-    }
-    origins.set(part, place);
-    return part;
+  /** Checks a part and all inside it, once however often it is referred to, and returns their first problem. */
+  async check(reference: Place, kind: Kind): Promise<SpecError | undefined> {
+    const { problems } = this;
+    const firstProblem = problems.watch();
+    const place = problems.attempt(() => (kind === "path" ? reference : reference.resolved()));
+    if (!place) return firstProblem();
+    const id = `${kind} ${place.id}`;
+    if (this.#checked.has(id)) problems.add(this.#checked.get(id));
+    else await this.#checkFields(place, kind);
+    this.#checked.set(id, firstProblem());
+    return firstProblem();
   }
 
-  // With its schemas set aside, a valid 3.0 document is a valid 3.1 one.
-  const copied = copy(root, "root");
-  const document = { ...(isRecord(copied) && copied), openapi: "3.1.0", info: { title: "", version: "" } };
-  const { valid, errors } = await validator.validate(document);
-  if (valid) return;
-  const [error] = Array.isArray(errors) ? errors : [];
-  if (!error) throw root.error(String(errors));
-
-  let place = root;
-  let value: unknown = document;
-  for (const escaped of error.instancePath.split("/").slice(1)) {
-    const key = escaped.replaceAll("~1", "/").replaceAll("~0", "~");
-    value = Array.isArray(value) ? value[Number(key)] : isRecord(value) ? value[key] : undefined;
-    place = origins.get(value) ?? place.at(key);
+  async #checkFields(place: Place, kind: Kind): Promise<void> {
+    const { problems } = this;
+    const fields = problems.attempt(() => (kind === "path" ? fieldsOfPath(place) : place.members()));
+    if (!fields) return;
+    const values = new Map<string, unknown>(kind === "response" ? [["description", ""]] : []);
+    for (const field of fields) {
+      if (UNUSED.test(field.key) || CHECKED_APART[kind]?.includes(field.key)) continue;
+      const inner = own(LAYOUT[kind], field.key);
+      if (inner) {
+        const parts = problems.attempt(() => this.#partsIn(field, inner[1])) ?? [];
+        for (const part of parts) await this.check(part, inner[0]);
+        if (field.key === "content") values.set(field.key, Object.fromEntries(parts.map(({ key }) => [key, {}])));
+      } else if (field.key === "schema") {
+        this.onSchema(field);
+        values.set(field.key, {});
+      } else if (field.key === "flows" && isRecord(field.value)) values.set(field.key, {});
+      else {
+        const flaw = field.flaw();
+        problems.add(flaw);
+        values.set(field.key, flaw ? "" : field.value);
+      }
+    }
+    for (const problem of await brokenRules(kind, place, fields, values)) problems.add(problem);
   }
-  const { unevaluatedProperty, additionalProperty, allowedValues } = error.params;
-  const stray: unknown = unevaluatedProperty ?? additionalProperty ?? error.propertyName;
-  if (typeof stray === "string") throw place.at(stray).error(`${JSON.stringify(stray)} is not allowed here`);
-  const subject = place.path.slice(-2).join("/") || "the spec";
-  throw place.error(
-    `${subject} ${error.message}${Array.isArray(allowedValues) ? `: ${allowedValues.join(", ")}` : ""}`,
-  );
+
+  #partsIn(field: Place, holding: Holding): Place[] {
+    if (holding === "one") return [field];
+    if (holding !== "statuses") return holding === "list" ? field.items() : field.members();
+    const responses = field.members().filter((member) => !isExtension(member));
+    for (const stray of responses.filter(({ key }) => !STATUS.test(key))) {
+      this.problems.add(stray.error(`${JSON.stringify(stray.key)} is not a status such as 200, 4XX or default`));
+    }
+    return responses;
+  }
 }

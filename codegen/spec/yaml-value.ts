@@ -13,11 +13,23 @@ interface Measured {
   depth: number;
 }
 
-/** Turns a YAML tree into plain data, within the limits, measuring what aliases expand to without expanding them. */
-export function toValue(root: unknown, errorAt: (offset: number, cause: string) => Error): unknown {
+/**
+ * Turns a YAML tree into plain data, within the limits, measuring what aliases expand to without expanding them.
+ * A key that cannot have its value gets a symbol, which no reader takes, and `flaws` says why.
+ */
+export function toValue<Problem extends Error>(
+  root: unknown,
+  errorAt: (offset: number, cause: string) => Problem,
+  flaws: Map<unknown, Problem>,
+): unknown {
   const anchors = new Map<string, Measured>();
   let aliased = 0;
-  const refuse = (node: unknown, cause: string): Error => errorAt((isNode(node) && node.range?.[0]) || 0, cause);
+  const refuse = (node: unknown, cause: string): Problem => errorAt((isNode(node) && node.range?.[0]) || 0, cause);
+  const flaw = (node: unknown, cause: string): symbol => {
+    const marker = Symbol(cause);
+    flaws.set(marker, refuse(node, cause));
+    return marker;
+  };
 
   function convert(node: unknown, level: number): Measured {
     const tooDeep = (): Error => refuse(node, `the file nests deeper than ${LIMITS.depth} levels`);
@@ -51,11 +63,12 @@ export function toValue(root: unknown, errorAt: (offset: number, cause: string) 
     for (const pair of node.items) {
       const key = keyOf(pair.key);
       if (key === undefined) throw refuse(pair.key ?? node, "a key must be plain text");
+      const value = child(pair.value);
       // JavaScript takes this key for an object's prototype, and the validator skips it in silence.
-      if (key === "__proto__") throw refuse(pair.key, "the key __proto__ is not supported");
-      if (entries.has(key)) throw refuse(pair.key, `the key ${JSON.stringify(key)} is repeated`);
-      if (key === "<<" && isScalar(pair.key) && pair.key.type === "PLAIN") merged.push(...[child(pair.value)].flat());
-      else entries.set(key, child(pair.value));
+      if (key === "__proto__") entries.set(key, flaw(pair.key, "the key __proto__ is not supported"));
+      else if (entries.has(key)) entries.set(key, flaw(pair.key, `the key ${JSON.stringify(key)} is repeated`));
+      else if (key === "<<" && isScalar(pair.key) && pair.key.type === "PLAIN") merged.push(...[value].flat());
+      else entries.set(key, value);
     }
     for (const source of merged) {
       if (!isRecord(source)) throw refuse(node, "<< can merge only mappings");

@@ -9,13 +9,17 @@ const paths = (text) => `${HEAD}paths:\n${text}\n`;
 const operation = (text) => paths(`  /a:\n    post:\n      ${text}\n      ${OK}`);
 /** `text` is on line 9. */
 const schema = (text) => `${operation("operationId: a")}components:\n  schemas: { A: ${text} }\n`;
+const inPath = (name) => `parameters: [{ name: ${name}, in: path, required: true, schema: {} }]`;
 const laughs = Array.from({ length: 9 }, (_, n) => `x-${n + 1}: &a${n + 1} [${Array(10).fill(`*a${n}`)}]`).join("\n");
 const form = "{ schema: { properties: { a: { type: object } } }, encoding: { a: { style: deepObject } } }";
+
+/** The problems of a run, without the line that sums them up. */
+const located = async (run) => (await run()).problems.filter((line) => !/^\d+ problems?\. /.test(line));
 
 test.each([
   ["an empty file", "", 1, "the file is empty"],
   ["broken YAML", `${HEAD}paths:\n  /a: [\n  b: }`, 5, "not valid YAML or JSON"],
-  ["a page of documentation", `# Title\n\n\`\`\`yaml\n${HEAD}\`\`\``, 3, "this is Markdown"],
+  ["a fence that was copied with the spec", `${HEAD}\`\`\``, 3, "this is Markdown"],
   ["a no-break space", HEAD.replace(" ", "\u00a0"), 1, "no-break space"],
   ["two documents", `${HEAD}---\n${HEAD}`, 3, "multiple documents"],
   ["a repeated key", paths(`  /a: {}\n  /a: {}`), 5, 'the key "/a" is repeated'],
@@ -48,17 +52,11 @@ test.each([
   ["a repeated id", paths(`  /a:\n    get: { operationId: a-b }\n    put: { operationId: aB }`), 6, "already named aB"],
   [
     "routes that are the same",
-    paths("  /{a}: { get: {} }\n  /{b}: { get: {} }"),
+    paths(["a", "b"].map((name) => `  /{${name}}: { get: { ${inPath(name)} } }`).join("\n")),
     5,
     "no request can tell /{b} from /{a}",
   ],
   ["an unknown scheme", operation("security: [{ key: [] }]"), 6, "key is not in components/securitySchemes"],
-  [
-    "mutual TLS",
-    `${operation("security: [{ a: [] }]")}components: { securitySchemes: { a: { type: mutualTLS } } }`,
-    6,
-    "mutualTLS",
-  ],
   ["a list of media types", operation("requestBody: { content: { 'a/b, c/d': {} } }"), 6, "is not a media type"],
   [
     "a styled form",
@@ -87,15 +85,20 @@ test.each([
   ],
   ["a quoted bound", schema("{ maxLength: '5' }"), 9, "maxLength must be a number"],
   ["a broken pattern", schema("{ pattern: '(' }"), 9, "Unterminated group"],
-  ["a pattern of another dialect", schema("{ pattern: '\\Aa\\z' }"), 9, "it has \\A"],
+  ["a pattern with no counterpart", schema("{ pattern: '\\Ga' }"), 9, "it has \\G"],
   ["a __proto__ key", schema("{ properties: { __proto__: {} } }"), 9, "__proto__ is not supported"],
-  ["a __proto__ key in JSON", '{"openapi": "3.1.0",\n"__proto__": {}}', 2, "__proto__ is not supported"],
+  [
+    "a __proto__ key in JSON",
+    '{"openapi": "3.1.0",\n"__proto__": {}, "paths": {"/": {"get": {}}}}',
+    2,
+    "__proto__ is not supported",
+  ],
   ["a circular alias", schema("&a { items: *a }"), 9, "use $ref for a cycle"],
   ["a billion laughs", `${HEAD}x-0: &a0 ha\n${laughs}`, 9, "aliases expand to over 1000000 values"],
   ["endless nesting", `${HEAD}x-a: ${"[".repeat(300)}${"]".repeat(300)}`, 3, "deeper than 200 levels"],
 ])("%s is refused with its line and cause", async (_, text, line, cause) => {
   const { run, spec, folder } = project(text);
-  const { problems } = await run();
+  const problems = await located(run);
   expect(problems).toEqual([expect.stringContaining(`${spec}:${line}:`)]);
   expect(problems[0]).toContain(cause);
   expect(problems[0]).not.toContain("\n");
@@ -106,7 +109,7 @@ test("a fault in another file is located there", async () => {
   const { run, folder } = project(operation("requestBody: { $ref: body.yaml }"), {
     "body.yaml": "content: {}\nrequired: 1",
   });
-  expect((await run()).problems).toEqual([`${folder}/body.yaml:2:1: required must be boolean`]);
+  expect(await located(run)).toEqual([`${folder}/body.yaml:2:1: required must be boolean`]);
 });
 
 test("a spec over the size limit is refused unread", async () => {
@@ -122,9 +125,9 @@ test("no address in a spec is ever fetched", async () => {
   });
   const link = `{ $ref: '${url}/a.json' }`;
   for (const text of [schema(link), operation(`requestBody: ${link}`), schema(link.replace("http:", ""))]) {
-    expect((await project(text).run()).problems).toEqual([expect.stringContaining("is remote")]);
+    expect(await located(project(text).run)).toEqual([expect.stringContaining("is remote")]);
   }
-  expect((await project(schema(`{ const: ${link} }`)).run()).problems).toHaveLength(1);
+  expect(await located(project(schema(`{ const: ${link} }`)).run)).toHaveLength(1);
   await generated(schema(`{ default: ${link}, example: ${link}, x-a: ${link}, $schema: '${url}' }`));
   expect(fetched).toEqual([]);
 });
@@ -154,12 +157,12 @@ test("a spec with any one value replaced is either generated or refused with a l
       ? Object.entries(value).flatMap(([key, item]) => [[key], ...pathsOf(item).map((rest) => [key, ...rest])])
       : [];
   const values = fc.constantFrom(undefined, null, true, false, -1, "", "text", [], [null], {}, { a: 1 }, { $ref: "#" });
-  const { run, write, spec } = project(sound);
+  const { run, write, spec } = project(sound, {}, { runtimeOf: "." });
   const property = fc.asyncProperty(fc.constantFrom(...pathsOf(sound)), values, async (path, value) => {
     const damaged = JSON.parse(JSON.stringify(sound));
     path.slice(0, -1).reduce((holder, key) => holder[key], damaged)[path.at(-1)] = value;
     write("api.yaml", damaged);
-    for (const problem of (await run()).problems) expect(problem.replace(spec, "")).toMatch(/^:\d+:\d+: /);
+    for (const problem of await located(run)) expect(problem.replace(spec, "")).toMatch(/^:\d+:\d+: /);
   });
   await fc.assert(property, { seed: 3, numRuns: 300 });
 });

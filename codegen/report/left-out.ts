@@ -1,0 +1,34 @@
+import type { RefusedSpec } from "../spec/problems.js";
+import type { LeftOut, ReadSpec } from "../spec/read.js";
+import { count } from "./report.js";
+
+/** Every problem of a refused spec, and what `--lenient` would make of it. */
+export function refusalReport({ problems, sound }: RefusedSpec): string[] {
+  const lines = problems.map(({ message }) => message);
+  if (!sound) return lines;
+  const { kept, leftOut } = sound;
+  const advice =
+    kept === 0
+      ? "No operation is free of them, so --lenient has nothing to keep."
+      : `If the spec is not yours to mend, --lenient keeps ${count(kept, "operation")} and leaves out ${leftOut}.`;
+  return [...lines, `${count(problems.length, "problem")}. ${advice}`];
+}
+
+/** What a lenient reading passed over. */
+export function leftOutReport({ leftOut, problems }: ReadSpec): string[] {
+  const named = new Set(leftOut.map(({ cause }) => cause.where));
+  const others = problems.filter(({ where }) => !named.has(where));
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length > 0 ? [title, ...lines.map((line) => `  ${line}`)] : [];
+  return [
+    ...section(`Left out ${count(leftOut.length, "operation")}:`, leftOut.map(describe)),
+    ...section(
+      `Passed over ${count(others.length, "problem")} that nothing in the output depends on:`,
+      others.map(({ message }) => message),
+    ),
+  ];
+}
+
+function describe({ id, method, path, cause }: LeftOut): string {
+  return `${id ? `${id} (${method} ${path})` : `all of ${path}`}: ${cause.message}`;
+}
