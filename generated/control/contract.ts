@@ -378,7 +378,17 @@ export const contract: Contract = {
       method: "PUT",
       path: "/_stub/stepup",
       security: [[{ scheme: "controlToken", scopes: [] }], []],
-      parameters: [],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       body: {
         required: true,
         content: [{ type: "application/json", kind: "json", schema: { type: "object", additionalProperties: true } }],
@@ -440,6 +450,24 @@ export const contract: Contract = {
           codes: ["forbidden"],
         },
         {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
           status: "500",
           content: [
             {
@@ -462,6 +490,7 @@ export const contract: Contract = {
         bad_request: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -470,7 +499,17 @@ export const contract: Contract = {
       method: "DELETE",
       path: "/_stub/stepup",
       security: [[{ scheme: "controlToken", scopes: [] }], []],
-      parameters: [],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       responses: [
         { status: "204", content: [] },
         {
@@ -528,6 +567,24 @@ export const contract: Contract = {
           codes: ["forbidden"],
         },
         {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
           status: "500",
           content: [
             {
@@ -550,6 +607,124 @@ export const contract: Contract = {
         bad_request: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "restoreStepUp",
+      method: "POST",
+      path: "/_stub/stepup/restore",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -646,7 +821,17 @@ export const contract: Contract = {
       method: "GET",
       path: "/_stub/challenges",
       security: [[{ scheme: "controlToken", scopes: [] }], []],
-      parameters: [],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       responses: [
         {
           status: "200",
@@ -713,6 +898,24 @@ export const contract: Contract = {
           codes: ["forbidden"],
         },
         {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
           status: "500",
           content: [
             {
@@ -735,6 +938,7 @@ export const contract: Contract = {
         bad_request: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -1050,6 +1254,542 @@ export const contract: Contract = {
         forbidden: { status: 403, type: "forbidden" },
         not_found: { status: 404, type: "not_found" },
         conflict: { status: 409, type: "conflict" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "expireChallenge",
+      method: "POST",
+      path: "/_stub/challenges/expire",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              type: "object",
+              minProperties: 1,
+              maxProperties: 1,
+              additionalProperties: false,
+              properties: {
+                challenge: { $ref: "#/components/schemas/ChallengeReference" },
+                user_id: { type: "string" },
+              },
+            },
+          },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "expireAccessToken",
+      method: "POST",
+      path: "/_stub/access-tokens/expire",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              type: "object",
+              minProperties: 1,
+              maxProperties: 1,
+              additionalProperties: false,
+              properties: {
+                access_token: { type: "string" },
+                session_id: { type: "string" },
+                user_id: { type: "string" },
+              },
+            },
+          },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "409",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["conflict"] },
+                  type: { type: "string", enum: ["conflict"] },
+                },
+              },
+            },
+          ],
+          codes: ["conflict"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        conflict: { status: 409, type: "conflict" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "expireGrant",
+      method: "POST",
+      path: "/_stub/grants/expire",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              type: "object",
+              required: ["user_id", "scope"],
+              additionalProperties: false,
+              properties: { user_id: { type: "string" }, scope: { type: "string" } },
+            },
+          },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "409",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["conflict"] },
+                  type: { type: "string", enum: ["conflict"] },
+                },
+              },
+            },
+          ],
+          codes: ["conflict"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        conflict: { status: 409, type: "conflict" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "expireSession",
+      method: "POST",
+      path: "/_stub/sessions/expire",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              type: "object",
+              minProperties: 1,
+              maxProperties: 1,
+              additionalProperties: false,
+              properties: { session_id: { type: "string" }, user_id: { type: "string" } },
+            },
+          },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -1486,7 +2226,17 @@ export const contract: Contract = {
       method: "GET",
       path: "/_stub/failures",
       security: [[{ scheme: "controlToken", scopes: [] }], []],
-      parameters: [],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       responses: [
         {
           status: "200",
@@ -1553,6 +2303,24 @@ export const contract: Contract = {
           codes: ["forbidden"],
         },
         {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
           status: "500",
           content: [
             {
@@ -1575,6 +2343,7 @@ export const contract: Contract = {
         bad_request: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -1583,7 +2352,17 @@ export const contract: Contract = {
       method: "DELETE",
       path: "/_stub/failures",
       security: [[{ scheme: "controlToken", scopes: [] }], []],
-      parameters: [],
+      parameters: [
+        {
+          name: "user_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       responses: [
         { status: "204", content: [] },
         {
@@ -1641,6 +2420,24 @@ export const contract: Contract = {
           codes: ["forbidden"],
         },
         {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
           status: "500",
           content: [
             {
@@ -1663,6 +2460,7 @@ export const contract: Contract = {
         bad_request: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
         internal: { status: 500, type: "internal" },
       },
     },
@@ -1931,6 +2729,8 @@ export const contract: Contract = {
         reason: { type: "string" },
         detail: { type: "string" },
         user_id: { type: "string" },
+        challenge_id: { type: "string" },
+        step: { type: "string" },
         duration_ms: { type: "number" },
         warnings: { type: "array", items: { type: "string" } },
       },

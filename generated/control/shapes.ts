@@ -63,6 +63,7 @@ export interface Shapes {
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"setStepUp", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"setStepUp", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"setStepUp", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"setStepUp", 404>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"setStepUp", 500>> };
     always: never;
     sometimes: "controlToken";
@@ -76,7 +77,22 @@ export interface Shapes {
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"removeStepUp", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"removeStepUp", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"removeStepUp", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"removeStepUp", 404>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"removeStepUp", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
+  /** Undo `setStepUp` and `removeStepUp` */
+  restoreStepUp: {
+    parameters: operations["restoreStepUp"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"restoreStepUp", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"restoreStepUp", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"restoreStepUp", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"restoreStepUp", 404>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"restoreStepUp", 500>> };
     always: never;
     sometimes: "controlToken";
   };
@@ -93,7 +109,7 @@ export interface Shapes {
     always: never;
     sometimes: "controlToken";
   };
-  /** List the newest 100 challenges that have not expired, oldest first */
+  /** List the newest 100 challenges that have not expired, or all of a user's, oldest first */
   listChallenges: {
     parameters: operations["listChallenges"]["parameters"];
     request: NoBody;
@@ -102,6 +118,7 @@ export interface Shapes {
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"listChallenges", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"listChallenges", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"listChallenges", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"listChallenges", 404>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"listChallenges", 500>> };
     always: never;
     sometimes: "controlToken";
@@ -143,6 +160,64 @@ export interface Shapes {
       | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"mintVerificationToken", 404>> }
       | { status: 409; code: "conflict"; headers: unknown; content: Json<ResponseBody<"mintVerificationToken", 409>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"mintVerificationToken", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
+  /** Expire a challenge, or all that a user has under way */
+  expireChallenge: {
+    parameters: operations["expireChallenge"]["parameters"];
+    request: Json<RequestBody<"expireChallenge">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"expireChallenge", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"expireChallenge", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"expireChallenge", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"expireChallenge", 404>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"expireChallenge", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
+  /** Expire an access token, or all that a session or a user has so far */
+  expireAccessToken: {
+    parameters: operations["expireAccessToken"]["parameters"];
+    request: Json<RequestBody<"expireAccessToken">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 404>> }
+      | { status: 409; code: "conflict"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 409>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"expireAccessToken", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
+  /** Expire a user's grant of a scope, in any grant mode */
+  expireGrant: {
+    parameters: operations["expireGrant"]["parameters"];
+    request: Json<RequestBody<"expireGrant">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"expireGrant", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"expireGrant", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"expireGrant", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"expireGrant", 404>> }
+      | { status: 409; code: "conflict"; headers: unknown; content: Json<ResponseBody<"expireGrant", 409>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"expireGrant", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
+  /** Expire a session, or all of a user's */
+  expireSession: {
+    parameters: operations["expireSession"]["parameters"];
+    request: Json<RequestBody<"expireSession">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"expireSession", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"expireSession", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"expireSession", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"expireSession", 404>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"expireSession", 500>> };
     always: never;
     sometimes: "controlToken";
   };
@@ -208,11 +283,12 @@ export interface Shapes {
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"listFailures", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"listFailures", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"listFailures", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"listFailures", 404>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"listFailures", 500>> };
     always: never;
     sometimes: "controlToken";
   };
-  /** Drop every plan */
+  /** Drop every plan, or those made for a user */
   clearFailures: {
     parameters: operations["clearFailures"]["parameters"];
     request: NoBody;
@@ -221,6 +297,7 @@ export interface Shapes {
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"clearFailures", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"clearFailures", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"clearFailures", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"clearFailures", 404>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"clearFailures", 500>> };
     always: never;
     sometimes: "controlToken";

@@ -70,6 +70,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/_stub/stepup/restore": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Undo `setStepUp` and `removeStepUp`
+         * @description A user goes back to the configuration that everyone has, and without `user_id` that one goes
+         * back to the file's.
+         */
+        post: operations["restoreStepUp"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/_stub/reset": {
         parameters: {
             query?: never;
@@ -94,7 +115,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** List the newest 100 challenges that have not expired, oldest first */
+        /** List the newest 100 challenges that have not expired, or all of a user's, oldest first */
         get: operations["listChallenges"];
         put?: never;
         post?: never;
@@ -134,8 +155,93 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Sign a verification token, in place of the app's backend */
+        /**
+         * Sign a verification token, in place of the app's backend
+         * @description The challenge may have expired. Its token then serves at any age, and its id while the journal
+         * has a call that started or advanced it.
+         */
         post: operations["mintVerificationToken"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/_stub/challenges/expire": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Expire a challenge, or all that a user has under way
+         * @description Its tokens get `expired_challenge_token`, and its code ends.
+         */
+        post: operations["expireChallenge"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/_stub/access-tokens/expire": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Expire an access token, or all that a session or a user has so far
+         * @description The stub answers them with `unauthorized`, and a refresh gives a good one. Their `exp` cannot
+         * change, so a backend that verifies them by itself still takes them.
+         */
+        post: operations["expireAccessToken"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/_stub/grants/expire": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Expire a user's grant of a scope, in any grant mode
+         * @description The access tokens that have the scope expire with it, and a refresh gives one without.
+         */
+        post: operations["expireGrant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/_stub/sessions/expire": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Expire a session, or all of a user's
+         * @description Its access and refresh tokens get `unauthorized`.
+         */
+        post: operations["expireSession"];
         delete?: never;
         options?: never;
         head?: never;
@@ -192,7 +298,7 @@ export interface paths {
          * @description A call takes the oldest plan that fits it. At most 100 plans wait at a time.
          */
         post: operations["planFailure"];
-        /** Drop every plan */
+        /** Drop every plan, or those made for a user */
         delete: operations["clearFailures"];
         options?: never;
         head?: never;
@@ -345,6 +451,10 @@ export interface components {
             /** @description What a successful call did. */
             detail?: string;
             user_id?: string;
+            /** @description The challenge that the call started or advanced. */
+            challenge_id?: string;
+            /** @description The step that it then stood at, or `completed`. */
+            step?: string;
             duration_ms: number;
             warnings: string[];
         };
@@ -515,7 +625,7 @@ export interface operations {
                     };
                 };
             };
-            /** @description There is no such user, session or challenge. */
+            /** @description There is no such user, session, challenge or grant. */
             404: {
                 headers: {
                     [name: string]: unknown;
@@ -625,7 +735,7 @@ export interface operations {
                     };
                 };
             };
-            /** @description There is no such user, session or challenge. */
+            /** @description There is no such user, session, challenge or grant. */
             404: {
                 headers: {
                     [name: string]: unknown;
@@ -657,7 +767,10 @@ export interface operations {
     };
     setStepUp: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -719,6 +832,20 @@ export interface operations {
                     };
                 };
             };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
+                    };
+                };
+            };
             /** @description The store failed. */
             500: {
                 headers: {
@@ -737,7 +864,10 @@ export interface operations {
     };
     removeStepUp: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -790,6 +920,111 @@ export interface operations {
                         code: "forbidden";
                         /** @enum {string} */
                         type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    restoreStepUp: {
+        parameters: {
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description It is restored. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };
@@ -885,7 +1120,10 @@ export interface operations {
     };
     listChallenges: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -940,6 +1178,20 @@ export interface operations {
                         code: "forbidden";
                         /** @enum {string} */
                         type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };
@@ -1034,7 +1286,7 @@ export interface operations {
                     };
                 };
             };
-            /** @description There is no such user, session or challenge. */
+            /** @description There is no such user, session, challenge or grant. */
             404: {
                 headers: {
                     [name: string]: unknown;
@@ -1147,7 +1399,7 @@ export interface operations {
                     };
                 };
             };
-            /** @description There is no such user, session or challenge. */
+            /** @description There is no such user, session, challenge or grant. */
             404: {
                 headers: {
                     [name: string]: unknown;
@@ -1172,6 +1424,415 @@ export interface operations {
                         code: "conflict";
                         /** @enum {string} */
                         type: "conflict";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    expireChallenge: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    challenge?: components["schemas"]["ChallengeReference"];
+                    user_id?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description It has expired. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    expireAccessToken: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    access_token?: string;
+                    session_id?: string;
+                    user_id?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description It has expired. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
+                    };
+                };
+            };
+            /** @description The present state does not allow it. */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "conflict";
+                        /** @enum {string} */
+                        type: "conflict";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    expireGrant: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    user_id: string;
+                    scope: string;
+                };
+            };
+        };
+        responses: {
+            /** @description It has expired. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
+                    };
+                };
+            };
+            /** @description The present state does not allow it. */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "conflict";
+                        /** @enum {string} */
+                        type: "conflict";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    expireSession: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    session_id?: string;
+                    user_id?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description It has expired. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };
@@ -1437,7 +2098,10 @@ export interface operations {
     };
     listFailures: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -1492,6 +2156,20 @@ export interface operations {
                         code: "forbidden";
                         /** @enum {string} */
                         type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };
@@ -1573,7 +2251,7 @@ export interface operations {
                     };
                 };
             };
-            /** @description There is no such user, session or challenge. */
+            /** @description There is no such user, session, challenge or grant. */
             404: {
                 headers: {
                     [name: string]: unknown;
@@ -1605,14 +2283,17 @@ export interface operations {
     };
     clearFailures: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Confines the call to this user. Without it, the call is about everyone. */
+                user_id?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
         };
         requestBody?: never;
         responses: {
-            /** @description No plan waits. */
+            /** @description They are dropped. */
             204: {
                 headers: {
                     [name: string]: unknown;
@@ -1658,6 +2339,20 @@ export interface operations {
                         code: "forbidden";
                         /** @enum {string} */
                         type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };

@@ -4,6 +4,7 @@ import { liveSession } from "../auth/accounts/sessions.js";
 import { type Proof, type ProofRefusal, verifyProof } from "../auth/dpop/verify.js";
 import type { Stub } from "../auth/stub.js";
 import type { AccessClaims } from "../auth/tokens/access.js";
+import { checkEarlyExpiry } from "../auth/tokens/early-expiry.js";
 import { exchangeOf, pathOf } from "../http/exchange.js";
 import { isRefusal } from "../rules/refusal.js";
 import type { Session } from "../store/tables.js";
@@ -38,7 +39,7 @@ export function authenticators(stub: Stub): Authenticators<Principals> {
       const session = await liveSession(stub.store, claims.sid);
       if (isRefusal(session)) return session;
       exchangeOf(req).userId = session.userId;
-      return { accessToken, claims, session };
+      return checkEarlyExpiry(session, accessToken, claims) ?? { accessToken, claims, session };
     },
     dpopProof: asText,
     refreshTokenHeader: asText,

@@ -1,6 +1,5 @@
 import { setMaxListeners } from "node:events";
 import type { Config } from "../config/schema.js";
-import type { StepUpConfig } from "../config/stepup-schema.js";
 import { Clock } from "../lib/clock.js";
 import { openStore } from "../store/open.js";
 import { SharedSettings } from "../store/settings.js";
@@ -8,6 +7,7 @@ import type { Store } from "../store/store.js";
 import { signingKeys } from "../store/tables.js";
 import { Users } from "./accounts/users.js";
 import { ProofGate } from "./dpop/admit.js";
+import { StepUpConfigs } from "./stepup/configs.js";
 import { AccessTokens } from "./tokens/access.js";
 import { AppKeys } from "./tokens/app-keys.js";
 import { ChallengeTokens } from "./tokens/challenge.js";
@@ -19,6 +19,7 @@ export class Stub {
   readonly clock: Clock;
   readonly store: Store;
   readonly settings: SharedSettings;
+  readonly stepUps: StepUpConfigs;
   readonly users: Users;
   readonly keys: SigningKeys;
   readonly appKeys: AppKeys;
@@ -48,6 +49,7 @@ export class Stub {
       this.keys.reload();
       this.appKeys.forget();
     });
+    this.stepUps = new StepUpConfigs(store, this.settings, () => this.config.stepup);
     this.challengeTokens = new ChallengeTokens(this.keys, clock, store);
     this.proofs = new ProofGate(config.dpop, clock, store, this.settings);
   }
@@ -55,11 +57,6 @@ export class Stub {
   /** Aborts when the stub stops, so that nothing is left waiting. */
   get stopping(): AbortSignal {
     return this.#stop.signal;
-  }
-
-  get stepup(): StepUpConfig | undefined {
-    const replaced = this.settings.current.stepup;
-    return replaced === undefined ? this.config.stepup : (replaced ?? undefined);
   }
 
   /** The signing keys stay, because backends cache them. */

@@ -4,7 +4,8 @@ info:
   version: 0.1.0
   description: >-
     Puts a stepup-kit stub into any state, for tests in any language. It is no part of Prelude's API.
-    Every refusal explains itself in the `X-Stub-Reason` header.
+    Every refusal explains itself in the `X-Stub-Reason` header. A filter, field or body that an operation
+    does not declare is refused.
 security:
   - controlToken: []
   - {}
@@ -82,6 +83,7 @@ paths:
     put:
       operationId: setStepUp
       summary: Replace the step-up configuration
+      parameters: [{ $ref: "#/components/parameters/User" }]
       requestBody:
         required: true
         content:
@@ -92,6 +94,7 @@ paths:
               additionalProperties: true
       responses:
         "204": { description: It applies to the next request. Running challenges keep their steps. }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -99,8 +102,24 @@ paths:
     delete:
       operationId: removeStepUp
       summary: Remove the step-up configuration, so that the app is `not_configured`
+      parameters: [{ $ref: "#/components/parameters/User" }]
       responses:
         "204": { description: It is removed. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/stepup/restore:
+    post:
+      operationId: restoreStepUp
+      summary: Undo `setStepUp` and `removeStepUp`
+      description: A user goes back to the configuration that everyone has, and without `user_id` that one goes back to the file's.
+      parameters: [{ $ref: "#/components/parameters/User" }]
+      responses:
+        "204": { description: It is restored. }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -120,7 +139,8 @@ paths:
   /_stub/challenges:
     get:
       operationId: listChallenges
-      summary: List the newest 100 challenges that have not expired, oldest first
+      summary: List the newest 100 challenges that have not expired, or all of a user's, oldest first
+      parameters: [{ $ref: "#/components/parameters/User" }]
       responses:
         "200":
           description: The challenges.
@@ -129,6 +149,7 @@ paths:
               schema:
                 type: array
                 items: { $ref: "#/components/schemas/Challenge" }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -178,6 +199,9 @@ paths:
     post:
       operationId: mintVerificationToken
       summary: Sign a verification token, in place of the app's backend
+      description: >-
+        The challenge may have expired. Its token then serves at any age, and its id while the journal
+        has a call that started or advanced it.
       requestBody:
         required: true
         content:
@@ -201,6 +225,116 @@ paths:
                   verification_token: { type: string }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/challenges/expire:
+    post:
+      operationId: expireChallenge
+      summary: Expire a challenge, or all that a user has under way
+      description: >-
+        Its tokens get `expired_challenge_token`, and its code ends.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              description: Exactly one of these.
+              minProperties: 1
+              maxProperties: 1
+              properties:
+                challenge: { $ref: "#/components/schemas/ChallengeReference" }
+                user_id: { type: string }
+      responses:
+        "204": { description: It has expired. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/access-tokens/expire:
+    post:
+      operationId: expireAccessToken
+      summary: Expire an access token, or all that a session or a user has so far
+      description: >-
+        The stub answers them with `unauthorized`, and a refresh gives a good one. Their `exp` cannot change,
+        so a backend that verifies them by itself still takes them.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              description: Exactly one of these.
+              minProperties: 1
+              maxProperties: 1
+              properties:
+                access_token: { type: string }
+                session_id: { type: string }
+                user_id: { type: string }
+      responses:
+        "204": { description: It has expired. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/grants/expire:
+    post:
+      operationId: expireGrant
+      summary: Expire a user's grant of a scope, in any grant mode
+      description: >-
+        The access tokens that have the scope expire with it, and a refresh gives one without.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [user_id, scope]
+              properties:
+                user_id: { type: string }
+                scope: { type: string }
+      responses:
+        "204": { description: It has expired. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /_stub/sessions/expire:
+    post:
+      operationId: expireSession
+      summary: Expire a session, or all of a user's
+      description: >-
+        Its access and refresh tokens get `unauthorized`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              description: Exactly one of these.
+              minProperties: 1
+              maxProperties: 1
+              properties:
+                session_id: { type: string }
+                user_id: { type: string }
+      responses:
+        "204": { description: It has expired. }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -278,6 +412,7 @@ paths:
     get:
       operationId: listFailures
       summary: List the plans that wait, with the calls that each has left
+      parameters: [{ $ref: "#/components/parameters/User" }]
       responses:
         "200":
           description: The plans.
@@ -286,15 +421,18 @@ paths:
               schema:
                 type: array
                 items: { $ref: "#/components/schemas/FailurePlan" }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
         "500": { $ref: "#/components/responses/Internal" }
     delete:
       operationId: clearFailures
-      summary: Drop every plan
+      summary: Drop every plan, or those made for a user
+      parameters: [{ $ref: "#/components/parameters/User" }]
       responses:
-        "204": { description: No plan waits. }
+        "204": { description: They are dropped. }
+        "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -334,6 +472,13 @@ components:
       scheme: bearer
       description: The value of `--control-token`. Required exactly when the stub was started with one.
 
+  parameters:
+    User:
+      name: user_id
+      in: query
+      description: Confines the call to this user. Without it, the call is about everyone.
+      schema: { type: string }
+
   responses:
     Clock:
       description: The stub's time.
@@ -371,7 +516,7 @@ components:
               code: { type: string, enum: [forbidden] }
               type: { type: string, enum: [forbidden] }
     NotFound:
-      description: There is no such user, session or challenge.
+      description: There is no such user, session, challenge or grant.
       content:
         application/json:
           schema:
@@ -530,5 +675,7 @@ components:
         reason: { type: string, description: Why the call was refused. }
         detail: { type: string, description: What a successful call did. }
         user_id: { type: string }
+        challenge_id: { type: string, description: The challenge that the call started or advanced. }
+        step: { type: string, description: "The step that it then stood at, or `completed`." }
         duration_ms: { type: number }
         warnings: { type: array, items: { type: string } }

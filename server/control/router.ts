@@ -8,6 +8,7 @@ import { limits } from "../rules/limits.js";
 import { type ControlAccess, checkCaller, checkToken } from "./guard.js";
 import { createControlHandlers } from "./handlers/index.js";
 import { inspectorFiles } from "./inspector/files.js";
+import { checkUnknownInput } from "./unknown-input.js";
 
 export type { ControlAccess } from "./guard.js";
 
@@ -21,9 +22,9 @@ export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAcc
     // The spec cannot say "required when configured", so `around` checks the token.
     security: { controlToken: () => true },
     bodyLimit: limits.configBytes,
-    async around({ req }, proceed) {
-      const unauthorized = checkToken(access, req);
-      if (unauthorized) return unauthorized;
+    async around({ operationId, req }, proceed) {
+      const refusal = checkToken(access, req) ?? (await checkUnknownInput(operationId, req));
+      if (refusal) return refusal;
       await stub.settings.load();
       return proceed();
     },

@@ -9,6 +9,9 @@ export interface Exchange {
   userId?: string;
   /** What a successful call did. */
   detail?: string;
+  /** The challenge that the call started or advanced, and the step that it then stood at. */
+  challengeId?: string;
+  step?: string;
   /** For the log alone: the journal holds nothing that can be used. */
   otpCode?: string;
 }

@@ -64,7 +64,7 @@ export class Reporter {
   }
 
   #entry({ status, code, reason }: Outcome, { operationId, req }: Reported): JournalEntry {
-    const { startedAt, userId, detail, warnings } = exchangeOf(req);
+    const { startedAt, userId, detail, challengeId, step, warnings } = exchangeOf(req);
     return {
       time: this.#clock.iso(),
       method: req.method,
@@ -75,6 +75,8 @@ export class Reporter {
       reason: reason && plainLine(reason),
       detail: detail && plainLine(detail),
       user_id: userId,
+      challenge_id: challengeId,
+      step,
       duration_ms: Math.round((performance.now() - startedAt) * 10) / 10,
       warnings: warnings.map(plainLine),
     };

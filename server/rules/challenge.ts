@@ -41,6 +41,8 @@ export interface Challenge {
   tokenDigest?: string;
   /** Unix seconds. */
   exp: number;
+  /** Set by the control API, ahead of `exp`. */
+  expired?: true;
   /** While the current step is an OTP step whose code was sent. */
   otp?: PendingOtp;
   /** While the current step is a passkey step. */

@@ -19,6 +19,7 @@ export const limits = {
   otpEntries: 1000,
   listedChallenges: 100,
   plannedFailures: 100,
+  expiriesPerSession: 1000,
   cachedEntries: 1000,
   redisMs: 1000,
 } as const;

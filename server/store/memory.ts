@@ -25,6 +25,11 @@ export class MemoryStore implements Store {
     return this.#live(table.name, id)?.value as Value | undefined;
   }
 
+  async all<Value>(table: Table<Value>): Promise<Value[]> {
+    const ids = [...(this.#tables.get(table.name)?.keys() ?? [])];
+    return ids.flatMap((id) => this.#live(table.name, id) ?? []).map(({ value }) => value as Value);
+  }
+
   async commit(swaps: Swap[]): Promise<boolean> {
     if (swaps.some(({ table, id, before }) => this.#live(table, id)?.value !== before)) return false;
     for (const { table, id, after, expiresAt = Number.POSITIVE_INFINITY } of swaps) {

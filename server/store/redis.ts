@@ -42,6 +42,21 @@ class RedisStore implements Store {
 
   async get<Value>(table: Table<Value>, id: string): Promise<Value | undefined> {
     const record = await this.#connection.send((redis) => redis.get(`${this.#prefix}${table.name}:${id}`));
+    return this.#liveValue<Value>(record);
+  }
+
+  async all<Value>(table: Table<Value>): Promise<Value[]> {
+    // A scan may give a key twice.
+    const found = new Map<string, Value | undefined>();
+    await this.#scan("string", async (page) => {
+      const keys = page.filter((key) => key.startsWith(`${this.#prefix}${table.name}:`));
+      const records = await Promise.all(keys.map((key) => this.#connection.send((redis) => redis.get(key))));
+      for (const [index, key] of keys.entries()) found.set(key, this.#liveValue<Value>(records[index] ?? null));
+    });
+    return [...found.values()].filter((value) => value !== undefined);
+  }
+
+  #liveValue<Value>(record: string | null): Value | undefined {
     if (record === null) return undefined;
     const { expiresAt, json } = splitRecord(record);
     return expiresAt === 0 || expiresAt > this.#clock.now() ? JSON.parse(json) : undefined;

@@ -36,6 +36,8 @@ export interface Window {
 /** All of the stub's state. Values are JSON, and are never changed in place. */
 export interface Store {
   get<Value>(table: Table<Value>, id: string): Promise<Value | undefined>;
+  /** Every live record of a table, in no order. It walks the store, so it is not for a hot path. */
+  all<Value>(table: Table<Value>): Promise<Value[]>;
   /** Applies every swap in one atomic step, or none if any record has changed. This is "spend these and advance". */
   commit(swaps: Swap[]): Promise<boolean>;
   /** Counts one more in the current window, or opens one that ends at `endsAt`. */

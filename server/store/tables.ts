@@ -21,6 +21,8 @@ export interface Settings {
   rewinds?: number;
   /** Replaces the file's. `null` is "not configured". */
   stepup?: StepUpConfig | null;
+  /** Set once any user has a step-up configuration of their own. Until then, no call looks for one. */
+  userStepUps?: true;
   failures: FailurePlan[];
 }
 
@@ -52,6 +54,12 @@ export interface Profile {
   grants: Grant[];
 }
 
+/** Ends the access tokens issued before it: all of them, those with `scope`, or the one with `jti`. */
+export interface TokenExpiry {
+  scope?: string;
+  jti?: string;
+}
+
 export interface Session {
   id: string;
   userId: string;
@@ -65,6 +73,8 @@ export interface Session {
   claims?: Record<string, unknown>;
   /** The private DPoP key, when the control API holds it. */
   heldKey?: JWK;
+  /** Ordered through the control API, oldest first. */
+  tokenExpiries?: TokenExpiry[];
 }
 
 export interface PasskeyRegistration {
@@ -79,6 +89,8 @@ export const users: Table<User> = { name: "user" };
 /** From an identifier's value to its user's id. */
 export const identifierOwners: Table<string> = { name: "identifier" };
 export const profiles: Table<Profile> = { name: "profile" };
+/** Replaces the shared step-up configuration for one user. `null` is "not configured". */
+export const userStepUps: Table<{ stepup: StepUpConfig | null }> = { name: "stepup" };
 /** Logins that were not finalized yet. */
 export const logins: Table<true> = { name: "login" };
 export const sessions: Table<Session> = { name: "session" };

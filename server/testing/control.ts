@@ -4,6 +4,7 @@ import type { components, operations } from "../../generated/control/types.js";
 import type { ErrorCodeOf } from "../../generated/errors.js";
 import type { OperationId } from "../../generated/operations.js";
 import type { StepUpInput } from "../config/stepup-schema.js";
+import { byUser, confined, filtered, type UserFilter } from "./filters.js";
 
 type Schemas = components["schemas"];
 type Query<Id extends keyof operations> = NonNullable<operations[Id]["parameters"]["query"]>;
@@ -21,10 +22,32 @@ export interface Control extends Record<ControlOperationId, unknown> {
   createUser(user?: Schemas["NewUser"]): Promise<Schemas["User"]>;
   createSession(session?: Schemas["NewSession"]): Promise<Schemas["Session"]>;
   createProof(proof: Schemas["NewProof"]): Promise<string>;
-  setStepUp(config: StepUpInput): Promise<void>;
+  /** For one user, or else for everyone who has none of their own. */
+  setStepUp(config: StepUpInput, filter?: UserFilter): Promise<void>;
+  /** Makes the app `not_configured`, for one user or else for everyone who has no configuration of their own. */
+  removeStepUp(filter: UserFilter): Promise<void>;
   removeStepUp(): Promise<void>;
+  /** Undoes `setStepUp` and `removeStepUp` with the same filter. */
+  restoreStepUp(filter: UserFilter): Promise<void>;
+  restoreStepUp(): Promise<void>;
+  /** Affects everyone. */
   reset(): Promise<void>;
+  listChallenges(filter: UserFilter): Promise<Schemas["Challenge"][]>;
   listChallenges(): Promise<Schemas["Challenge"][]>;
+  /**
+   * Expires a challenge, or all that a user has under way. The clock stays as it is.
+   *
+   * @example
+   * await stub.expireChallenge(challenge);
+   * await assert.rejects(challenge.submit(token), { code: "expired_challenge_token" });
+   */
+  expireChallenge(target: ChallengeReference | UserFilter): Promise<void>;
+  /** The stub refuses this token, or all that a session or a user has so far. A refresh gives a good one. */
+  expireAccessToken(target: string | { access_token: string } | { session_id: string } | UserFilter): Promise<void>;
+  /** Ends a grant in any mode, and with it the access tokens that have its scope. */
+  expireGrant(target: UserFilter & { scope: string }): Promise<void>;
+  /** Ends a session, or all of a user's. */
+  expireSession(target: { session_id: string } | UserFilter): Promise<void>;
   /**
    * Passes the current step behind the client's back. The token that the client holds stays good, but still
    * shows the old step; `reach` keeps a client up to date. With `step`, any other current step is refused.
@@ -33,14 +56,17 @@ export interface Control extends Record<ControlOperationId, unknown> {
     challenge: ChallengeReference,
     step?: string,
   ): Promise<operations["passStep"]["responses"][200]["content"]["application/json"]>;
-  /** A token for the current step. `claims` are added or replace its own; `null` leaves one out. */
+  /** A token for the current step, also of a challenge that has expired. `claims` are added or replace its own; `null` leaves one out. */
   mintVerificationToken(challenge: ChallengeReference, claims?: Schemas["Claims"]): Promise<string>;
   listOtps(filter?: Query<"listOtps">): Promise<Schemas["Otp"][]>;
   getClock(): Promise<Schemas["Clock"]>;
-  /** `advance` is in seconds. */
+  /** Affects everyone. `advance` is in seconds. */
   changeClock(change: { set?: Date | string; advance?: number; frozen?: boolean }): Promise<Schemas["Clock"]>;
   planFailure(plan: FailurePlan): Promise<void>;
+  listFailures(filter: UserFilter): Promise<Schemas["FailurePlan"][]>;
   listFailures(): Promise<Schemas["FailurePlan"][]>;
+  /** Drops the plans made for one user, or else all. */
+  clearFailures(filter: UserFilter): Promise<void>;
   clearFailures(): Promise<void>;
   readJournal(filter?: Query<"readJournal"> & { operation?: OperationId }): Promise<Schemas["JournalEntry"][]>;
 }
@@ -59,8 +85,10 @@ async function dataOf<Data>(
   throw new Error(`The stub refused with ${result.code}: ${result.response.headers.get("X-Stub-Reason")}`);
 }
 
-function idOf(challenge: ChallengeReference): string {
-  return typeof challenge === "string" ? challenge : challenge.id;
+/** A token says more than an id: it still names the user and the step once the challenge has expired. */
+function referenceTo(challenge: ChallengeReference): string {
+  if (typeof challenge === "string") return challenge;
+  return "token" in challenge && typeof challenge.token === "string" ? challenge.token : challenge.id;
 }
 
 export function createControl(baseUrl: string, { controlToken, fetch }: ControlOptions): Control {
@@ -73,20 +101,30 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     createUser: (body) => dataOf(api.createUser({ body })),
     createSession: (body) => dataOf(api.createSession({ body })),
     createProof: async (body) => (await dataOf(api.createProof({ body }))).proof,
-    setStepUp: (body) => dataOf(api.setStepUp({ body })),
-    removeStepUp: () => dataOf(api.removeStepUp()),
-    reset: () => dataOf(api.reset()),
-    listChallenges: () => dataOf(api.listChallenges()),
-    passStep: (challenge, step) => dataOf(api.passStep({ body: { challenge: idOf(challenge), step } })),
+    setStepUp: async (body, filter) => dataOf(api.setStepUp({ body, ...confined("setStepUp", filter) })),
+    removeStepUp: byUser("removeStepUp", (init) => dataOf(api.removeStepUp(init))),
+    restoreStepUp: byUser("restoreStepUp", (init) => dataOf(api.restoreStepUp(init))),
+    reset: byUser("reset", () => dataOf(api.reset())),
+    listChallenges: byUser("listChallenges", (init) => dataOf(api.listChallenges(init))),
+    expireChallenge(target) {
+      const body = typeof target === "string" || "id" in target ? { challenge: referenceTo(target) } : target;
+      return dataOf(api.expireChallenge({ body }));
+    },
+    expireAccessToken: (target) =>
+      dataOf(api.expireAccessToken({ body: typeof target === "string" ? { access_token: target } : target })),
+    expireGrant: (body) => dataOf(api.expireGrant({ body })),
+    expireSession: (body) => dataOf(api.expireSession({ body })),
+    passStep: (challenge, step) => dataOf(api.passStep({ body: { challenge: referenceTo(challenge), step } })),
     mintVerificationToken: async (challenge, claims) =>
-      (await dataOf(api.mintVerificationToken({ body: { challenge: idOf(challenge), claims } }))).verification_token,
-    listOtps: (query) => dataOf(api.listOtps({ params: { query } })),
+      (await dataOf(api.mintVerificationToken({ body: { challenge: referenceTo(challenge), claims } })))
+        .verification_token,
+    listOtps: async (filter) => dataOf(api.listOtps(filtered("listOtps", filter))),
     getClock: () => dataOf(api.getClock()),
     changeClock: async ({ set, ...rest }) =>
       dataOf(api.changeClock({ body: { ...rest, set: set instanceof Date ? set.toISOString() : set } })),
     planFailure: (body) => dataOf(api.planFailure({ body })),
-    listFailures: () => dataOf(api.listFailures()),
-    clearFailures: () => dataOf(api.clearFailures()),
-    readJournal: (query) => dataOf(api.readJournal({ params: { query } })),
+    listFailures: byUser("listFailures", (init) => dataOf(api.listFailures(init))),
+    clearFailures: byUser("clearFailures", (init) => dataOf(api.clearFailures(init))),
+    readJournal: async (filter) => dataOf(api.readJournal(filtered("readJournal", filter))),
   };
 }

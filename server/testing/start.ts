@@ -5,6 +5,7 @@ import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
 import { createHandle, type StubHandle } from "./connect.js";
+import { byUser } from "./filters.js";
 
 export interface StubOptions extends Pick<ServerOptions, "port" | "store" | "log"> {
   /** A configuration, or the path of its file. Default: the demo configuration. */
@@ -38,5 +39,11 @@ export async function startStub({ config = demoConfig(), port, store, log }: Stu
   const now = (): number => stub.clock.now();
   const stop = (): Promise<void> => close(false);
   // A reset runs before every test, so it skips the trip over HTTP.
-  return { ...createHandle(url, { now }), reset: () => stub.reset(), now, stop, [Symbol.asyncDispose]: stop };
+  return {
+    ...createHandle(url, { now }),
+    reset: byUser("reset", () => stub.reset()),
+    now,
+    stop,
+    [Symbol.asyncDispose]: stop,
+  };
 }

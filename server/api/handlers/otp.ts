@@ -6,6 +6,7 @@ import type { Stub } from "../../auth/stub.js";
 import type { ChallengeClaims, ChallengeTokenRefusal } from "../../auth/tokens/challenge.js";
 import { setCookie } from "../../http/cookies.js";
 import { exchangeOf } from "../../http/exchange.js";
+import { peekClaims } from "../../lib/jwt.js";
 import { digest, newOpaqueToken } from "../../lib/secrets.js";
 import { isRefusal, type Refusal } from "../../rules/refusal.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
@@ -29,7 +30,8 @@ async function authenticateChallenge(
 ): Promise<
   { claims: ChallengeClaims; session: Session } | ChallengeTokenRefusal | Refusal<"not_configured" | "unauthorized">
 > {
-  if (!stub.stepup) return NOT_CONFIGURED;
+  // Whose configuration counts is read ahead of the signature, which the next line checks.
+  if (!(await stub.stepUps.of(String(peekClaims(token)?.sub)))) return NOT_CONFIGURED;
   const claims = await stub.challengeTokens.verify(token, "step-up");
   if (isRefusal(claims)) return claims;
   exchangeOf(req).userId = claims.sub;

@@ -8,6 +8,8 @@ export function noteProgress(req: Request, { challenge, body }: Issued): void {
   const exchange = exchangeOf(req);
   const state = isCompleted(challenge) ? "is completed" : `is at the step ${currentStep(challenge)}`;
   exchange.detail = `The challenge for ${challenge.scope} ${state}.`;
+  exchange.challengeId = challenge.id;
+  exchange.step = currentStep(challenge);
   if (body.public_key_credential_request_options?.allowCredentials?.length === 0) {
     exchange.warnings.push("The user has no passkey, so only the control API can pass this step.");
   }

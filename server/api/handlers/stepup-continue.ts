@@ -13,7 +13,8 @@ export function stepUpContinue(stub: Stub): StubHandlers["stepUpContinue"] {
     const { session } = credentials.accessTokenAuth;
     const proof = await verifyRequestProof(stub, req, credentials.dpopProof, credentials.accessTokenAuth);
     if (isRefusal(proof)) return proof;
-    if (!stub.stepup) return NOT_CONFIGURED;
+    const config = await stub.stepUps.of(session.userId);
+    if (!config) return NOT_CONFIGURED;
     const claims = await verifyOwnChallengeToken(stub, body.challenge_token, session);
     if (isRefusal(claims)) return claims;
     const { warnings } = exchangeOf(req);
@@ -23,7 +24,7 @@ export function stepUpContinue(stub: Stub): StubHandlers["stepUpContinue"] {
     return untilSettled(async () => {
       const challenge = await unspentChallenge(stub, claims);
       if (isRefusal(challenge)) return challenge;
-      const found = await evidenceOf(stub, challenge, body);
+      const found = await evidenceOf(stub, challenge, body, config.jwks_url);
       if (isRefusal(found)) return found;
       const issued = await passStep(stub, challenge, found.evidence, { alongside: found.spends });
       if (issued === CONFLICT || isRefusal(issued)) return issued;

@@ -27,7 +27,7 @@ export function stepUpRequest(stub: Stub): StubHandlers["stepUpRequest"] {
       const badProof = isRefusal(proof) ? proof : await stub.proofs.admitForSession(proof, session);
       if (badProof) return badProof;
     }
-    const config = stub.stepup;
+    const config = await stub.stepUps.of(session.userId);
     if (!config) return NOT_CONFIGURED;
     const checked = checkMetadata(given);
     if (isRefusal(checked)) return checked;

@@ -19,6 +19,7 @@ import { claimIdentifier, swapProfile, type Users } from "../accounts/users.js";
 import { requestOptions } from "../passkeys/options.js";
 import type { Stub } from "../stub.js";
 import type { ChallengeClaims, ChallengeTokenRefusal } from "../tokens/challenge.js";
+import { EXPIRED_EARLY } from "../tokens/early-expiry.js";
 
 /** A challenge as stored, and what its client is told. */
 export interface Issued {
@@ -55,6 +56,7 @@ export async function unspentChallenge(
   claims: ChallengeClaims,
 ): Promise<Challenge | Refusal<"token_reused" | "expired_challenge_token">> {
   const challenge = await stub.store.get(challenges, claims.challenge_id);
+  if (challenge?.expired) return EXPIRED_EARLY;
   if (challenge?.tokenId === claims.jti) return challenge;
   if (challenge?.tokenId)
     return refuse("token_reused", "The challenge token is spent; use the one that its step returned.");

@@ -22,8 +22,13 @@ interface Found {
 type TokenRefusal = Refusal<"invalid_verification_token" | "internal" | "token_mismatch" | "token_reused">;
 type PasskeyRefusal = StepOrderRefusal | Refusal<"passkey_step_unavailable">;
 
-async function fromToken(stub: Stub, challenge: Challenge, token: string): Promise<Found | TokenRefusal> {
-  const keys = { own: stub.keys, app: stub.appKeys, jwksUrl: stub.stepup?.jwks_url };
+async function fromToken(
+  stub: Stub,
+  challenge: Challenge,
+  token: string,
+  jwksUrl: string | undefined,
+): Promise<Found | TokenRefusal> {
+  const keys = { own: stub.keys, app: stub.appKeys, jwksUrl };
   const verified = await verifyVerificationToken(token, keys, stub.clock.seconds());
   if (isRefusal(verified)) return verified;
   const { sub, challenge_id, jti, key, status, exp } = verified.claims;
@@ -63,8 +68,9 @@ export function evidenceOf(
   stub: Stub,
   challenge: Challenge,
   body: Schemas["StepUpContinueRequest"],
+  jwksUrl: string | undefined,
 ): Promise<Found | TokenRefusal | PasskeyRefusal> {
-  if (!("passkey_assertion" in body)) return fromToken(stub, challenge, body.verification_token);
-  if (body.verification_token !== undefined) return fromToken(stub, challenge, body.verification_token);
+  if (!("passkey_assertion" in body)) return fromToken(stub, challenge, body.verification_token, jwksUrl);
+  if (body.verification_token !== undefined) return fromToken(stub, challenge, body.verification_token, jwksUrl);
   return fromAssertion(stub, challenge, body.passkey_assertion);
 }

@@ -6,6 +6,7 @@ import { Flaw, MAX_EXP, readClaims, signatureFlaw, signJwt, timeFlaw, withChosen
 import { limits } from "../../rules/limits.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Grant, Session } from "../../store/tables.js";
+import { generationClaim } from "./early-expiry.js";
 import type { SigningKeys } from "./signing-keys.js";
 
 const accessClaims = z.object({
@@ -53,6 +54,7 @@ export class AccessTokens {
       exp,
       jti: randomUUID(),
       scope: [...ends.keys()].join(" "),
+      ...generationClaim(session),
     };
     const claims = withChosenClaims(own, session.claims);
     return {

@@ -1,4 +1,5 @@
 import type { CryptoKey } from "jose";
+import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import type { Clock } from "../../lib/clock.js";
 import { displayUrl, fetchLimited } from "../../lib/fetch-limited.js";
@@ -9,11 +10,11 @@ import { limits } from "../../rules/limits.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 
 const CACHE_MS = 10 * 60_000;
+const CACHED_SETS = 100;
 
 const keySetSchema = z.object({ keys: z.array(z.record(z.string(), z.unknown())) });
 
 interface KeySet {
-  url: string;
   fetchedAt: number;
   keys: Map<unknown, CryptoKey | Flaw>;
 }
@@ -32,8 +33,9 @@ async function readKey({ kty, n, e, alg = "RS256", use = "sig" }: Record<string,
 export class AppKeys {
   readonly #clock: Clock;
   readonly #stopping: AbortSignal;
-  #cached: KeySet | undefined;
-  #pending: { url: string; result: Promise<KeySet | Refusal<"internal">> } | undefined;
+  /** By URL, since users with a step-up configuration of their own may each have another. */
+  #cached: LRUCache<string, KeySet> | undefined;
+  readonly #pending = new Map<string, Promise<KeySet | Refusal<"internal">>>();
 
   constructor(clock: Clock, stopping: AbortSignal) {
     this.#clock = clock;
@@ -44,7 +46,7 @@ export class AppKeys {
     const cached = this.#fresh(url)?.keys.get(kid);
     if (cached) return cached;
     // A fetch that began before this call may have missed a key that was added since.
-    const mayBeStale = this.#pending?.url === url;
+    const mayBeStale = this.#pending.has(url);
     let set = await this.#fetchOnce(url);
     if (mayBeStale && !isRefusal(set) && !set.keys.has(kid)) set = await this.#fetchOnce(url);
     if (isRefusal(set)) return set;
@@ -55,24 +57,26 @@ export class AppKeys {
 
   forget(): void {
     this.#cached = undefined;
-    this.#pending = undefined;
+    this.#pending.clear();
   }
 
   #fresh(url: string): KeySet | undefined {
-    if (this.#cached?.url !== url) return undefined;
-    return Math.abs(this.#clock.now() - this.#cached.fetchedAt) < CACHE_MS ? this.#cached : undefined;
+    const set = this.#cached?.get(url);
+    return set && Math.abs(this.#clock.now() - set.fetchedAt) < CACHE_MS ? set : undefined;
   }
 
   /** Callers that come while a fetch is under way share it. */
   #fetchOnce(url: string): Promise<KeySet | Refusal<"internal">> {
-    if (this.#pending?.url === url) return this.#pending.result;
+    const pending = this.#pending.get(url);
+    if (pending) return pending;
     const result = this.#fetch(url).then((set) => {
-      if (this.#pending?.result !== result) return set;
-      this.#pending = undefined;
-      if (!isRefusal(set)) this.#cached = set;
+      if (this.#pending.get(url) !== result) return set;
+      this.#pending.delete(url);
+      this.#cached ??= new LRUCache({ max: CACHED_SETS });
+      if (!isRefusal(set)) this.#cached.set(url, set);
       return set;
     });
-    this.#pending = { url, result };
+    this.#pending.set(url, result);
     return result;
   }
 
@@ -94,6 +98,6 @@ export class AppKeys {
       const earlier = keys.get(jwk.kid);
       if (!earlier || earlier instanceof Flaw) keys.set(jwk.kid, await readKey(jwk));
     }
-    return { url, fetchedAt: this.#clock.now(), keys };
+    return { fetchedAt: this.#clock.now(), keys };
   }
 }

@@ -6,6 +6,7 @@ import { type Challenge, currentStep, stepsWithProgress } from "../../rules/chal
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Store } from "../../store/store.js";
 import { challenges } from "../../store/tables.js";
+import { EXPIRED_EARLY } from "./early-expiry.js";
 import type { SigningKeys } from "./signing-keys.js";
 
 /** The `grant_mode` of the token that a login gives, which shares its key with those of a step-up. */
@@ -23,6 +24,10 @@ const challengeClaims = z.object({
 export type ChallengeClaims = z.output<typeof challengeClaims>;
 
 export type ChallengeTokenRefusal = Refusal<"invalid_challenge_token" | "expired_challenge_token">;
+
+function invalid({ text }: Flaw): ChallengeTokenRefusal {
+  return refuse("invalid_challenge_token", `The challenge token ${text}.`);
+}
 
 export class ChallengeTokens {
   readonly #keys: SigningKeys;
@@ -50,24 +55,25 @@ export class ChallengeTokens {
     });
   }
 
-  async #authenticClaims(token: string): Promise<ChallengeClaims | Flaw> {
-    const claims = readClaims(token, challengeClaims);
-    if (claims instanceof Flaw) return claims;
+  async #signatureFlaw(token: string, challenge: Challenge | undefined): Promise<Flaw | undefined> {
     // The very bytes that we signed last need no signature check.
-    const challenge = await this.#store.get(challenges, claims.challenge_id);
-    if (challenge?.tokenDigest === digest(token)) return claims;
+    if (challenge?.tokenDigest === digest(token)) return undefined;
     const { publicKey, alg } = await this.#keys.get("challenge");
-    return (await signatureFlaw(token, publicKey, alg)) ?? claims;
+    return signatureFlaw(token, publicKey, alg);
   }
 
   /** Checks the signature, the kind and the time. Whether the token is spent is a later question. */
   async verify(token: string, kind: "login" | "step-up"): Promise<ChallengeClaims | ChallengeTokenRefusal> {
-    const claims = await this.#authenticClaims(token);
-    if (claims instanceof Flaw) return refuse("invalid_challenge_token", `The challenge token ${claims.text}.`);
+    const claims = readClaims(token, challengeClaims);
+    if (claims instanceof Flaw) return invalid(claims);
+    const challenge = await this.#store.get(challenges, claims.challenge_id);
+    const flaw = await this.#signatureFlaw(token, challenge);
+    if (flaw) return invalid(flaw);
     const found = claims.grant_mode === LOGIN_GRANT_MODE ? "login" : "step-up";
     if (found !== kind) {
       return refuse("invalid_challenge_token", `The challenge token is that of a ${found}, not of a ${kind}.`);
     }
+    if (challenge?.expired) return EXPIRED_EARLY;
     const late = timeFlaw(claims, this.#clock.seconds());
     return late ? refuse("expired_challenge_token", `The challenge token ${late.text}.`) : claims;
   }

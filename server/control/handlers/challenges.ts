@@ -1,16 +1,16 @@
 import type { components } from "../../../generated/control/types.js";
 import { passStep } from "../../auth/stepup/challenges.js";
 import type { Stub } from "../../auth/stub.js";
-import { peekClaims, signJwt, withChosenClaims } from "../../lib/jwt.js";
-import { quote } from "../../lib/text.js";
+import { signJwt, withChosenClaims } from "../../lib/jwt.js";
 import { type Challenge, currentStep, isCompleted, stepsWithProgress } from "../../rules/challenge.js";
 import { COMPLETED } from "../../rules/names.js";
-import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { isRefusal, refuse } from "../../rules/refusal.js";
 import { passingClaims } from "../../rules/verification-claims.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
-import { challenges, recentChallengeIds } from "../../store/tables.js";
+import { challengesOf, findChallenge, positionOf, recentChallenges } from "./challenge-lookup.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
+import { checkUser } from "./users.js";
 
 const NO_STEP_LEFT = refuse("conflict", "The challenge is completed, and has no step to pass.");
 
@@ -29,26 +29,18 @@ function describe(challenge: Challenge): components["schemas"]["Challenge"] {
   };
 }
 
-async function find(stub: Stub, reference: string): Promise<Challenge | Refusal<"not_found">> {
-  const claimed = peekClaims(reference)?.challenge_id;
-  const id = typeof claimed === "string" ? claimed : reference;
-  const challenge = await stub.store.get(challenges, id);
-  return challenge ?? refuse("not_found", `No challenge has the id ${quote(id)}; it may have expired.`);
-}
-
 export function challengeHandlers(
   stub: Stub,
 ): Pick<ControlHandlers, "listChallenges" | "passStep" | "mintVerificationToken"> {
   return {
-    async listChallenges() {
-      const ids = await stub.store.read(recentChallengeIds);
-      const found = await Promise.all(ids.map((id) => stub.store.get(challenges, id)));
-      return { status: 200, body: found.filter((challenge) => challenge !== undefined).map(describe) };
+    async listChallenges({ query: { user_id } }) {
+      const found = await (user_id === undefined ? recentChallenges(stub) : challengesOf(stub, user_id));
+      return (await checkUser(stub, user_id)) ?? { status: 200, body: found.map(describe) };
     },
 
     passStep: ({ body }) =>
       untilSettled(async () => {
-        const challenge = await find(stub, body.challenge);
+        const challenge = await findChallenge(stub, body.challenge);
         if (isRefusal(challenge)) return challenge;
         if (isCompleted(challenge)) return NO_STEP_LEFT;
         const evidence = { key: body.step ?? currentStep(challenge), status: COMPLETED, source: "control" } as const;
@@ -59,11 +51,10 @@ export function challengeHandlers(
       }),
 
     async mintVerificationToken({ body }) {
-      const challenge = checkChosenSize(body.claims) ?? (await find(stub, body.challenge));
-      if (isRefusal(challenge)) return challenge;
-      if (isCompleted(challenge) && body.claims?.key === undefined) return NO_STEP_LEFT;
+      const step = checkChosenSize(body.claims) ?? (await positionOf(stub, body.challenge));
+      if (isRefusal(step)) return step;
+      if (step.key === COMPLETED && body.claims?.key === undefined) return NO_STEP_LEFT;
       const key = await stub.keys.get("control");
-      const step = { userId: challenge.userId, challengeId: challenge.id, key: currentStep(challenge) };
       const claims = withChosenClaims(passingClaims(step, stub.clock.seconds()), body.claims);
       return { status: 200, body: { verification_token: await signJwt(key, claims) } };
     },

@@ -7,7 +7,7 @@ import { limits } from "../../rules/limits.js";
 import { refuse } from "../../rules/refusal.js";
 import type { FailurePlan } from "../../store/tables.js";
 import type { ControlHandlers } from "./types.js";
-import { noSuchUser } from "./users.js";
+import { checkUser } from "./users.js";
 
 export function isOperationId(text: string): text is OperationId {
   return Object.hasOwn(operations, text);
@@ -32,7 +32,8 @@ export function failureHandlers(stub: Stub): Pick<ControlHandlers, "planFailure"
     async planFailure({ body: plan }) {
       const problem = problemOf(plan);
       if (problem) return refuse("bad_request", problem);
-      if (plan.user_id !== undefined && !(await stub.users.get(plan.user_id))) return noSuchUser(plan.user_id);
+      const noUser = await checkUser(stub, plan.user_id);
+      if (noUser) return noUser;
       let full = false;
       await stub.settings.update((settings) => {
         full = settings.failures.length >= limits.plannedFailures;
@@ -41,10 +42,16 @@ export function failureHandlers(stub: Stub): Pick<ControlHandlers, "planFailure"
       return full ? refuse("bad_request", `${limits.plannedFailures} plans are waiting already.`) : { status: 204 };
     },
 
-    listFailures: () => ({ status: 200, body: stub.settings.current.failures }),
+    async listFailures({ query: { user_id } }) {
+      const plans = stub.settings.current.failures.filter((plan) => user_id === undefined || plan.user_id === user_id);
+      return (await checkUser(stub, user_id)) ?? { status: 200, body: plans };
+    },
 
-    async clearFailures() {
-      await stub.settings.update((settings) => ({ ...settings, failures: [] }));
+    async clearFailures({ query: { user_id } }) {
+      const noUser = await checkUser(stub, user_id);
+      if (noUser) return noUser;
+      const stays = (plan: FailurePlan): boolean => user_id !== undefined && plan.user_id !== user_id;
+      await stub.settings.update((settings) => ({ ...settings, failures: settings.failures.filter(stays) }));
       return { status: 204 };
     },
   };

@@ -1,6 +1,7 @@
 import type { Stub } from "../../auth/stub.js";
 import { challengeHandlers } from "./challenges.js";
 import { clockHandlers } from "./clock.js";
+import { expiryHandlers } from "./expiry.js";
 import { failureHandlers } from "./failures.js";
 import { logHandlers } from "./logs.js";
 import { sessionHandlers } from "./sessions.js";
@@ -14,6 +15,7 @@ export function createControlHandlers(stub: Stub): ControlHandlers {
     ...sessionHandlers(stub),
     ...setupHandlers(stub),
     ...challengeHandlers(stub),
+    ...expiryHandlers(stub),
     ...clockHandlers(stub),
     ...failureHandlers(stub),
     ...logHandlers(stub),

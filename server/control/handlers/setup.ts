@@ -1,24 +1,34 @@
 import type { Stub } from "../../auth/stub.js";
 import { check, describeProblems } from "../../config/check.js";
-import { stepUpSchema } from "../../config/stepup-schema.js";
-import { refuse } from "../../rules/refusal.js";
+import { type StepUpConfig, stepUpSchema } from "../../config/stepup-schema.js";
+import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { ControlHandlers } from "./types.js";
+import { checkUser } from "./users.js";
 
-export function setupHandlers(stub: Stub): Pick<ControlHandlers, "setStepUp" | "removeStepUp" | "reset"> {
+export function setupHandlers(
+  stub: Stub,
+): Pick<ControlHandlers, "setStepUp" | "removeStepUp" | "restoreStepUp" | "reset"> {
+  async function replace(
+    userId: string | undefined,
+    stepup: StepUpConfig | null | undefined,
+  ): Promise<{ status: 204 } | Refusal<"not_found">> {
+    const noUser = await checkUser(stub, userId);
+    if (noUser) return noUser;
+    await stub.stepUps.replace(userId, stepup);
+    return { status: 204 };
+  }
+
   return {
-    async setStepUp({ body }) {
+    async setStepUp({ body, query }) {
       const checked = check(stepUpSchema, body);
       if ("problems" in checked) {
         return refuse("bad_request", `The step-up configuration is not valid: ${describeProblems(checked.problems)}.`);
       }
-      await stub.settings.update((settings) => ({ ...settings, stepup: checked.value }));
-      return { status: 204 };
+      return replace(query.user_id, checked.value);
     },
 
-    async removeStepUp() {
-      await stub.settings.update((settings) => ({ ...settings, stepup: null }));
-      return { status: 204 };
-    },
+    removeStepUp: ({ query }) => replace(query.user_id, null),
+    restoreStepUp: ({ query }) => replace(query.user_id, undefined),
 
     async reset() {
       await stub.reset();

@@ -16,6 +16,11 @@ export function noSuchUser(id: string): Refusal<"not_found"> {
   return refuse("not_found", `No user has the id ${quote(id)}.`);
 }
 
+/** A misspelt id in a filter would otherwise read as a user to whom nothing has happened. */
+export async function checkUser(stub: Stub, id: string | undefined): Promise<Refusal<"not_found"> | undefined> {
+  return id === undefined || (await stub.users.get(id)) ? undefined : noSuchUser(id);
+}
+
 /** Both kinds, so that the user fits every direct entry and every OTP step. Neither can reach a person. */
 function madeUpIdentifiers(): { email: string; phone: string } {
   const digits = String(Math.floor(Math.random() * 1e11)).padStart(11, "0");

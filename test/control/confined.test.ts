@@ -1,0 +1,100 @@
+import { decodeJwt } from "jose";
+import { startStub } from "stepup-kit/testing";
+import { describe, expect, it } from "vitest";
+import { operations } from "../../generated/control/operations.js";
+import { ADA, answerOf, BOB } from "../support/actor.js";
+import { rawRequest } from "../support/net.js";
+import { describeOnEachStore, direct, startBackend, stepUpConfig } from "../support/world.js";
+
+const ada = { user_id: ADA.id };
+const bob = { user_id: BOB.id };
+
+describeOnEachStore("a call confined to one user", (open) => {
+  it("replaces, removes and restores that user's step-up configuration alone", async () => {
+    const world = await open();
+    const { stub } = world;
+    const other = await world.signIn(BOB);
+    const outcomes = (scope) =>
+      Promise.all([world.ada, other].map(async (each) => (await each.request(scope)).outcome));
+    await stub.setStepUp({ allowed_scopes: [direct("own", ["verify_sms"])] }, ada);
+    expect(await outcomes("own")).toEqual(["200", "403 scope_not_allowed"]);
+    expect(await outcomes("transfer:write")).toEqual(["403 scope_not_allowed", "200"]);
+
+    await stub.removeStepUp();
+    expect(await outcomes("own")).toEqual(["200", "422 not_configured"]);
+    const token = await world.ada.challenge("own");
+    expect((await world.ada.sendOtp(token)).outcome).toBe("204");
+
+    await stub.restoreStepUp();
+    await stub.removeStepUp(ada);
+    expect(await outcomes("transfer:write")).toEqual(["422 not_configured", "200"]);
+    expect((await world.ada.sendOtp(token)).outcome).toBe("422 not_configured");
+    const minted = await stub.mintVerificationToken(token);
+    expect((await world.ada.continue(token, minted)).outcome).toBe("422 not_configured");
+
+    await stub.restoreStepUp(ada);
+    expect(await outcomes("transfer:write")).toEqual(["200", "200"]);
+    await stub.removeStepUp(ada);
+    await stub.reset();
+    expect((await (await world.signIn()).request("transfer:write")).outcome).toBe("200");
+  });
+
+  it("keeps the keys of each user's jwks_url, whoever called in between", async () => {
+    const world = await open();
+    const own = await startBackend(world.stub.now);
+    await world.stub.setStepUp(stepUpConfig(own.url), bob);
+    const other = await world.signIn(BOB);
+    for (const actor of [world.ada, other, world.ada, other]) await world.pass(await actor.challenge(), actor);
+    expect([world.backend.keyFetches, own.keyFetches]).toEqual([1, 1]);
+  });
+
+  it("lists and clears that user's plans, and lists their challenges", async () => {
+    const world = await open();
+    const { stub } = world;
+    for (const whose of [ada, bob, {}]) await stub.planFailure({ operation: "otpSend", error: "internal", ...whose });
+    expect(await stub.listFailures(ada)).toMatchObject([ada]);
+    await stub.clearFailures(ada);
+    expect((await stub.listFailures()).map((plan) => plan.user_id)).toEqual([BOB.id, undefined]);
+
+    const tokens = [await world.ada.challenge(), await world.ada.challenge(), await world.ada.challenge()];
+    await (await world.signIn(BOB)).challenge();
+    expect((await stub.listChallenges(ada)).map(({ id }) => id)).toEqual(tokens.map((t) => decodeJwt(t).challenge_id));
+  });
+});
+
+describe("a filter that would not confine", () => {
+  it("is refused on every route, in the query or in a body, and changes nothing", async () => {
+    await using stub = await startStub();
+    await stub.planFailure({ operation: "otpSend", error: "internal" });
+    const body = JSON.stringify({ userId: ADA.id });
+    const headers = { "Content-Type": "application/json", "Content-Length": String(body.length) };
+    for (const { method, path } of Object.values(operations)) {
+      const inQuery = await answerOf(await rawRequest(`${stub.url}${path}?userId=usr_ada`, { method }));
+      expect(inQuery.reason, path).toMatch(/has no filter "userId"/);
+      const inBody = await answerOf(await rawRequest(stub.url + path, { method, headers, body }));
+      expect(inBody.outcome, path).toBe("400 bad_request");
+    }
+    for (const query of ["user_id=", "user_id=usr_nobody", "user_id=usr_ada&user_id=usr_ada", "user_id[]=usr_ada"]) {
+      expect((await fetch(`${stub.url}/_stub/failures?${query}`, { method: "DELETE" })).ok, query).toBe(false);
+    }
+    expect(await stub.listFailures()).toHaveLength(1);
+    expect((await rawRequest(`${stub.url}/_stub/reset`, { body: "{ }" })).status).toBe(204);
+  });
+
+  it("is refused by the methods, which can still be a runner's hooks", async (context) => {
+    await using stub = await startStub();
+    await stub.planFailure({ operation: "otpSend", error: "internal" });
+    for (const filter of [ADA.id, null, { user_id: undefined }, { userId: ADA.id }, [ADA.id], await stub.signIn()]) {
+      for (const call of [stub.clearFailures, stub.removeStepUp, stub.reset, (f) => stub.setStepUp({}, f)]) {
+        await expect(call(filter)).rejects.toThrow(/filter/);
+      }
+    }
+    for (const read of [stub.listOtps, stub.readJournal])
+      await expect(read({ user: ADA.id })).rejects.toThrow(/filter/);
+    await expect(stub.reset(ada)).rejects.toThrow(/affects everyone/);
+    expect(await stub.listFailures()).toHaveLength(1);
+    expect([stub.reset.length, stub.clearFailures.length]).toEqual([0, 0]);
+    await stub.clearFailures(context);
+    expect(await stub.listFailures()).toEqual([]);
+  });
+});
