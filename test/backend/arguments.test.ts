@@ -1,0 +1,141 @@
+// Each call is one that a JavaScript caller could make, and that the compiler would have refused.
+import { generateKeyPairSync } from "node:crypto";
+import { decodeJwt, decodeProtectedHeader } from "jose";
+import { createVerificationSigner, createVerifier, loadConfig, startServer } from "stepup-kit/server";
+import { describe, expect, it } from "vitest";
+import { accessToken, challengeToken, NOW, openService, RSA, verdict } from "./service.js";
+
+const once = { spend: () => true };
+const NO_SCOPES = [
+  undefined,
+  null,
+  "",
+  " ",
+  "pay read",
+  'pay"',
+  "pay\n",
+  ["pay"],
+  { scope: "pay" },
+  0,
+  true,
+  () => "pay",
+];
+
+describe("the verifier", () => {
+  const baseUrl = "http://127.0.0.1:1";
+
+  it.each([
+    [undefined, /options must be an object/],
+    [baseUrl, /options must be an object, .* not a string/],
+    [{}, /baseUrl must be a string/],
+    ...["localhost:4020", "/id", "http://a:b@127.0.0.1", "http://127.0.0.1/?a", "ws://127.0.0.1/"].map((url) => [
+      { baseUrl: url },
+      /baseUrl must be an http/,
+    ]),
+    ...["", null, [], [undefined], ["a", ""], /id/].map((issuer) => [{ baseUrl, issuer }, /issuer must/]),
+    [{ baseUrl, audience: "shop" }, /cannot have "audience"/],
+    [{ baseUrl, now: Date.now() }, /now must be a function/],
+    [{ baseUrl, fetch: {} }, /fetch must be a function/],
+  ])("is not made from wrong options: %#", (options, message) => {
+    expect(() => createVerifier(options)).toThrow(message);
+  });
+
+  it("sets no guard up from wrong arguments", () => {
+    const { requireScope } = createVerifier({ baseUrl });
+    for (const scope of NO_SCOPES) expect(() => requireScope(scope)).toThrow(/^scope must be the name of one scope/);
+    for (const options of ["read", null, true, [], once, { scope: "read" }, Promise.resolve({ once })]) {
+      expect(() => requireScope("pay", options)).toThrow(/^requireScope's options/);
+    }
+    for (const store of [undefined, null, true, new Set(), once.spend, { spend: true }]) {
+      expect(() => requireScope("pay", { once: store })).toThrow(/^once.spend must be a function/);
+    }
+    expect(() => requireScope("pay", undefined, { once })).toThrow(/more arguments/);
+  });
+
+  it("verifies nothing with wrong arguments", async () => {
+    const { verifyAccessToken, verifyChallengeToken, verifyHook } = await openService();
+    const token = accessToken({ scope: "" });
+    const wrongOptions = ["pay", ["pay"], null, 0, { scopes: ["pay"] }, { once }, new Map([["scope", "pay"]])];
+    for (const check of [
+      ...[...wrongOptions, ...NO_SCOPES.map((scope) => ({ scope }))].map(
+        (each) => () => verifyAccessToken(token, each),
+      ),
+      () => verifyAccessToken(token, undefined, { scope: "pay" }),
+      () => verifyChallengeToken(challengeToken(), { scope: "other" }),
+      () => verifyHook({ scope_requested: "pay" }, {}),
+      () => verifyHook("{}"),
+      () => verifyHook("{}", "rsassa-pss-sha256=AAAA"),
+      () => verifyHook("{}", {}, { maxAge: 60 }),
+    ]) {
+      await expect(check()).rejects.toThrow(TypeError);
+    }
+  });
+
+  it("still serves as the callback of map", async () => {
+    const { requireScope, verifyChallengeToken } = await openService();
+    expect(["pay", "read"].map(requireScope)).toEqual([expect.any(Function), expect.any(Function)]);
+    expect(await Promise.all([challengeToken()].map(verifyChallengeToken))).toMatchObject([{ sub: "usr_1" }]);
+  });
+
+  it.each([Number.NaN, undefined, null, "soon", NOW])(
+    "accepts no expired token by a clock that says %s",
+    async (time) => {
+      const { verifyAccessToken, verifyChallengeToken } = await openService({ now: () => time });
+      const expired = { exp: NOW - 60 };
+      expect(await verdict(verifyAccessToken(accessToken(expired)))).toMatch(/^TypeError .*Unix milliseconds/);
+      expect(await verdict(verifyChallengeToken(challengeToken(expired)))).toMatch(/^TypeError .*Unix milliseconds/);
+    },
+  );
+});
+
+describe("the signer", () => {
+  const privateKey = RSA.privateKey.export({ type: "pkcs8", format: "pem" });
+  const jwk = RSA.privateKey.export({ format: "jwk" });
+  const step = { userId: "usr_1", challengeId: "cha_1", key: "kyc" };
+
+  it.each([
+    [privateKey, /must be an object, .* not a string\.$/],
+    [{ private_key: privateKey }, /cannot have "private_key"/],
+    ...["", null, "key.pem", RSA.publicKey.export({ format: "jwk" })].map((key) => [
+      { privateKey: key },
+      /JWK object or/,
+    ]),
+    [{ privateKey: generateKeyPairSync("ed25519").privateKey.export({ format: "jwk" }) }, /RSA private key, for RS256/],
+    [
+      { privateKey: generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey.export({ format: "jwk" }) },
+      /of 1024/,
+    ],
+    ...["", 7, null].map((kid) => [{ privateKey, kid }, /kid must be a string/]),
+    [{ privateKey, now: 7 }, /now must be a function/],
+  ])("is not made from wrong options: %#", async (options, message) => {
+    await expect(createVerificationSigner(options)).rejects.toThrow(message);
+  });
+
+  it("signs nothing with wrong arguments", async () => {
+    const { sign } = await createVerificationSigner({ privateKey });
+    for (const args of [
+      [],
+      ["usr_1", "cha_1", "kyc"],
+      [{ sub: "usr_1", challenge_id: "cha_1", current_step: "kyc" }],
+      ...Object.keys(step).map((name) => [{ ...step, [name]: undefined }]),
+      [{ ...step, status: "failed" }],
+      [step, { status: "failed" }],
+      [step, { claims: "failed" }],
+      [step, {}, { status: "failed" }],
+    ]) {
+      await expect(sign(...args)).rejects.toThrow(TypeError);
+    }
+    const stopped = await createVerificationSigner({ privateKey, now: () => Number.NaN });
+    await expect(stopped.sign(step)).rejects.toThrow(/Unix milliseconds/);
+  });
+
+  it("reads a key as an environment variable holds it, and names it as told", async () => {
+    const kidOf = async (options: object) =>
+      decodeProtectedHeader(await (await createVerificationSigner(options)).sign(step)).kid;
+    expect(await kidOf({ privateKey: privateKey.replaceAll("\n", "\\n") })).toBe(await kidOf({ privateKey: jwk }));
+    expect(await kidOf({ privateKey: { ...jwk, kid: "own" } })).toBe("own");
+    expect(await kidOf({ privateKey: { ...jwk, kid: "own" }, kid: "chosen" })).toBe("chosen");
+    const { sign } = await createVerificationSigner({ privateKey, now: () => NOW * 1000 });
+    expect(decodeJwt(await sign(step))).toMatchObject({ iat: NOW, nbf: NOW, exp: NOW + 300, status: "completed" });
+  });
+});
