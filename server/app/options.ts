@@ -1,5 +1,6 @@
 import type { ConfigInput } from "../config/schema.js";
 import { isHttpUrl } from "../config/stepup-schema.js";
+import { checkMembers, isRecord } from "../lib/arguments.js";
 import { SetupError } from "../lib/setup-error.js";
 import type { Tls } from "./listen.js";
 
@@ -22,6 +23,29 @@ export interface ServerOptions {
   log?: (line: string) => void;
 }
 
+const isText = (value: unknown): boolean => typeof value === "string";
+const isPem = (value: unknown): boolean => (isText(value) || ArrayBuffer.isView(value)) && Object(value).length > 0;
+
+/** Node would read a `null` host as every address, and a port of "a" as the path of a socket. */
+const SHAPES: Record<keyof ServerOptions, [expected: string, fits: (value: unknown) => boolean]> = {
+  config: ["an object; loadConfig reads a file", isRecord],
+  port: ["a number from 0 to 65535", (port) => /^\d+$/.test(String(port)) && Number(port) <= 65_535],
+  host: ["a string", isText],
+  tls: ["{ cert, key }, both in PEM form", (tls) => isRecord(tls) && isPem(tls.cert) && isPem(tls.key)],
+  publicUrl: ["a string", isText],
+  store: ["a string", isText],
+  controlToken: ["a string", isText],
+  log: ["a function", (log) => typeof log === "function"],
+};
+
+function checkShapes(options: ServerOptions): void {
+  checkMembers("The server's options", options, Object.keys(SHAPES));
+  const given = new Map(Object.entries(options));
+  for (const [name, [expected, fits]] of Object.entries(SHAPES)) {
+    if (given.get(name) !== undefined && !fits(given.get(name))) throw new TypeError(`${name} must be ${expected}.`);
+  }
+}
+
 function checkPublicUrl(text: string): string {
   if (!isHttpUrl(text) || /[?#]/.test(text)) {
     throw new SetupError("The public URL must be an http:// or https:// URL with no query, like https://stub.test.");
@@ -31,6 +55,7 @@ function checkPublicUrl(text: string): string {
 
 /** The options with their defaults filled in. */
 export function checkOptions(options: ServerOptions): ServerOptions & { host: string; port: number } {
+  checkShapes(options);
   const { host = "127.0.0.1", port = 0, controlToken } = options;
   const publicUrl = options.publicUrl === undefined ? undefined : checkPublicUrl(options.publicUrl);
   // Node reads an empty host as every address.

@@ -22,8 +22,8 @@ function reachableName(host: string, secure: boolean): string {
 
 /** Puts a stub behind a port. `startServer` and `startStub` each show their callers a part of the result. */
 export async function openServer(options: ServerOptions): Promise<OpenServer> {
-  const config = resolveConfig(options.config ?? {});
   const { host, port, tls, publicUrl, controlToken, log } = checkOptions(options);
+  const config = resolveConfig(options.config ?? {});
 
   const stub = await Stub.open(config, options.store);
   try {

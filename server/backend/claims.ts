@@ -1,5 +1,5 @@
 // Checked without zod, which alone would outweigh the rest of the light package.
-import { isRecord } from "./arguments.js";
+import { isRecord } from "../lib/arguments.js";
 
 type Claims = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
+import { checkFunction, checkMembers, wrongArgument } from "../lib/arguments.js";
 import { messageOf } from "../lib/text.js";
-import { checkFunction, checkMembers, wrongArgument } from "./arguments.js";
 import { type AccessTokenClaims, textClaim } from "./claims.js";
 import { VerificationError } from "./verification-error.js";
 

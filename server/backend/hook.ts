@@ -1,7 +1,7 @@
 import { constants, verify } from "node:crypto";
 import { types } from "node:util";
+import { isRecord, wrongArgument } from "../lib/arguments.js";
 import { type HookRequest, KEY_ID_HEADER, SIGNATURE_HEADER, SIGNATURE_PREFIX } from "../rules/hook-format.js";
-import { isRecord, wrongArgument } from "./arguments.js";
 import type { KeySet } from "./key-set.js";
 import { accept } from "./verification-error.js";
 

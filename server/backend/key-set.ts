@@ -1,9 +1,9 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
+import { isRecord } from "../lib/arguments.js";
 import { fetchLimited } from "../lib/fetch-limited.js";
 import { MIN_RSA_BITS } from "../lib/quick-jws.js";
 import { quote } from "../lib/text.js";
 import { limits } from "../rules/limits.js";
-import { isRecord } from "./arguments.js";
 import { VerificationError } from "./verification-error.js";
 
 const MAX_AGE_MS = 600_000;

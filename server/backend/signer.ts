@@ -1,10 +1,10 @@
 import { createPrivateKey, type KeyObject } from "node:crypto";
 import type { JWK } from "jose";
+import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "../lib/arguments.js";
 import { signJwt, withChosenClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
 import { MIN_RSA_BITS } from "../lib/quick-jws.js";
 import { passingClaims } from "../rules/verification-claims.js";
-import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "./arguments.js";
 import { type Reply, sendJson } from "./guard.js";
 
 const ALGORITHM = "RS256";

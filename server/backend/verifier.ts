@@ -1,8 +1,15 @@
 import { type JWTPayload, jwtVerify } from "jose";
 import { operations } from "../../generated/operations.js";
+import {
+  checkedClock,
+  checkFunction,
+  checkMembers,
+  checkNoMore,
+  checkText,
+  withoutMapArguments,
+} from "../lib/arguments.js";
 import { quote } from "../lib/text.js";
 import type { HookRequest } from "../rules/hook-format.js";
-import { checkedClock, checkFunction, checkMembers, checkNoMore, checkText, withoutMapArguments } from "./arguments.js";
 import {
   type AccessTokenClaims,
   accessTokenClaims,

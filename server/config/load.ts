@@ -1,6 +1,7 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { readTextFile } from "../../codegen/text-file.js";
 import { yamlHint } from "../../codegen/yaml-hint.js";
+import { wrongArgument } from "../lib/arguments.js";
 import { SetupError } from "../lib/setup-error.js";
 import { messageOf, plainLine } from "../lib/text.js";
 import { limits } from "../rules/limits.js";
@@ -67,6 +68,7 @@ function orSetupError<T>(prefix: string, read: () => T): T {
  * const server = await startServer({ config: loadConfig("stub.yaml") });
  */
 export function loadConfig(file: string): Config {
+  if (typeof file !== "string" && !(Object(file) instanceof URL)) throw wrongArgument("file", "a path", file);
   const text = orSetupError("", () => readTextFile(file, limits.configBytes));
   const lineCounter = new LineCounter();
   const located = (offset: number, message: string): string => {

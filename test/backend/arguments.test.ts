@@ -139,3 +139,23 @@ describe("the signer", () => {
     expect(decodeJwt(await sign(step))).toMatchObject({ iat: NOW, nbf: NOW, exp: NOW + 300, status: "completed" });
   });
 });
+
+it.each([
+  ["stub.yaml", /options must be an object/],
+  [null, /options must be an object/],
+  [{ control_token: "secret" }, /cannot have "control_token"/],
+  [{ config: "stub.yaml" }, /config must be an object; loadConfig reads a file/],
+  [{ config: Promise.resolve({}) }, /config must be an object/],
+  [{ host: null }, /host must be a string/],
+  ...[Number.NaN, "http", "", -1, 1.5, 65_536].map((port) => [{ port }, /port must be a number from 0 to 65535/]),
+  ...[true, { cert: undefined, key: undefined }, { cert: "", key: "" }].map((tls) => [{ tls }, /tls must be/]),
+  [{ controlToken: null }, /controlToken must be a string/],
+  [{ store: {} }, /store must be a string/],
+  [{ log: true }, /log must be a function/],
+])("no server starts from wrong options: %#", async (options, message) => {
+  await expect(startServer(options)).rejects.toThrow(message);
+});
+
+it.each([undefined, 0, { users: [] }])("loadConfig(%j) says that it wants a path", (file) => {
+  expect(() => loadConfig(file)).toThrow(/^file must be a path/);
+});

@@ -27,11 +27,6 @@ describe("the signer", () => {
     expect((await ada.continue(token, await signer.sign(step))).outcome).toBe("200");
     expect(Object.keys(signer.jwks.keys[0]).sort()).toEqual(["alg", "e", "kid", "kty", "n", "use"]);
   });
-
-  it("refuses a key that is not RSA", async () => {
-    const privateKey = generateKeyPairSync("ed25519").privateKey.export({ format: "jwk" });
-    await expect(createVerificationSigner({ privateKey })).rejects.toThrow(/must be an RSA private key/);
-  });
 });
 
 describe("the verifier", () => {

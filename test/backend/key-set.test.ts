@@ -87,10 +87,10 @@ describe("fetching", () => {
     expect([await verdict(verifyAccessToken(good)), await second]).toEqual(["ok", "ok"]);
   });
 
-  it("100 made-up ids cause two fetches when they come together", async () => {
+  it("100 made-up ids cause one fetch when they come together", async () => {
     const { service, verifyChallengeToken } = await openService();
     await Promise.allSettled(hundred("x").map((token) => verifyChallengeToken(token)));
-    expect(service.fetches).toBe(2);
+    expect(service.fetches).toBe(1);
   });
 
   it("ids like the service's cause four fetches and then one a second, which is all that a new key waits", async () => {

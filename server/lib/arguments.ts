@@ -1,5 +1,5 @@
 // JavaScript callers have no compiler, and an argument that is misread here would switch a check off.
-import { quote } from "../lib/text.js";
+import { quote } from "./text.js";
 
 /** A clock in seconds lands here, in the first months of 1970, where no token has expired. */
 const SECONDS_TAKEN_FOR_MS = { from: 1e9, to: 1e10 };
