@@ -1,18 +1,16 @@
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+import { readPackage, root } from "../build/entries.js";
 
-const fromRoot = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const { dist, entries } = readPackage();
 
 export default defineConfig({
-  root: fromRoot(""),
-  resolve: {
-    alias: {
-      "stepup-kit/client": fromRoot("client/index.ts"),
-      "stepup-kit/server": fromRoot("server/index.ts"),
-      "stepup-kit/testing": fromRoot("server/testing/index.ts"),
-    },
-  },
+  root,
+  // The bundles are what users run, and each test file loads them in a fraction of the time that the source takes.
+  resolve: { alias: Object.fromEntries(entries.map(({ specifier, path }) => [specifier, join(dist, `${path}.mjs`)])) },
   test: {
+    globalSetup: "test/global-setup.ts",
+    server: { deps: { external: [/\/dist\/.*\.mjs$/] } },
     include: ["test/**/*.test.ts", "examples/vitest/*.test.ts"],
     // `npm run test:package` runs these.
     exclude: ["test/package/**", "test/release/**"],

@@ -79,16 +79,19 @@ function isUsageError(error: unknown): error is Error {
   return error instanceof TypeError && "code" in error && String(error.code).startsWith("ERR_PARSE_ARGS");
 }
 
-try {
-  process.exitCode = await run(process.argv.slice(2));
-} catch (error) {
+function fail(error: unknown): number {
   if (isUsageError(error)) {
     console.error(`${error.message}\n\n${USAGE}`);
-    process.exitCode = 2;
-  } else if (error instanceof SetupError) {
-    console.error(error.message);
-    process.exitCode = 1;
-  } else {
-    throw error;
+    return 2;
   }
+  if (!(error instanceof SetupError)) throw error;
+  console.error(error.message);
+  return 1;
 }
+
+// The bundle is CommonJS, which has no top-level await.
+run(process.argv.slice(2))
+  .catch(fail)
+  .then((code) => {
+    process.exitCode = code;
+  });

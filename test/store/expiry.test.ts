@@ -5,9 +5,9 @@ import { run } from "../support/process.js";
 it("the memory store lets go of what has expired, with no further call", async () => {
   const script = `
     import { setTimeout } from "node:timers/promises";
-    import { Clock } from "./dist/server/lib/clock.js";
-    import { MemoryStore } from "./dist/server/store/memory.js";
-    import { swap } from "./dist/server/store/store.js";
+    import { Clock } from "./server/lib/clock.js";
+    import { MemoryStore } from "./server/store/memory.js";
+    import { swap } from "./server/store/store.js";
     const clock = new Clock();
     const store = new MemoryStore(clock);
     const put = (id, ms, value = {}) =>
@@ -18,6 +18,12 @@ it("the memory store lets go of what has expired, with no further call", async (
       gc();
     } while (short.deref());
     console.log(long.deref() ? "kept the live one" : "lost the live one");`;
-  const { stdout, stderr } = await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", script]);
+  const { stdout, stderr } = await run(process.execPath, [
+    "--expose-gc",
+    "--import=tsx",
+    "--input-type=module",
+    "--eval",
+    script,
+  ]);
   expect(stdout + stderr).toBe("kept the live one\n");
 });
