@@ -1,13 +1,26 @@
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { type Agent, createServer, type RequestListener, request } from "node:http";
 import { type AddressInfo, createServer as createTcpServer } from "node:net";
 import { onTestFinished } from "vitest";
 
-/** A port that was free a moment ago, for programs that cannot be given port 0. */
+const PORTS_PER_WORKER = 1000;
+const firstPort = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 12) * PORTS_PER_WORKER;
+let portsTried = randomInt(PORTS_PER_WORKER);
+
+/**
+ * For programs that cannot be given port 0, or that come back on their port. It lies below the ports that the system
+ * hands out, in a block of this worker's own, so that no other test's server or connection takes it meanwhile.
+ */
 export async function freePort() {
-  const server = createTcpServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
+  const port = firstPort + (portsTried++ % PORTS_PER_WORKER);
+  const server = createTcpServer().listen(port, "127.0.0.1");
+  try {
+    await once(server, "listening");
+  } catch (error) {
+    if (error.code === "EADDRINUSE") return freePort();
+    throw error;
+  }
   await once(server.close(), "close");
   return port;
 }
