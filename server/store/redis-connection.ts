@@ -9,6 +9,9 @@ const CONNECT_MS = 3000;
 const MAX_WAITING_COMMANDS = 10_000;
 const TICK_MS = 250;
 
+/** What a server answers once a failover has passed it by. Redis 6 puts a script's error in the middle of its own. */
+const DEPOSED = /\b(READONLY|MASTERDOWN|NOREPLICAS|LOADING)\b/;
+
 class Silence extends Error {}
 
 /** Counts ticks, so that a stall of this process, which cannot read answers meanwhile, is not blamed on Redis. */
@@ -33,11 +36,12 @@ export function causeOf(error: unknown): string {
 }
 
 /**
- * One connection at a time, replaced when it breaks or falls silent. The client's own reconnecting is off: it would
- * wait on a silent connection for as long as TCP does, and on a silent handshake for ever.
+ * One connection at a time, replaced when it breaks, falls silent or no longer leads to the primary. The client's own
+ * reconnecting is off: it would wait on a silent connection for as long as TCP does, and on a silent handshake for ever.
  */
 export class Connection {
   readonly #url: URL;
+  readonly #probeKey: string;
   readonly #onReconnect: () => void;
   #redis: RedisClientType | undefined;
   #outage = "";
@@ -45,8 +49,10 @@ export class Connection {
   #retry: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(url: URL, onReconnect: () => void) {
+  /** `probeKey` is one that the stub may write, and that holds nothing. */
+  constructor(url: URL, probeKey: string, onReconnect: () => void) {
     this.#url = url;
+    this.#probeKey = probeKey;
     this.#onReconnect = onReconnect;
   }
 
@@ -71,7 +77,7 @@ export class Connection {
       abort.abort();
     };
     try {
-      await within(CONNECT_MS, redis.connect());
+      await within(CONNECT_MS, this.#greet(redis));
     } catch (error) {
       this.#hangUp();
       throw error;
@@ -86,7 +92,8 @@ export class Connection {
       if (!redis) throw new Error(this.#outage);
       return await within(limits.redisMs, command(redis));
     } catch (error) {
-      if (redis && (error instanceof Silence || !redis.isReady)) this.#lose(redis, error);
+      if (redis && (error instanceof Silence || !redis.isReady || DEPOSED.test(messageOf(error))))
+        this.#lose(redis, error);
       throw new StoreError(`Redis is not available: ${redis === this.#redis ? causeOf(error) : this.#outage}.`, {
         cause: error,
       });
@@ -99,6 +106,14 @@ export class Connection {
     this.#outage = "the stub has stopped";
     clearTimeout(this.#retry);
     this.#hangUp();
+  }
+
+  async #greet(redis: RedisClientType): Promise<void> {
+    await redis.connect();
+    const { mode } = await redis.hello(3);
+    if (String(mode) !== "standalone") throw new Error(`it runs in ${mode} mode, which is not supported`);
+    // A replica would answer reads, from old data. It refuses this write, which changes nothing.
+    await redis.del(this.#probeKey);
   }
 
   #lose(redis: RedisClientType, error: unknown): void {

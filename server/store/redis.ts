@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Clock } from "../lib/clock.js";
 import { SetupError } from "../lib/setup-error.js";
 import { Connection, causeOf } from "./redis-connection.js";
@@ -15,6 +16,9 @@ import {
 
 /** Part of every key. Users keep data under it, so a change of layout needs a new version and a migration. */
 const LAYOUT_VERSION = "v1";
+
+const PROBE = "probe";
+const COMMANDS = "DEL EVAL EXEC GET LRANGE LTRIM MULTI PEXPIRE RPUSH SCAN SET UNLINK";
 
 const DAY_MS = 86_400_000;
 /** Covers replicas whose machine clocks differ a little. */
@@ -34,9 +38,9 @@ class RedisStore implements Store {
   readonly #prefix: string;
   readonly #clock: Clock;
 
-  constructor(connection: Connection, appId: string, clock: Clock) {
+  constructor(connection: Connection, prefix: string, clock: Clock) {
     this.#connection = connection;
-    this.#prefix = `stepup-kit:${LAYOUT_VERSION}:${appId}:`;
+    this.#prefix = prefix;
     this.#clock = clock;
   }
 
@@ -105,6 +109,23 @@ class RedisStore implements Store {
     this.#connection.close();
   }
 
+  /** Sends every command that the store ever will, on keys of its own, and leaves nothing behind. */
+  async rehearse(): Promise<void> {
+    const log = { name: `${PROBE}:${randomUUID()}`, capacity: 1 };
+    const remove = (): Promise<unknown> =>
+      this.#connection.send((redis) => redis.unlink([this.#prefix + log.name, `${this.#prefix}${log.name}:record`]));
+    await remove();
+    try {
+      await this.get(log, "record");
+      await this.commit([swap(log, "record", undefined, true, this.#clock.now())]);
+      await this.append(log, true);
+      await this.read(log);
+      await this.#connection.send((redis) => redis.scan("0", { COUNT: 1 }));
+    } finally {
+      await remove();
+    }
+  }
+
   async #scan(type: string | undefined, visit: (keys: string[]) => Promise<unknown>): Promise<void> {
     let cursor = "0";
     do {
@@ -136,18 +157,18 @@ function parseUrl(text: string): URL {
 /** Fails if Redis cannot be used now. Later outages fail each call, and heal by themselves. */
 export async function connectRedisStore(text: string, { appId, clock, onReconnect }: StoreOptions): Promise<Store> {
   const url = parseUrl(text);
-  const connection = new Connection(url, onReconnect);
-  const store = new RedisStore(connection, appId, clock);
+  const prefix = `stepup-kit:${LAYOUT_VERSION}:${appId}:`;
+  const connection = new Connection(url, prefix + PROBE, onReconnect);
+  const store = new RedisStore(connection, prefix, clock);
   try {
     await connection.open();
-    const { mode } = await connection.send((redis) => redis.hello(3));
-    if (String(mode) !== "standalone") throw new Error(`it runs in ${mode} mode, which is not supported`);
-    // Stores nothing, but fails now on a Redis that is read-only or forbids scripts.
-    await store.commit([swap({ name: "probe" }, "start", undefined, undefined)]);
+    await store.rehearse();
     return store;
   } catch (error) {
     connection.close();
     const cause = causeOf(error instanceof StoreError ? error.cause : error);
-    throw new SetupError(`Cannot use Redis at ${url.host}: ${cause}.`);
+    // Redis names one command at most, and none that a script was denied.
+    const needs = /NOPERM|ACL|user executing/.test(cause) ? ` The stub needs ${COMMANDS} on ${prefix}*.` : "";
+    throw new SetupError(`Cannot use Redis at ${url.host}: ${cause}.${needs}`);
   }
 }

@@ -71,18 +71,47 @@ export const CONFLICT = Symbol("conflict");
 export type Conflict = typeof CONFLICT;
 
 const MAX_ATTEMPTS = 1000;
+/** Most who lose a race find on their second attempt that nothing is left to write. */
+const FREE_ATTEMPTS = 2;
+const LONGEST_TURN_MS = 1000;
+
+let lastTurn = Promise.resolve();
+
+/** Runs `work` after all that was queued before it. Work that is slow, or waits for a later turn, is overtaken. */
+async function inTurn<Outcome>(work: () => Promise<Outcome>): Promise<Outcome> {
+  const previous = lastTurn;
+  let endTurn = (): void => {};
+  lastTurn = new Promise((resolve) => {
+    endTurn = resolve;
+  });
+  await previous;
+  const timer = setTimeout(endTurn, LONGEST_TURN_MS);
+  try {
+    return await work();
+  } finally {
+    clearTimeout(timer);
+    endTurn();
+  }
+}
 
 /**
  * Runs a read-decide-commit attempt until it does not lose a race. The loser decides again on the
- * new state, so it gets the same answer as if it had come second.
+ * new state, so it gets the same answer as if it had come second. Those who keep losing take turns:
+ * racing on, n calls on one record would cost n² attempts.
  */
 export async function untilSettled<Outcome>(attempt: () => Promise<Outcome>): Promise<Exclude<Outcome, Conflict>> {
   const settled = (outcome: Outcome): outcome is Exclude<Outcome, Conflict> => outcome !== CONFLICT;
-  for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
+  for (let attempts = 0; attempts < FREE_ATTEMPTS; attempts++) {
     const outcome = await attempt();
     if (settled(outcome)) return outcome;
   }
-  throw new StoreError(`A record changed under ${MAX_ATTEMPTS} attempts in a row.`);
+  return inTurn(async () => {
+    for (let attempts = FREE_ATTEMPTS; attempts < MAX_ATTEMPTS; attempts++) {
+      const outcome = await attempt();
+      if (settled(outcome)) return outcome;
+    }
+    throw new StoreError(`A record changed under ${MAX_ATTEMPTS} attempts in a row.`);
+  });
 }
 
 /** The store could not answer. Its message is the reason that the caller is given. */

@@ -3,11 +3,13 @@ import { expect, it, vi } from "vitest";
 import { Clock } from "../../../server/lib/clock.js";
 import { openStore } from "../../../server/store/open.js";
 import { type Actor, ADA } from "../../support/actor.js";
+import { freePort } from "../../support/net.js";
 import { tempFolder } from "../../support/process.js";
 import { describeWith } from "../../support/tools.js";
 import { startRelay } from "./relay.js";
 import {
   EVENTUALLY,
+  inspect,
   keySets,
   ownRedis,
   pass,
@@ -132,6 +134,32 @@ describeWith("Redis", "an outage of Redis", (program) => {
     // The second connection is lost in its handshake, so it takes a third.
     await expect.poll(() => relay.silenced.size, EVENTUALLY).toBeGreaterThan(1);
     relay.silent = false;
+    await resumed(replica);
+    await expectUntouched(state.ada, state);
+  });
+
+  it.each([
+    ["READONLY", []],
+    ["MASTERDOWN", ["replica-serve-stale-data", "no"]],
+    ["NOREPLICAS", ["min-replicas-to-write", "1"]],
+  ])("by a failover, where the old primary answers %s, ends on the new primary", async (answer, setting) => {
+    const old = await ownRedis(program, { args: ["--repl-diskless-sync-delay", "0", "--dir", tempFolder()] });
+    const follow = ["--replicaof", "127.0.0.1", String(old.port), "--dir", tempFolder()];
+    const next = await ownRedis(program, { args: follow });
+    const [relay, atOld, atNext] = await Promise.all([startRelay(old.port), inspect(old.url), inspect(next.url)]);
+    const replica = await startReplica(relay.url);
+    const state = await prepare(replica);
+    await atOld.set("copied", "yes");
+    await expect.poll(() => atNext.get("copied"), EVENTUALLY).toBe("yes");
+
+    await atNext.sendCommand(["REPLICAOF", "NO", "ONE"]);
+    if (setting.length > 0) await atOld.sendCommand(["CONFIG", "SET", ...setting]);
+    // An old primary that cannot reach the new one keeps its state, so its answer stays the same.
+    if (answer !== "NOREPLICAS") await atOld.sendCommand(["REPLICAOF", "127.0.0.1", String(await freePort())]);
+    await expect(replica.createUser()).rejects.toThrow(`Redis is not available: ${answer}`);
+    await expectOutage([replica], state);
+
+    relay.port = next.port;
     await resumed(replica);
     await expectUntouched(state.ada, state);
   });

@@ -8,6 +8,8 @@ export async function startRelay(redisPort: number) {
   const silenced = new Set<Socket>();
   const relay = {
     url: "",
+    /** Where new connections go, as a name that a failover moves. Open ones stay. */
+    port: redisPort,
     /** While set, a connection that is used goes silent for good, and is never closed. */
     silent: false,
     silenced,
@@ -15,7 +17,7 @@ export async function startRelay(redisPort: number) {
     loseAnswerTo: undefined as RegExp | undefined,
   };
   const server = createServer((near) => {
-    const far = connect(redisPort, "127.0.0.1");
+    const far = connect(relay.port, "127.0.0.1");
     let losing = false;
     for (const socket of [near, far]) {
       sockets.add(socket.on("error", () => {}));

@@ -1,10 +1,13 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, it } from "vitest";
+import { startStub } from "stepup-kit/testing";
+import { expect, it, onTestFinished } from "vitest";
 import { Clock } from "../../../server/lib/clock.js";
 import { SetupError } from "../../../server/lib/setup-error.js";
 import { openStore } from "../../../server/store/open.js";
 import { freePort } from "../../support/net.js";
-import { runCli, serveCli, tempFile, tempFolder } from "../../support/process.js";
+import { root, runCli, serveCli, tempFile, tempFolder } from "../../support/process.js";
 import { describeWith } from "../../support/tools.js";
 import { inspect, keySets, ownRedis, PREFIX, signIn, startReplica } from "./support.js";
 
@@ -57,7 +60,7 @@ describeWith("Redis", "starting on Redis", (program) => {
   it.each([
     ["wants a password", ["--requirepass", PASSWORD], /NOAUTH/],
     ["is a cluster", ["--cluster-enabled", "yes"], /cluster mode, which is not supported/],
-    ["forbids scripts", ["--user", "default", "on", "nopass", "~*", "+@all", "-eval"], /NOPERM/],
+    ["is a replica", ["--replicaof", "127.0.0.1", "0"], /READONLY/],
     ["takes no writes", ["--min-replicas-to-write", "1"], /NOREPLICAS/],
   ])("refuses a Redis that %s", async (_, args, cause) => {
     // A cluster's second port is otherwise 10000 higher, which may be no port.
@@ -67,6 +70,31 @@ describeWith("Redis", "starting on Redis", (program) => {
       ...(args.includes("--cluster-enabled") ? ["--cluster-port", String(await freePort())] : []),
     ];
     expect(await refusalOf((await ownRedis(program, { args: [...args, ...more] })).url)).toMatch(cause);
+  });
+
+  it("needs each command of the documented ACL and no other, and leaves no key of its trial", async () => {
+    const [, rules] = /^ACL SETUSER stub on >\S+ (.+)$/m.exec(readFileSync(join(root, "docs/redis.md"), "utf8"));
+    const { url, port } = await ownRedis(program);
+    const admin = await inspect(url);
+    const allow = async (...more: string[]) => {
+      await admin.aclSetUser("stub", ["reset", "on", `>${PASSWORD}`, ...rules.split(" "), ...more]);
+      return `redis://stub:${PASSWORD}@127.0.0.1:${port}/1`;
+    };
+    for (const command of rules.match(/(?<=\+)\w+/g)) {
+      const named = new RegExp(`NOPERM.*'${command}'|The stub needs .*\\b${command}\\b`, "i");
+      expect(await refusalOf(await allow(`-${command}`))).toMatch(named);
+    }
+    expect(await refusalOf(await allow("resetkeys", "~other:*"))).toContain(`on ${PREFIX}*`);
+    expect(await (await inspect(`${url}/1`)).keys("*")).toEqual([]);
+
+    await admin.aclLogReset();
+    const stub = await startStub({ store: await allow() });
+    onTestFinished(stub.stop);
+    await (await stub.reach(await stub.signIn(), "transfer:write")).redeem();
+    await stub.changeClock({ advance: 1 });
+    expect(await stub.readJournal()).not.toEqual([]);
+    await stub.reset();
+    expect(await admin.aclLog()).toEqual([]);
   });
 
   it("hides a password that an old Redis repeats in its error", async () => {
