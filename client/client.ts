@@ -1,59 +1,70 @@
 import type { ApiClient } from "../generated/client.js";
 import type { components } from "../generated/types.js";
-import { type CallOptions, Challenge } from "./challenge.js";
-import { StepUpBlockedError, succeeded } from "./errors.js";
+import { type CallOptions, demand, demandObject, demandString, demandStrings, signalOf } from "./arguments.js";
+import { Challenge, type PasskeyOptions, progressAfter, progressOf } from "./challenge.js";
+import { dataOf, isUnauthorized, StepUpBlockedError } from "./errors.js";
+import { type ClientOptions, checkOptions } from "./options.js";
 import { type Authenticator, browserAuthenticator } from "./passkeys.js";
-import { Transport, type TransportOptions } from "./transport.js";
+import type { SessionState } from "./session-keeper.js";
+import { Transport } from "./transport.js";
+import { abortable, takeTurns } from "./waiting.js";
 
 type Schemas = components["schemas"];
 
-/** A token this close to its end might not survive the way to the app's backend. */
-const EXPIRY_MARGIN_MS = 5000;
-
-export interface ClientOptions extends TransportOptions {
-  /** Default: the browser's. */
-  authenticator?: Authenticator;
-}
-
-/** One user's session. Its methods throw an `ApiError` when the service refuses. */
+/** One user's session. Its methods throw an error with the service's `code` when it refuses. */
 export class Client {
   /** The generated client with this session's credentials and retries. It returns refusals, and does not throw them. */
   readonly api: ApiClient;
   readonly #transport: Transport;
   readonly #authenticator: Authenticator;
-  #lastSignIn: Promise<unknown> | undefined;
+  readonly #signInsAndOuts = takeTurns();
 
   constructor(options: ClientOptions) {
+    checkOptions(options);
     this.#transport = new Transport(options);
     this.#authenticator = options.authenticator ?? browserAuthenticator;
     this.api = this.#transport.api;
   }
 
-  async signIn(login: Schemas["PasswordLoginRequest"], { signal }: CallOptions = {}): Promise<void> {
-    const signingIn = this.api
-      .loginWithPassword({ body: login, signal })
-      .then((result) => this.api.loginFinalize({ body: succeeded(result).data, signal }));
-    this.#lastSignIn = signingIn.catch(() => {});
-    succeeded(await signingIn);
+  async signIn(login: Schemas["PasswordLoginRequest"], options?: CallOptions): Promise<void> {
+    demandStrings(login, "login", ["identifier", "password"]);
+    const signal = signalOf(options);
+    const body = { ...login };
+    await this.#signIn(signal, async () =>
+      dataOf("loginWithPassword", await this.api.loginWithPassword({ body, signal }), "challenge_token"),
+    );
   }
 
   /** Ends the session, also one that is still being started. One that has already ended counts as signed out. */
-  async signOut({ signal }: CallOptions = {}): Promise<void> {
-    await this.#lastSignIn;
-    const result = await this.api.revokeSession({ signal });
-    if (result.code !== "unauthorized") succeeded(result);
+  async signOut(options?: CallOptions): Promise<void> {
+    const signal = signalOf(options);
+    const revoke = (): Promise<void> =>
+      this.#transport.withSession(async (api) => dataOf("revokeSession", await api.revokeSession({ signal })));
+    await abortable(signal, () => this.#signInsAndOuts(revoke)).catch((error: unknown) => {
+      if (!isUnauthorized(error)) throw error;
+    });
   }
 
   /** The access token, refreshed first if it has expired. */
-  async accessToken(options: CallOptions = {}): Promise<string> {
-    const { credentials, clock } = this.#transport;
-    const fresh = credentials.accessExpiresAt - EXPIRY_MARGIN_MS > clock.now();
-    return (fresh && credentials.accessToken) || this.refresh(options);
+  async accessToken(options?: CallOptions): Promise<string> {
+    return abortable(signalOf(options), () => this.#transport.accessToken());
   }
 
   /** A new access token. */
-  async refresh({ signal }: CallOptions = {}): Promise<string> {
-    return succeeded(await this.#transport.refresh(signal)).data.access_token;
+  async refresh(options?: CallOptions): Promise<string> {
+    return abortable(signalOf(options), () => this.#transport.refresh(() => true));
+  }
+
+  /**
+   * Calls the listener soon with the state as it is, and then after each sign-in, sign-out and new access token, in
+   * any tab that shares the session. Returns a function that unsubscribes.
+   *
+   * @example
+   * const stop = client.subscribe(({ signedIn }) => (signedIn ? showAccount() : showLogin()));
+   */
+  subscribe(listener: (state: SessionState) => void): () => void {
+    demand(typeof listener === "function", "listener", "a function");
+    return this.#transport.keeper.subscribe(listener);
   }
 
   /**
@@ -62,35 +73,64 @@ export class Client {
    * @throws StepUpBlockedError after `block`.
    */
   async stepUp(scope: string, options: CallOptions & { metadata?: Record<string, string> } = {}): Promise<Challenge> {
-    const { metadata, signal } = options;
-    const { status, challenge_token, ...rest } = succeeded(
-      await this.api.stepUpRequest({ body: { scope, metadata }, signal }),
-    ).data;
-    if (status === "block") throw new StepUpBlockedError(scope);
-    if (!challenge_token) throw new Error(`The service answered "${status}" with no challenge token.`);
-    return new Challenge(this.#transport, this.#authenticator, { ...rest, challenge_token });
+    demandString(scope, "scope");
+    const signal = signalOf(options);
+    const { metadata } = options;
+    if (metadata !== undefined) demandStrings(metadata, "metadata", Object.keys(metadata ?? {}));
+    // `stepUp(scope, { amount })` would ask the hook about no amount at all.
+    const stray = metadata ? undefined : Object.keys(options).find((key) => key !== "signal" && key !== "metadata");
+    demand(!stray, `options.${stray}`, "inside options.metadata");
+    const result = await this.api.stepUpRequest({ body: { scope, metadata }, signal });
+    if (dataOf("stepUpRequest", result, "status").status === "block") throw new StepUpBlockedError(scope);
+    return new Challenge(this.#transport, this.#authenticator, progressAfter("stepUpRequest", result));
+  }
+
+  /**
+   * The challenge that a token stands for, as after a step that left the page. It calls nothing: the service judges
+   * the token at the next step.
+   *
+   * @example
+   * const challenge = client.resumeChallenge(sessionStorage.getItem("challenge") ?? "");
+   */
+  resumeChallenge(token: string, options: { passkeyOptions?: PasskeyOptions } = {}): Challenge {
+    demandObject(options, "options");
+    const { passkeyOptions } = options;
+    if (passkeyOptions !== undefined) demandStrings(passkeyOptions, "passkeyOptions", ["challenge"]);
+    const progress = progressOf(token, passkeyOptions);
+    demand(progress, "token", "the token of a step-up's challenge");
+    return new Challenge(this.#transport, this.#authenticator, progress);
   }
 
   /** Creates a passkey. It needs, and spends, a grant of `prld:passkey:write`. */
   async registerPasskey(
     names: Schemas["PasskeyBeginRequest"],
-    { signal }: CallOptions = {},
+    options?: CallOptions,
   ): Promise<Schemas["PasskeyFinishResponse"]> {
-    const { public_key, registration_token } = succeeded(
-      await this.api.passkeyRegisterBegin({ body: names, signal }),
-    ).data;
-    // A refresh may replace the token that has the scope while the user is busy.
-    const headers = { Authorization: `Bearer ${this.#transport.credentials.accessToken}` };
-    const body = { registration_token, attestation: await this.#authenticator.create(public_key, signal) };
-    const { data } = succeeded(await this.api.passkeyRegisterFinish({ body, headers, signal }));
-    // The token still shows the scope that is now spent.
-    this.#transport.credentials.accessExpiresAt = 0;
-    return data;
+    demandStrings(names, "names", ["username"], ["display_name", "nickname"]);
+    const signal = signalOf(options);
+    const begun = await this.api.passkeyRegisterBegin({ body: names, signal });
+    const { public_key, registration_token } = dataOf(
+      "passkeyRegisterBegin",
+      begun,
+      "public_key",
+      "registration_token",
+    );
+    const attestation = await abortable(signal, () => this.#authenticator.create(public_key, signal));
+    const body = { registration_token, attestation };
+    return dataOf("passkeyRegisterFinish", await this.api.passkeyRegisterFinish({ body, signal }), "credential");
+  }
+
+  /** Sign-ins and sign-outs take effect in the order of their calls, however long each takes. */
+  #signIn(signal: AbortSignal | undefined, logIn: () => Promise<Schemas["LoginChallenge"]>): Promise<void> {
+    const signIn = async (): Promise<void> => {
+      dataOf("loginFinalize", await this.api.loginFinalize({ body: await logIn(), signal }), "access_token");
+    };
+    return abortable(signal, () => this.#signInsAndOuts(signIn));
   }
 }
 
 /**
- * A client for browsers and Node. It keeps its key and tokens in memory.
+ * A client for browsers and Node. It keeps its key and tokens in memory, or with `persist` in IndexedDB.
  *
  * @example
  * const client = createClient({ baseUrl: "http://127.0.0.1:4020" });

@@ -1,4 +1,4 @@
-import { base64url, type CryptoKey, type JWK, SignJWT } from "jose";
+import { base64url, type CryptoKey, type JWK } from "jose";
 
 /** In jose's types, which need no DOM library. */
 export interface KeyPair {
@@ -10,9 +10,10 @@ export function generateDpopKey(): Promise<KeyPair> {
   return crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign", "verify"]);
 }
 
+/** In the order that RFC 7638 hashes them. */
 export async function publicJwkOf({ publicKey }: KeyPair): Promise<Pick<JWK, "kty" | "crv" | "x" | "y">> {
-  const { kty, crv, x, y } = await crypto.subtle.exportKey("jwk", publicKey);
-  return { kty, crv, x, y };
+  const { crv, kty, x, y } = await crypto.subtle.exportKey("jwk", publicKey);
+  return { crv, kty, x, y };
 }
 
 export interface ProofFacts {
@@ -25,21 +26,32 @@ export interface ProofFacts {
   accessToken?: string;
 }
 
-async function sha256(text: string): Promise<string> {
+export async function sha256(text: string): Promise<string> {
   return base64url.encode(new Uint8Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text))));
+}
+
+/** WebCrypto's signature is already in the form of JWS, and jose's signer would be a sixth of the bundle. */
+async function signFor(
+  call: { method: string; url: string },
+  key: KeyPair,
+  typ: string,
+  claims: object,
+): Promise<string> {
+  const { origin, pathname } = new URL(call.url);
+  const header = { typ, alg: "ES256", jwk: await publicJwkOf(key) };
+  const payload = { htm: call.method, htu: origin + pathname, ...claims };
+  const text = [header, payload].map((part) => base64url.encode(JSON.stringify(part))).join(".");
+  const bytes = new TextEncoder().encode(text);
+  const signature = await crypto.subtle.sign({ name: "ECDSA", hash: "SHA-256" }, key.privateKey, bytes);
+  return `${text}.${base64url.encode(new Uint8Array(signature))}`;
 }
 
 /** RFC 9449, 4.2. */
 export async function signProof(key: KeyPair, facts: ProofFacts): Promise<string> {
-  const { origin, pathname } = new URL(facts.url);
-  return new SignJWT({
+  return signFor(facts, key, "dpop+jwt", {
     jti: facts.jti ?? crypto.randomUUID(),
-    htm: facts.method,
-    htu: origin + pathname,
     iat: Math.floor(facts.now / 1000),
     nonce: facts.nonce,
     ath: facts.accessToken && (await sha256(facts.accessToken)),
-  })
-    .setProtectedHeader({ typ: "dpop+jwt", alg: "ES256", jwk: await publicJwkOf(key) })
-    .sign(key.privateKey);
+  });
 }

@@ -1,4 +1,7 @@
 import type { ErrorCode } from "../generated/errors.js";
+import type { OperationId } from "../generated/operations.js";
+import { isRecord } from "../generated/runtime/contract.js";
+import { retryAfterOf, UnexpectedResponseError } from "../generated/runtime/result.js";
 
 export interface Refused {
   ok: false;
@@ -7,24 +10,28 @@ export interface Refused {
   response: Response;
 }
 
-/** The service refused a call with one of the spec's errors. */
+/**
+ * The service refused a call with one of the spec's errors. Any other refusal is an
+ * `UnexpectedResponseError`, which has `status`, `code` and `retryAfter` too.
+ *
+ * @example
+ * catch (error) { if (error instanceof ApiError && error.code === "bad_check_code") askAgain(); }
+ */
 export class ApiError extends Error {
   override name = "ApiError";
   readonly status: number;
   readonly code: ErrorCode;
-  /** Why, in a sentence. Only the stub gives one. */
+  /** Why, in a sentence. Prelude gives none. */
   readonly reason: string | undefined;
-  /** Seconds to wait, after `rate_limited`. */
+  /** Seconds to wait, from `Retry-After`. */
   readonly retryAfter: number | undefined;
 
-  constructor({ status, code, response }: Refused) {
-    const reason = response.headers.get("X-Stub-Reason") ?? undefined;
+  constructor({ status, code, response }: Refused, reason = response.headers.get("X-Stub-Reason") ?? undefined) {
     super(`${status} ${code}${reason ? `: ${reason}` : ""}`);
     this.status = status;
     this.code = code;
     this.reason = reason;
-    const retryAfter = response.headers.get("Retry-After") ?? "";
-    this.retryAfter = /^\d+$/.test(retryAfter) ? Number(retryAfter) : undefined;
+    this.retryAfter = retryAfterOf(response);
   }
 }
 
@@ -39,9 +46,32 @@ export class StepUpBlockedError extends Error {
   }
 }
 
-/** The success, or else an `ApiError`. */
-export function succeeded<Result extends { ok: true } | Refused>(result: Result): Extract<Result, { ok: true }>;
-export function succeeded(result: { ok: true } | Refused): { ok: true } {
-  if (result.ok) return result;
-  throw new ApiError(result);
+/** What the service tells a first visitor. It is not asked, because a cookie may have outlived its key. */
+export function noSession(): ApiError {
+  const refusal = { ok: false, status: 401, code: "unauthorized", response: new Response() } as const;
+  return new ApiError(refusal, "The client has no session. Sign in first.");
+}
+
+/** By the code alone, as Prelude's SDKs go. */
+export function isUnauthorized(error: unknown): boolean {
+  return (error instanceof ApiError || error instanceof UnexpectedResponseError) && error.code === "unauthorized";
+}
+
+interface Answered<Data> {
+  ok: true;
+  data: Data;
+  response: Response;
+}
+
+/** The body of a success that has the fields which the client goes on with. Anything else is thrown. */
+export function dataOf<Data>(
+  id: OperationId,
+  result: Answered<Data> | Refused,
+  ...fields: (keyof Data & string)[]
+): Data {
+  if (!result.ok) throw new ApiError(result);
+  const { data, response } = result;
+  const missing = fields.find((field) => !isRecord(data) || data[field] == null || data[field] === "");
+  if (missing) throw new UnexpectedResponseError(id, ` with no ${missing}.`, response, data);
+  return data;
 }

@@ -1,27 +1,26 @@
+import { demand } from "./arguments.js";
+
 /** `Date` has whole seconds and takes time to arrive, so a smaller difference is noise. */
 const NOISE_MS = 3000;
 
 /** The server's time, as far as its `Date` headers have shown it. */
 export class ServerClock {
+  /** Milliseconds that the server is ahead. */
+  offset = 0;
   readonly #localNow: () => number;
-  #offset = 0;
 
   constructor(localNow: () => number) {
     this.#localNow = localNow;
   }
 
   now(): number {
-    return this.#localNow() + this.#offset;
+    const local = this.#localNow();
+    demand(Number.isFinite(local), "What now() returns", "a number of milliseconds");
+    return local + this.offset;
   }
 
   learn(response: Response): void {
-    const serverNow = Date.parse(response.headers.get("Date") ?? "");
-    if (Math.abs(serverNow - this.now()) > NOISE_MS) this.#offset = serverNow - this.#localNow();
-  }
-
-  /** Returns a function that tells whether the clock was corrected since this moment. */
-  watch(): () => boolean {
-    const offset = this.#offset;
-    return () => this.#offset !== offset;
+    const error = Date.parse(response.headers.get("Date") ?? "") - this.now();
+    if (Math.abs(error) > NOISE_MS) this.offset += error;
   }
 }

@@ -1,4 +1,9 @@
+import { abortable } from "./waiting.js";
+
 export type Fetch = (request: Request) => Promise<Response>;
+
+/** A timer that is set for longer, `Infinity` included, fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Node passes an abort on through a request only until that request is collected. */
 const underWay = new Set<Request>();
@@ -12,10 +17,11 @@ export async function timedFetch(
   signal?.throwIfAborted();
   const attempt = new AbortController();
   const abort = (): void => attempt.abort(signal?.reason);
-  const timer = setTimeout(() => {
+  const giveUp = (): void => {
     const message = `${request.method} ${new URL(request.url).pathname} had no answer within ${timeoutMs} ms.`;
     attempt.abort(new DOMException(message, "TimeoutError"));
-  }, timeoutMs);
+  };
+  const timer = timeoutMs > LONGEST_TIMER_MS ? undefined : setTimeout(giveUp, timeoutMs);
   signal?.addEventListener("abort", abort);
   const sent = new Request(request, { signal: attempt.signal });
   underWay.add(sent);
@@ -27,21 +33,10 @@ export async function timedFetch(
     return new Response(body.byteLength > 0 ? body : null, response);
   };
   try {
-    return await abortable(read(), attempt.signal);
+    return await abortable(attempt.signal, read);
   } finally {
     underWay.delete(sent);
     clearTimeout(timer);
     signal?.removeEventListener("abort", abort);
   }
-}
-
-/** Stops waiting when the signal aborts. The work itself goes on. */
-export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }

@@ -1,45 +1,29 @@
-import { type ApiClient, createApiClient, type Result } from "../generated/client.js";
-import { type OperationId, operations } from "../generated/operations.js";
-import { Credentials, type ExistingSession, usesScheme } from "./credentials.js";
-import { succeeded } from "./errors.js";
+import { type ApiClient, createApiClient } from "../generated/client.js";
+import {
+  type Answer,
+  type Call,
+  operationOf,
+  readAnswer,
+  rotates,
+  usesOwnBearer,
+  usesOwnRefreshToken,
+} from "./call.js";
+import { Credentials } from "./credentials.js";
+import { dataOf, isUnauthorized, noSession } from "./errors.js";
+import type { ClientOptions } from "./options.js";
 import { ServerClock } from "./server-clock.js";
-import { abortable, type Fetch, timedFetch } from "./timed-fetch.js";
+import { endsSession, renewedSession, SPENDING_OPERATIONS } from "./session-changes.js";
+import { SessionKeeper } from "./session-keeper.js";
+import type { Session } from "./storage.js";
+import { type Fetch, timedFetch } from "./timed-fetch.js";
+import { abortable } from "./waiting.js";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-export interface TransportOptions {
-  /** The URL of the stub or of the real service. */
-  baseUrl: string;
-  /** For each attempt, body included. Default: 10 000. */
-  timeoutMs?: number;
-  fetch?: Fetch;
-  /** This machine's time in Unix milliseconds. Default: `Date.now`. */
-  now?: () => number;
-  session?: ExistingSession;
-}
-
 type Correction = "nonce" | "clock" | "bearer";
 
-function isOperationId(text: string): text is OperationId {
-  return Object.hasOwn(operations, text);
-}
-
-function operationOf({ url, method }: Request): OperationId {
-  const { pathname } = new URL(url);
-  const id = Object.keys(operations)
-    .filter(isOperationId)
-    .find((each) => operations[each].method === method && pathname.endsWith(operations[each].path));
-  if (!id) throw new TypeError(`No operation is ${method} ${pathname}.`);
-  return id;
-}
-
-async function jsonOf(response: Response): Promise<Record<string, unknown>> {
-  const body = await response
-    .clone()
-    .json()
-    .catch(() => undefined);
-  return typeof body === "object" && body !== null ? body : {};
-}
+/** Whether a caller needs a refresh, given the access token that the session has by then. */
+type Need = (accessToken: string) => boolean;
 
 /**
  * The generated client, with credentials and retries underneath it.
@@ -49,78 +33,160 @@ async function jsonOf(response: Response): Promise<Record<string, unknown>> {
  */
 export class Transport {
   readonly api: ApiClient;
-  readonly clock: ServerClock;
-  readonly credentials: Credentials;
+  readonly keeper: SessionKeeper;
+  /** For those who already have the turn. */
+  readonly #apiInTurn: ApiClient;
+  readonly #clock: ServerClock;
+  readonly #credentials: Credentials;
   readonly #fetch: Fetch;
   readonly #timeoutMs: number;
-  #lastRotation: Promise<unknown> = Promise.resolve();
-  #sharedRefresh: Promise<Result<"refreshSession">> | undefined;
+  readonly #persist: boolean;
+  #sharedRefresh: { needs: Need[]; token: Promise<string> } | undefined;
 
-  constructor({ baseUrl, timeoutMs = DEFAULT_TIMEOUT_MS, fetch: fetcher, now, session }: TransportOptions) {
-    if (!/^https?:\/\//i.test(baseUrl)) throw new TypeError("baseUrl must begin with http:// or https://.");
-    this.clock = new ServerClock(now ?? (() => Date.now()));
-    this.credentials = new Credentials(this.clock, session);
-    this.#fetch = fetcher ?? ((request) => fetch(request));
-    this.#timeoutMs = timeoutMs;
-    // Following a redirect would send the tokens a second time, and to another address.
-    const policy = { credentials: "include", redirect: "manual" } as const;
-    this.api = createApiClient({ baseUrl, ...policy, fetch: (request) => this.#route(request) });
+  constructor(options: ClientOptions) {
+    this.#clock = new ServerClock(options.now ?? (() => Date.now()));
+    this.keeper = new SessionKeeper(this.#clock, options);
+    this.#credentials = new Credentials(this.#clock);
+    this.#fetch = options.fetch ?? ((request) => fetch(request));
+    this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    this.#persist = options.persist ?? false;
+    const apiOver = (send: (call: Call) => Promise<Answer>): ApiClient =>
+      createApiClient({
+        baseUrl: options.baseUrl,
+        credentials: "include",
+        // Following a redirect would send the tokens a second time, and to another address.
+        redirect: "manual",
+        fetch: async (request) =>
+          (await send({ id: operationOf(request), request, body: (await request.text()) || undefined })).response,
+      });
+    this.#apiInTurn = apiOver((call) => this.#rotate(call));
+    this.api = apiOver((call) =>
+      abortable(call.request.signal, () =>
+        rotates(call.id) ? this.keeper.inTurn(() => this.#rotate(call)) : this.#send(call),
+      ),
+    );
   }
 
-  /** Callers that come while a refresh is under way share it, and none of them can abort it for the others. */
-  refresh(signal: AbortSignal | undefined): Promise<Result<"refreshSession">> {
-    signal?.throwIfAborted();
-    this.#sharedRefresh ??= this.api.refreshSession().finally(() => {
-      this.#sharedRefresh = undefined;
+  /** For the calls that stand on the refresh token. Without a session it throws `unauthorized`. */
+  withSession<T>(work: (api: ApiClient, session: Session) => Promise<T>): Promise<T> {
+    return this.keeper.inTurn(async (session) => {
+      if (!session) throw noSession();
+      return work(this.#apiInTurn, session);
     });
-    return abortable(this.#sharedRefresh, signal);
   }
 
-  #route(request: Request): Promise<Response> {
-    const id = operationOf(request);
-    const { signal } = request;
-    if (id !== "loginFinalize" && !usesScheme(id, "refreshTokenHeader")) return this.#send(id, request, signal);
-    // These replace the refresh token, so they take turns. Once sent, one runs to its end even if its
-    // caller aborts, because its answer has the only copy of the next token.
-    const turn = this.#lastRotation.then(() => this.#send(id, request, undefined));
-    this.#lastRotation = turn.catch(() => {});
-    return abortable(turn, signal);
+  async accessToken(): Promise<string> {
+    const { accessToken, staleAt = 0 } = (await this.keeper.current()) ?? {};
+    return accessToken && staleAt > this.#clock.now() ? accessToken : this.refresh((held) => held === accessToken);
   }
 
-  async #send(id: OperationId, request: Request, signal: AbortSignal | undefined): Promise<Response> {
-    const { url, method, credentials, redirect } = request;
-    const body = (await request.text()) || undefined;
-    const ownBearer = usesScheme(id, "accessTokenAuth") && !request.headers.has("Authorization");
-    const { sessionNumber } = this.credentials;
+  /**
+   * Callers that come while a refresh is under way share it. None is sent if another tab or a redemption has
+   * meanwhile brought a token that will do, because a refresh would drop its `single-use` scope.
+   */
+  refresh(need: Need): Promise<string> {
+    if (!this.#sharedRefresh) {
+      const needs: Need[] = [];
+      const close = (): void => {
+        if (this.#sharedRefresh?.needs === needs) this.#sharedRefresh = undefined;
+      };
+      const token = this.withSession(async (api, { accessToken }) => {
+        if (!accessToken || needs.some((each) => each(accessToken))) {
+          return dataOf("refreshSession", await api.refreshSession(), "access_token").access_token;
+        }
+        close();
+        return accessToken;
+      }).finally(close);
+      this.#sharedRefresh = { needs, token };
+    }
+    this.#sharedRefresh.needs.push(need);
+    return this.#sharedRefresh.token;
+  }
+
+  /** Only in a turn. Once sent, it runs to its end even if its caller aborts: its answer has the only next token. */
+  async #rotate(call: Call): Promise<Answer> {
+    const before = await this.keeper.current();
+    const key = await this.#credentials.keyFor(before);
+    let [answer] = await this.#exchange(call, before);
+    if (this.#persist && answer.fields.code === "unauthorized" && before?.refreshToken && usesOwnRefreshToken(call)) {
+      // A page that left during a refresh has stored nothing, but the browser has taken the cookie.
+      const [byCookie] = await this.#exchange(call, { ...before, refreshToken: undefined });
+      if (byCookie.accepted) answer = byCookie;
+    }
+    let after = before;
+    if (endsSession(call, answer)) after = undefined;
+    else if (answer.response.ok) {
+      after = renewedSession(before, answer, { isLogin: call.id === "loginFinalize", key, now: this.#clock.now() });
+    }
+    await this.#replace(before, after);
+    return answer;
+  }
+
+  async #send(call: Call): Promise<Answer> {
+    const [answer, used] = await this.#exchange(call, await this.keeper.current());
+    if (answer.accepted && usesOwnBearer(call) && SPENDING_OPERATIONS.includes(call.id)) {
+      await this.keeper.inTurn(async (session) => {
+        if (session && session.accessToken === used?.accessToken)
+          await this.#replace(session, { ...session, staleAt: 0 });
+      });
+    }
+    return answer;
+  }
+
+  async #replace(before: Session | undefined, after: Session | undefined): Promise<void> {
+    if (after === before) return;
+    if (after?.id !== before?.id) this.#credentials.reset();
+    await this.keeper.save(after);
+  }
+
+  /** The last answer, and the session as that attempt had it. */
+  async #exchange(call: Call, first: Session | undefined): Promise<[Answer, Session | undefined]> {
     const tried = new Set<Correction>();
+    let session = first;
+    let nonce: string | undefined;
     for (;;) {
-      request.signal.throwIfAborted();
-      const bearer = this.credentials.accessToken;
-      const clockWasCorrected = this.clock.watch();
-      const headers = await this.credentials.headersFor(id, request, body);
-      const attempt = new Request(url, { method, headers, body, credentials, redirect });
-      const response = await timedFetch(this.#fetch, attempt, { timeoutMs: this.#timeoutMs, signal });
-      const answer = await jsonOf(response);
-      this.clock.learn(response);
-      this.credentials.learn(id, response, answer);
-      if (response.status !== 400 && response.status !== 401) return response;
-
+      const { offset } = this.#clock;
+      const answer = await this.#attempt(call, session, nonce);
+      const { code } = answer.fields;
+      nonce = (code === "use_dpop_nonce" && answer.response.headers.get("DPoP-Nonce")) || undefined;
       let correction: Correction | undefined;
-      if (answer.code === "use_dpop_nonce" && response.headers.has("DPoP-Nonce")) correction = "nonce";
-      if (answer.code === "invalid_dpop_proof" && clockWasCorrected()) correction = "clock";
-      if (answer.code === "unauthorized" && ownBearer) correction = "bearer";
-      const sameSession = (): boolean => sessionNumber === this.credentials.sessionNumber;
-      if (!correction || tried.has(correction) || !sameSession()) return response;
-      if (correction === "bearer" && !((await this.#replaceBearer(bearer, signal)) && sameSession())) return response;
+      if (nonce) correction = "nonce";
+      if (code === "invalid_dpop_proof" && this.#clock.offset !== offset) correction = "clock";
+      if (code === "unauthorized" && session && usesOwnBearer(call)) correction = "bearer";
+      if (!correction || tried.has(correction) || answer.response.ok) return [answer, session];
       tried.add(correction);
+      if (rotates(call.id)) continue;
+
+      if (correction === "bearer") await this.#replaceBearer(session);
+      const current = await this.keeper.current();
+      if (current?.id !== session?.id) return [answer, session];
+      session = current;
     }
   }
 
-  async #replaceBearer(refused: string | undefined, signal: AbortSignal | undefined): Promise<boolean> {
-    if (!this.credentials.signedIn) return false;
-    if (this.credentials.accessToken !== refused) return true;
-    const result = await this.refresh(signal);
-    // A refresh that merely failed must not read as "unauthorized", on which an app would sign its user out.
-    return result.code !== "unauthorized" && succeeded(result).ok;
+  async #attempt(call: Call, session: Session | undefined, nonce: string | undefined): Promise<Answer> {
+    const { id, request, body } = call;
+    const { url, method, redirect, signal } = request;
+    const headers = await this.#credentials.headersFor(call, session, nonce);
+    signal.throwIfAborted();
+    // A cookie that has outlived its key would turn `unauthorized` into `invalid_dpop_proof`.
+    const credentials = !session && usesOwnRefreshToken(call) ? "omit" : request.credentials;
+    const keepalive = this.#persist && rotates(id);
+    const attempt = new Request(url, { method, headers, body, credentials, redirect, keepalive });
+    const limits = { timeoutMs: this.#timeoutMs, signal: rotates(id) ? undefined : signal };
+    const answer = await readAnswer(await timedFetch(this.#fetch, attempt, limits));
+    // The answer to a GET may come from a cache, with the date that it had then.
+    if (method !== "GET") this.#clock.learn(answer.response);
+    this.#credentials.learn(call, answer);
+    return answer;
+  }
+
+  async #replaceBearer(refused: Session | undefined): Promise<void> {
+    try {
+      await this.refresh((held) => held === refused?.accessToken);
+    } catch (error) {
+      // A refresh that merely failed must not read as "unauthorized", on which an app would sign its user out.
+      if (!isUnauthorized(error)) throw error;
+    }
   }
 }

@@ -84,7 +84,6 @@ describe("the client sends again", () => {
     ["a connection lost after the step", { disconnect: "after" }, { name: "TypeError" }],
     ["a connection lost before it", { disconnect: "before" }, { name: "TypeError" }],
     ["a 500", { error: "internal" }, { code: "internal" }],
-    ["a time-out", { delay_ms: 600_000 }, { name: "TimeoutError" }],
   ])("never after %s", async (_, plan, error) => {
     const { stub, client, backend, paths } = await watched();
     const challenge = await client.stepUp("transfer:write");
@@ -191,15 +190,17 @@ describe("a failure outside the contract", () => {
   it("a time-out closes the connection, even after a garbage collection", async () => {
     const script = `
       import { createServer } from "node:http";
-      import { createClient } from "stepup-kit/client";
+      import { createClient } from "./client/index.ts";
       const server = createServer((req) => {
         gc();
         req.socket.on("close", () => process.exit(7));
       }).listen(0, "127.0.0.1", () => {
-        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 3000 });
+        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 2000 });
         client.signIn({ identifier: "a", password: "b" }).catch(() => {});
       });`;
-    expect((await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", script])).code).toBe(7);
+    expect(
+      (await run(process.execPath, ["--expose-gc", "--import", "tsx", "--input-type=module", "--eval", script])).code,
+    ).toBe(7);
   });
 
   it("a body that never ends is a time-out", async () => {

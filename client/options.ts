@@ -1,0 +1,55 @@
+import { demand, demandObject, demandStrings, hasMethods } from "./arguments.js";
+import type { KeyPair } from "./dpop.js";
+import type { Authenticator } from "./passkeys.js";
+import type { Fetch } from "./timed-fetch.js";
+
+/** A session that began elsewhere. */
+export interface ExistingSession {
+  /** The ECDSA P-256 key that the session is bound to. */
+  key: KeyPair;
+  refreshToken: string;
+  accessToken?: string;
+}
+
+export interface ClientOptions {
+  /** The URL of the stub or of the real service. */
+  baseUrl: string;
+  /** Keeps the session in IndexedDB, for reloads and the origin's other tabs. Default: in memory. */
+  persist?: boolean;
+  /** For each attempt, body included. `Infinity` sets no limit. Default: 10 000. */
+  timeoutMs?: number;
+  fetch?: Fetch;
+  /** Default: the browser's. */
+  authenticator?: Authenticator;
+  /** This machine's time in Unix milliseconds. Default: `Date.now`. */
+  now?: () => number;
+  session?: ExistingSession;
+}
+
+const KEY_PAIR = "an ECDSA P-256 key pair from WebCrypto";
+
+function isKeyPair(pair: KeyPair | undefined): boolean {
+  return (["private", "public"] as const).every((type) => {
+    const key = pair?.[`${type}Key`];
+    const { name, namedCurve }: { name?: string; namedCurve?: string } = key?.algorithm ?? {};
+    return key?.type === type && name === "ECDSA" && namedCurve === "P-256";
+  });
+}
+
+export function checkOptions(options: ClientOptions): void {
+  demandObject(options, "createClient's argument");
+  const { baseUrl, persist, timeoutMs, authenticator, session } = options;
+  const isBase = typeof baseUrl === "string" && /^https?:\/\/[^/?#@]+(\/[^?#]*)?$/i.test(baseUrl);
+  demand(isBase, "baseUrl", "a string that begins with http:// or https://, with no user, query or fragment");
+  demand(persist === undefined || typeof persist === "boolean", "persist", "true or false");
+  demand(timeoutMs === undefined || (typeof timeoutMs === "number" && timeoutMs > 0), "timeoutMs", "a number above 0");
+  for (const name of ["fetch", "now"] as const) {
+    demand(options[name] == null || hasMethods(options, name), name, "a function");
+  }
+  const isAuthenticator = hasMethods(authenticator, "create") || hasMethods(authenticator, "get");
+  demand(authenticator == null || isAuthenticator, "authenticator", "an object with the methods create and get");
+  if (session == null) return;
+  demand(!persist, "session", "left out when persist is on");
+  demandStrings(session, "session", ["refreshToken"], ["accessToken"]);
+  demand(isKeyPair(session.key), "session.key", KEY_PAIR);
+}
