@@ -116,7 +116,7 @@ it("loads the redis package only with --store", async () => {
     "probe.mjs",
     `import { createRequire } from "node:module";
     const loaded = () => Object.keys(createRequire(import.meta.url).cache);
-    process.on("exit", () => console.log("loaded:", loaded().some((path) => /node_modules.@?redis/.test(path))));`,
+    process.on("exit", () => console.log("loaded:", loaded().some((path) => /chunks.redis\\.cjs/.test(path))));`,
   );
   const options = { env: { NODE_OPTIONS: `--import ${pathToFileURL(probe)}` } };
   const [alone, withStore] = await Promise.all([
