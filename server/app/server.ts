@@ -1,6 +1,6 @@
 import { warmUp } from "../../generated/server.js";
 import { Stub } from "../auth/stub.js";
-import { makeKey } from "../auth/tokens/signing-keys.js";
+import { freshKeys, type KeySource } from "../auth/tokens/signing-keys.js";
 import { resolveConfig } from "../config/check.js";
 import { SetupError } from "../lib/setup-error.js";
 import { StoreError } from "../store/store.js";
@@ -21,11 +21,11 @@ function reachableName(host: string, secure: boolean): string {
 }
 
 /** Puts a stub behind a port. `startServer` and `startStub` each show their callers a part of the result. */
-export async function openServer(options: ServerOptions): Promise<OpenServer> {
+export async function openServer(options: ServerOptions, keySource: KeySource): Promise<OpenServer> {
   const { host, port, tls, publicUrl, controlToken, log } = checkOptions(options);
   const config = resolveConfig(options.config ?? {});
 
-  const stub = await Stub.open(config, options.store);
+  const stub = await Stub.open(config, options.store, keySource);
   try {
     await stub.settings.load();
     let url = "";
@@ -56,8 +56,8 @@ export interface RunningServer {
  */
 export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
   // Both would otherwise be paid for by the first requests.
-  void makeKey("access");
-  const { url, close } = await openServer(options);
+  void freshKeys("access");
+  const { url, close } = await openServer(options, freshKeys);
   await warmUp();
   return { url, close: () => close(true) };
 }

@@ -11,7 +11,7 @@ import { StepUpConfigs } from "./stepup/configs.js";
 import { AccessTokens } from "./tokens/access.js";
 import { AppKeys } from "./tokens/app-keys.js";
 import { ChallengeTokens } from "./tokens/challenge.js";
-import { SigningKeys } from "./tokens/signing-keys.js";
+import { type KeySource, SigningKeys } from "./tokens/signing-keys.js";
 
 /** One stub's state and services, with no HTTP in it. */
 export class Stub {
@@ -28,21 +28,21 @@ export class Stub {
   readonly proofs: ProofGate;
   readonly #stop = new AbortController();
 
-  static async open(config: Config, storeUrl: string | undefined): Promise<Stub> {
+  static async open(config: Config, storeUrl: string | undefined, keySource: KeySource): Promise<Stub> {
     const clock = new Clock();
     const store = await openStore(storeUrl, { appId: config.app_id, clock, onReconnect: () => stub.keys.reload() });
-    const stub = new Stub(config, clock, store);
+    const stub = new Stub(config, clock, store, keySource);
     return stub;
   }
 
-  private constructor(config: Config, clock: Clock, store: Store) {
+  private constructor(config: Config, clock: Clock, store: Store, keySource: KeySource) {
     // Every waiting call listens, and there is no limit to how many wait.
     setMaxListeners(0, this.stopping);
     this.config = config;
     this.clock = clock;
     this.store = store;
     this.users = new Users(store, config.users);
-    this.keys = new SigningKeys(store);
+    this.keys = new SigningKeys(store, keySource);
     this.appKeys = new AppKeys(clock, this.stopping);
     this.accessTokens = new AccessTokens(this.keys, clock, config.access_token_ttl);
     this.settings = new SharedSettings(store, clock, () => {

@@ -1,6 +1,6 @@
 import type { ServerOptions } from "../app/options.js";
 import { openServer } from "../app/server.js";
-import { makeKey } from "../auth/tokens/signing-keys.js";
+import { freshKeys, keptKeys } from "../auth/tokens/signing-keys.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
@@ -31,11 +31,13 @@ export interface TestStub extends StubHandle {
  * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
  */
 export async function startStub({ config = demoConfig(), port, store, log }: StubOptions = {}): Promise<TestStub> {
+  // A Redis would hold a copy of the kept keys, for whoever can read it.
+  const keySource = store === undefined ? keptKeys : freshKeys;
   // Nearly every test needs both, and made side by side they cost the time of one.
-  void makeKey("access");
-  void makeKey("control");
+  void keySource("access");
+  void keySource("control");
   const resolved = typeof config === "string" ? loadConfig(config) : config;
-  const { stub, url, close } = await openServer({ config: resolved, port, store, log });
+  const { stub, url, close } = await openServer({ config: resolved, port, store, log }, keySource);
   const now = (): number => stub.clock.now();
   const stop = (): Promise<void> => close(false);
   // A reset runs before every test, so it skips the trip over HTTP.

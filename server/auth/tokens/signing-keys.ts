@@ -1,4 +1,6 @@
+import { randomBytes } from "node:crypto";
 import type { JWK } from "jose";
+import { keptKey } from "../../lib/kept-key.js";
 import { importSigningKey, newPrivateJwk, type SigningKey } from "../../lib/key-pair.js";
 import { CONFLICT, type Store, swap, untilSettled } from "../../store/store.js";
 import { signingKeys } from "../../store/tables.js";
@@ -10,28 +12,43 @@ export type KeyUse = keyof typeof ALGORITHMS;
 /** Marks the verification tokens of the stub's own signer. */
 export const CONTROL_KID = "stepup-kit-control";
 
-/** An RSA key takes a fifth of a second to make, so the stubs of one process share theirs. */
-const processRsaKeys = new Map<KeyUse, Promise<JWK>>();
 const imported = new WeakMap<JWK, Promise<SigningKey>>();
 
-/** Calling this early hides the wait behind other work, since the key is made on another thread. */
-export function makeKey(use: KeyUse): Promise<JWK> {
-  const alg = ALGORITHMS[use];
-  if (alg === "EdDSA") return newPrivateJwk(alg);
-  const key =
-    processRsaKeys.get(use) ??
-    newPrivateJwk(alg).then((jwk) => (use === "control" ? { ...jwk, kid: CONTROL_KID } : jwk));
-  processRsaKeys.set(use, key);
-  return key;
+/** Gives a private key. Calling it early hides the wait behind other work, since keys are made on another thread. */
+export type KeySource = (use: KeyUse) => Promise<JWK>;
+
+/** An RSA key takes a fifth of a second to make, so the stubs of one process share theirs. */
+function sharingRsaKeys(rsaKey: KeySource): KeySource {
+  const shared = new Map<KeyUse, Promise<JWK>>();
+  return (use) => {
+    if (ALGORITHMS[use] === "EdDSA") return newPrivateJwk(ALGORITHMS[use]);
+    const key = shared.get(use) ?? rsaKey(use).then((jwk) => (use === "control" ? { ...jwk, kid: CONTROL_KID } : jwk));
+    shared.set(use, key);
+    return key;
+  };
 }
+
+/** Keys that no other process has. */
+export const freshKeys: KeySource = sharingRsaKeys((use) => newPrivateJwk(ALGORITHMS[use]));
+
+/**
+ * RSA keys from this user's cache. Each process gives them a `kid` of its own, so a verifier finds no key for
+ * another process's tokens, and sees a restart as a rotation.
+ */
+export const keptKeys: KeySource = sharingRsaKeys(async (use) => ({
+  ...(await keptKey(use, () => newPrivateJwk(ALGORITHMS[use]))),
+  kid: randomBytes(32).toString("base64url"),
+}));
 
 /** The stub's own keys, each made on first use. The first replica to store one decides it for all. */
 export class SigningKeys {
   readonly #store: Store;
+  readonly #source: KeySource;
   readonly #loaded = new Map<KeyUse, Promise<SigningKey>>();
 
-  constructor(store: Store) {
+  constructor(store: Store, source: KeySource) {
     this.#store = store;
+    this.#source = source;
   }
 
   get(use: KeyUse): Promise<SigningKey> {
@@ -52,7 +69,7 @@ export class SigningKeys {
     const jwk = await untilSettled(async () => {
       const stored = await this.#store.get(signingKeys, use);
       if (stored) return stored;
-      const made = await makeKey(use);
+      const made = await this.#source(use);
       return (await this.#store.commit([swap(signingKeys, use, undefined, made)])) ? made : CONFLICT;
     });
     const key = imported.get(jwk) ?? importSigningKey(jwk, ALGORITHMS[use]);
