@@ -58,9 +58,22 @@ function typeOf(value: unknown): string {
   return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
 }
 
-export function covers(wide: Alternative, narrow: Alternative): boolean {
-  if (wide.value !== undefined) return wide.value === narrow.value;
-  return wide.type === "any" || wide.type === narrow.type || (wide.type === "number" && narrow.type === "integer");
+/** Describes those of `left` that none of `others` allows. No object covers another: they are compared by field. */
+export function uncovered(left: Iterable<Alternative>, others: Alternative[], schemas: SchemaSet): Set<string> {
+  const values = new Set(others.map(({ value }) => value));
+  const types = new Set(withIntegers(others.flatMap(({ type, value }) => (value === undefined ? [type] : []))));
+  const isCovered = ({ type, value }: Alternative): boolean =>
+    types.has("any") ||
+    (value === undefined ? type !== "object" && types.has(type) : values.has(value) || types.has(type));
+  const describe = (each: Alternative): string => {
+    const detail = each.type === "object" ? tagOf(each, schemas) || fieldsOf(each) : "";
+    return each.value ?? (each.type === "any" ? "any value" : detail ? `object (${detail})` : each.type);
+  };
+  return new Set([...left].filter((each) => !isCovered(each)).map(describe));
+}
+
+export function fieldsOf(alternative: Alternative): string {
+  return [...propertiesOf(alternative).keys()].sort().join();
 }
 
 /** For each property, the schemas that apply to it. */

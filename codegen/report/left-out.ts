@@ -1,5 +1,6 @@
 import type { RefusedSpec } from "../spec/problems.js";
 import type { LeftOut, ReadSpec } from "../spec/read.js";
+import { grouped } from "./findings.js";
 import { count } from "./report.js";
 
 /** Every problem of a refused spec, and what `--lenient` would make of it. */
@@ -23,8 +24,10 @@ export function leftOutReport({ leftOut, problems }: ReadSpec): string[] {
   return [
     ...section(`Left out ${count(leftOut.length, "operation")}:`, leftOut.map(describe)),
     ...section(
-      `Passed over ${count(others.length, "problem")} that nothing in the output depends on:`,
-      others.map(({ message }) => message),
+      `Passed over ${count(others.length, "other problem")}:`,
+      [...grouped(others, ({ reason }) => reason).values()].map(([first, ...more]) =>
+        more.length > 0 ? `${first?.message} (and in ${count(more.length, "more place")})` : `${first?.message}`,
+      ),
     ),
   ];
 }

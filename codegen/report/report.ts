@@ -1,5 +1,5 @@
 import type { Contract, Operation } from "../runtime/contract.js";
-import type { Change } from "./schema-changes.js";
+import type { Change } from "./findings.js";
 
 /** The lines that list the changes, breaking ones first. `span` says between what, as in "since yesterday". */
 export function changeReport(changes: readonly Change[], span: string): string[] {

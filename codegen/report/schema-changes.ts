@@ -1,22 +1,21 @@
-import type { Schema } from "../runtime/contract.js";
-import { asSchema, listOf, stringsOf } from "../spec/keywords.js";
+import { isRecord, own, type Schema } from "../runtime/contract.js";
+import { asSchema, listOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
-import { type Alternative, alternativesOf, covers, propertiesOf, tagOf } from "./alternatives.js";
-
-export interface Change {
-  breaking: boolean;
-  text: string;
-}
-
-/** Who writes the value. A client is broken by less room in what it sends, and by more in what it gets. */
-export type Flow = "request" | "response" | "error";
+import { type Alternative, alternativesOf, fieldsOf, propertiesOf, tagOf, uncovered } from "./alternatives.js";
+import { type Finding, type Flow, grouped, type Use } from "./findings.js";
+import { Origins } from "./origins.js";
 
 interface Job {
   before: Schema[];
   after: Schema[];
-  where: string;
+  use: Use;
+  path: string;
+  /** That of the use, but inside an error only `code` is a way to fail. */
   flow: Flow;
 }
+
+/** Notes a difference. `aspect` picks from a schema what the difference is about, to find the schemas that have it. */
+type Say = (breaking: boolean, what: string, aspect: (part: SchemaObject) => unknown) => void;
 
 const LOWER = ["minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties", "minContains"];
 const UPPER = ["maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties", "maxContains"];
@@ -26,26 +25,28 @@ const RULES = [
   ...["patternProperties", "dependentRequired", "dependentSchemas", "unevaluatedProperties", "unevaluatedItems"],
 ];
 
-/** Compares schemas of two versions. Each pair is compared once a flow, so a shared one is reported where first met. */
+/** Compares schemas of two versions. Each pair is compared once a flow, so the time is linear however much is shared. */
 export class SchemaComparison {
+  readonly findings: Finding[] = [];
   readonly #seen = new Set<string>();
   readonly #ids = new Map<Schema, number>();
+  readonly #origins: Origins;
   #queue: Job[] = [];
 
   constructor(
     private readonly old: SchemaSet,
     private readonly next: SchemaSet,
-    private readonly report: (change: Change) => void,
-  ) {}
+  ) {
+    this.#origins = new Origins(old.named, next.named);
+  }
 
-  compare(before: Schema | undefined, after: Schema | undefined, where: string, flow: Flow): void {
-    this.#queue = [{ before: [before ?? true], after: [after ?? true], where, flow }];
+  compare(before: Schema | undefined, after: Schema | undefined, use: Use): void {
+    this.#queue = [{ before: [before ?? true], after: [after ?? true], use, path: "", flow: use.flow }];
     for (const job of this.#queue) {
       const key = `${job.flow} ${this.#identify(job.before, this.old)} ${this.#identify(job.after, this.next)}`;
       if (this.#seen.has(key)) continue;
       this.#seen.add(key);
-      const [first = true] = job.after;
-      this.#compareChoices(job, this.next.nameOf(first));
+      this.#compareChoices(job);
     }
   }
 
@@ -58,131 +59,114 @@ export class SchemaComparison {
     return [...new Set(ids)].sort().join();
   }
 
-  #compareChoices(job: Job, name: string | undefined): void {
-    const { where, flow } = job;
+  #sayerFor({ use, path }: Job, before: Alternative[], after: Alternative[]): Say {
+    const partsOf = (all: Alternative[]): Set<SchemaObject> => new Set(all.flatMap(({ parts }) => parts));
+    return (breaking, what, aspect) => {
+      const origins = this.#origins.of(partsOf(before), partsOf(after), aspect);
+      this.findings.push({ use, path, what, breaking, origins });
+    };
+  }
+
+  #compareChoices(job: Job): void {
     const before = new Set(alternativesOf(job.before, this.old));
     const after = new Set(alternativesOf(job.after, this.next));
     const [allBefore, allAfter] = [[...before], [...after]];
     const isChoice = [allBefore, allAfter].some((all) => all.filter(({ type }) => type === "object").length > 1);
 
     // From the surest likeness to the loosest.
-    const fields = (each: Alternative): string => `${[...propertiesOf(each).keys()].sort()}`;
-    const own = (each: Alternative): string => JSON.stringify(each.parts.at(-1));
     const likenesses: ((each: Alternative, schemas: SchemaSet) => string)[] = [
-      (each, schemas) => (each.value === undefined ? `${tagOf(each, schemas)} ${own(each)}` : ""),
-      (each, schemas) => `${tagOf(each, schemas)} ${fields(each)}`,
+      (each, schemas) => `${tagOf(each, schemas)} ${JSON.stringify(each.parts.at(-1))}`,
+      (each, schemas) => `${tagOf(each, schemas)} ${fieldsOf(each)}`,
       (each, schemas) => (isChoice ? tagOf(each, schemas) : ""),
     ];
     for (const likeness of likenesses) {
-      const waiting = new Map<string, Alternative[]>();
-      for (const each of after) {
-        const key = `${each.type} ${each.value} ${likeness(each, this.next)}`;
-        waiting.set(key, [...(waiting.get(key) ?? []), each]);
-      }
+      const keyOf = (each: Alternative, schemas: SchemaSet): string =>
+        `${each.type} ${each.value ?? likeness(each, schemas)}`;
+      const waiting = grouped([...after].reverse(), (each) => keyOf(each, this.next));
       for (const each of before) {
-        const match = waiting.get(`${each.type} ${each.value} ${likeness(each, this.old)}`)?.shift();
+        const match = waiting.get(keyOf(each, this.old))?.pop();
         if (!match) continue;
         before.delete(each);
         after.delete(match);
-        this.#compareAlike(each, match, job, name);
+        this.#compareAlike(each, match, job);
       }
     }
 
-    const uncovered = (left: Set<Alternative>, others: Alternative[], schemas: SchemaSet): string[] => {
-      const lost = [...left].filter((each) => {
-        return !others.some((other) => covers(other, each) && (other.type !== "object" || each.value !== undefined));
-      });
-      const describe = (each: Alternative): string => {
-        const detail = each.type === "object" ? tagOf(each, schemas) || fields(each) : "";
-        return each.value ?? (each.type === "any" ? "any value" : detail ? `object (${detail})` : each.type);
-      };
-      return [...new Set(lost.map(describe))];
-    };
     const lost = uncovered(before, allAfter, this.old);
     const gained = uncovered(after, allBefore, this.next);
-    const say = (breaking: boolean, text: string): void => this.#say(breaking, `${where} ${text}`, name);
-    const stillAllowed = allAfter.flatMap(({ type, value }) =>
-      value !== undefined && lost.includes(type) ? [value] : [],
-    );
+    const stillAllowed = allAfter.flatMap(({ type, value }) => (value !== undefined && lost.has(type) ? [value] : []));
     const except = stillAllowed.length > 0 ? `, other than ${stillAllowed.join(" or ")}` : "";
-    if (lost.length > 0) say(flow === "request", `can no longer be ${lost.join(" or ")}${except}`);
+    const say = this.#sayerFor(job, allBefore, allAfter);
+    const kinds = (part: SchemaObject): unknown => [part.type, part.enum, part.const, part.oneOf, part.anyOf];
+    if (lost.size > 0) say(job.flow === "request", ` can no longer be ${[...lost].join(" or ")}${except}`, kinds);
     // A new way to fail leaves a client failing as before; any other new value is one that it cannot expect.
-    if (gained.length > 0) say(flow === "response", `can now be ${gained.join(" or ")}`);
-    for (const each of before) {
-      const wider = each.type === "integer" && [...after].find((other) => other.type === "number");
-      if (wider) this.#compareAlike(each, wider, job, name);
-    }
+    if (gained.size > 0) say(job.flow === "response", ` can now be ${[...gained].join(" or ")}`, kinds);
+    const wider = [...after].find(({ type }) => type === "number");
+    for (const each of before) if (wider && each.type === "integer") this.#compareAlike(each, wider, job);
   }
 
-  #compareAlike(before: Alternative, after: Alternative, job: Job, name: string | undefined): void {
+  #compareAlike(before: Alternative, after: Alternative, job: Job): void {
     if (before.value !== undefined || before.type === "null") return;
-    const { where, flow } = job;
-    const valuesOf = ({ parts }: Alternative, key: string): unknown[] =>
-      parts.flatMap((part) => (key in part ? [part[key]] : []));
+    const say = this.#sayerFor(job, [before], [after]);
     for (const key of [...LOWER, ...UPPER, ...RULES]) {
       const [was, is] = [valuesOf(before, key), valuesOf(after, key)];
-      if (was.length + is.length === 0) continue;
-      const show = (values: unknown[]): string =>
-        [...new Set(values.map((value) => JSON.stringify(value)))].sort().join(" and ");
-      if (show(was) === show(is)) continue;
+      if (was.length + is.length === 0 || show(was) === show(is)) continue;
       const tightest = (values: unknown[]): number =>
         Math.max(...values.map((value) => Number(value) * (LOWER.includes(key) ? 1 : -1)));
       const stricter = RULES.includes(key) ? is.length > 0 : tightest(is) > tightest(was);
-      this.#say(
-        stricter && flow === "request",
-        `${where} has ${key} ${show(is) || "none"}, was ${show(was) || "none"}`,
-        name,
-      );
+      say(stricter && job.flow === "request", ` has ${key} ${show(is)}, was ${show(was)}`, (part) => part[key]);
     }
-
-    const descend = (was: unknown[], is: unknown[], step: string): void => {
-      if (was.length + is.length > 0)
-        this.#queue.push({ before: was.map(asSchema), after: is.map(asSchema), where: where + step, flow });
-    };
     if (after.type === "array") {
-      descend(valuesOf(before, "items"), valuesOf(after, "items"), "[]");
+      this.#descend(job, valuesOf(before, "items"), valuesOf(after, "items"), "[]");
       const [was = [], is = []] = [before, after].map((each) => listOf(valuesOf(each, "prefixItems")[0]));
       for (let place = 0; place < Math.max(was.length, is.length); place++) {
-        descend(was.slice(place, place + 1), is.slice(place, place + 1), `[${place}]`);
+        this.#descend(job, was.slice(place, place + 1), is.slice(place, place + 1), `[${place}]`);
       }
     }
-    if (after.type !== "object" && after.type !== "any") return;
+    if (after.type === "object" || after.type === "any") this.#compareFields(before, after, job, say);
+  }
 
-    const [extraBefore, extraAfter] = [
-      valuesOf(before, "additionalProperties"),
-      valuesOf(after, "additionalProperties"),
-    ];
-    const closed = extraAfter.includes(false);
-    if (extraBefore.includes(false) === closed) descend(extraBefore, extraAfter, ".*");
-    else
-      this.#say(
-        closed && flow === "request",
-        `${where} ${closed ? "no longer allows" : "now allows"} other fields`,
-        name,
-      );
+  #compareFields(before: Alternative, after: Alternative, job: Job, say: Say): void {
+    const isInput = job.flow === "request";
+    const [wasExtra, isExtra] = [valuesOf(before, "additionalProperties"), valuesOf(after, "additionalProperties")];
+    const closed = isExtra.includes(false);
+    const extra = (part: SchemaObject): unknown => part.additionalProperties;
+    if (wasExtra.includes(false) === closed) this.#descend(job, wasExtra, isExtra, ".*");
+    else say(closed && isInput, ` ${closed ? "no longer allows" : "now allows"} other fields`, extra);
 
     const [had, has] = [propertiesOf(before), propertiesOf(after)];
-    const [needed, needs] = [before, after].map((each) => new Set(valuesOf(each, "required").flatMap(stringsOf)));
-    for (const field of new Set([...had.keys(), ...has.keys(), ...(needed ?? []), ...(needs ?? [])])) {
-      const say = (breaking: boolean, text: string): void => this.#say(breaking, `${where}.${field} ${text}`, name);
+    const [needed, needs] = [requiredOf(before), requiredOf(after)];
+    for (const field of new Set([...had.keys(), ...has.keys(), ...needed, ...needs])) {
       const [was, is] = [had.get(field), has.get(field)];
-      const [wasRequired, isRequired] = [needed?.has(field), needs?.has(field) ?? false];
-      if (was && !is) say(flow !== "request" || closed, "was removed");
-      else if (is && !was)
-        say(flow === "request" && isRequired && !wasRequired, isRequired ? "was added, and is required" : "was added");
-      else if (wasRequired !== isRequired)
-        say(isRequired === (flow === "request"), `is now ${isRequired ? "required" : "optional"}`);
-      if (was && is)
-        this.#queue.push({
-          before: was,
-          after: is,
-          where: `${where}.${field}`,
-          flow: flow === "error" && field !== "code" ? "response" : flow,
-        });
+      const [wasRequired, isRequired] = [needed.has(field), needs.has(field)];
+      const declares = ({ properties }: SchemaObject): boolean =>
+        isRecord(properties) && own(properties, field) !== undefined;
+      const requires = ({ required }: SchemaObject): boolean => Array.isArray(required) && required.includes(field);
+      const added = `.${field} was added${isRequired ? ", and is required" : ""}`;
+      if (was && !is) say(!isInput || closed, `.${field} was removed`, declares);
+      else if (is && !was) say(isInput && isRequired && !wasRequired, added, declares);
+      else if (wasRequired !== isRequired) {
+        say(isRequired === isInput, `.${field} is now ${isRequired ? "required" : "optional"}`, requires);
+      }
+      const flow = job.flow === "error" && field !== "code" ? "response" : job.flow;
+      if (was && is) this.#descend({ ...job, flow }, was, is, `.${field}`);
     }
   }
 
-  #say(breaking: boolean, text: string, name: string | undefined): void {
-    this.report({ breaking, text: name === undefined ? text : `${text} (schema ${name})` });
+  #descend(job: Job, before: unknown[], after: unknown[], step: string): void {
+    if (before.length + after.length === 0) return;
+    this.#queue.push({ ...job, before: before.map(asSchema), after: after.map(asSchema), path: job.path + step });
   }
+}
+
+function valuesOf({ parts }: Alternative, key: string): unknown[] {
+  return parts.flatMap((part) => (key in part ? [part[key]] : []));
+}
+
+function requiredOf(alternative: Alternative): Set<string> {
+  return new Set(valuesOf(alternative, "required").flatMap(stringsOf));
+}
+
+function show(values: unknown[]): string {
+  return [...new Set(values.map((value) => JSON.stringify(value)))].sort().join(" and ") || "none";
 }
