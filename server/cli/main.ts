@@ -31,21 +31,6 @@ async function serveCommand(args: string[]): Promise<number> {
   return 0;
 }
 
-async function generateCommand(args: string[]): Promise<number> {
-  const { values } = parseFlags({
-    args,
-    options: {
-      spec: { type: "string", default: "openapi.yaml" },
-      out: { type: "string", default: "generated" },
-      check: { type: "boolean", default: false },
-      watch: { type: "boolean", default: false },
-    },
-  });
-  const { spec, out, check, watch } = values;
-  const { runGenerate } = await import("../../codegen/command.js");
-  return runGenerate([{ spec, out }], { check, watch });
-}
-
 async function configCommand(args: string[]): Promise<number> {
   const [file, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
   if (file === undefined || extra.length > 0) throw new UsageError("config takes exactly one file.");
@@ -63,7 +48,9 @@ async function run([command, ...args]: string[]): Promise<number> {
     case "serve":
       return serveCommand(args);
     case "generate":
-      return generateCommand(args);
+      return (await import("../../codegen/cli.js")).generateCommand(args, parseFlags);
+    case "diff":
+      return (await import("../../codegen/cli.js")).diffCommand(args, parseFlags);
     case "config":
       return configCommand(args);
     case "--version":

@@ -1,3 +1,5 @@
+import { GENERATOR_USAGE } from "../../codegen/usage.js";
+
 export const USAGE = `Usage:
   stepup-kit serve [options]      run the stub server
     --config FILE                 YAML or JSON; default: a demo configuration
@@ -10,11 +12,7 @@ export const USAGE = `Usage:
     --control-token TOKEN         the bearer token that /_stub/ requires
     --quiet                       log no requests
 
-  stepup-kit generate [options]   write types, an Express skeleton and a client from an OpenAPI file
-    --spec FILE                   default: openapi.yaml
-    --out DIR                     default: generated
-    --check                       write nothing, and fail if DIR is out of date
-    --watch                       generate again on each save
+${GENERATOR_USAGE}
 
   stepup-kit config FILE          check a configuration and print it resolved, as JSON
 
