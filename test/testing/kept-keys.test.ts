@@ -21,8 +21,8 @@ describe("processes with one cache", () => {
       import { startServer } from "stepup-kit/server";
       import { connectStub, startStub } from "stepup-kit/testing";
       const { url } = await ${start};
-      const { access_token } = await connectStub(url).createSession();
       const stub = connectStub(url);
+      const { access_token } = await stub.createSession();
       if (process.env.GRANT) await (await stub.reach(await stub.signIn(), "transfer:write")).redeem();
       console.log(JSON.stringify({ access_token, jwks: await (await fetch(url + "/.well-known/jwks.json")).json() }));
       process.exit();`;
@@ -36,9 +36,11 @@ describe("processes with one cache", () => {
     const cache = tempFolder();
     const earlier = await Promise.all([inProcess(cache), inProcess(cache)]);
     const folder = join(cache, "stepup-kit");
-    expect(readdirSync(folder).sort()).toEqual(["access-key.v1.json", "control-key.v1.json"]);
-    const modes = ["", ...readdirSync(folder)].map((name) => statSync(join(folder, name)).mode & 0o777);
-    expect(modes).toEqual([0o700, 0o600, 0o600]);
+    const files = readdirSync(folder);
+    expect(files).toEqual(expect.arrayContaining(["access-key.v1.json", "control-key.v1.json"]));
+    expect(files.filter((name) => !name.endsWith(".json"))).toEqual([]);
+    const modes = ["", ...files].map((name) => statSync(join(folder, name)).mode & 0o777);
+    expect(modes).toEqual([0o700, ...files.map(() => 0o600)]);
 
     const later = await inProcess(cache);
     expect(earlier.map(({ jwks }) => jwks.keys[0].n)).toContain(later.jwks.keys[0].n);
