@@ -1,9 +1,10 @@
 import { calculateJwkThumbprint, decodeJwt, decodeProtectedHeader } from "jose";
 import * as oauth from "oauth4webapi";
 import { createClient } from "stepup-kit/client";
-import { expect, it, vi } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { signRaw } from "../support/actor.js";
 import { firstKey, openWorld } from "../support/world.js";
+import { refusal, type Scene, signedIn } from "./service.js";
 
 it("the client's proofs pass oauth4webapi's verifier", async () => {
   const { stub, backend } = await openWorld();
@@ -64,4 +65,50 @@ it("the client makes a key that cannot be exported, and a new proof for each att
   const [, first, second] = proofs;
   expect(decodeJwt(second).jti).not.toBe(decodeJwt(first).jti);
   expect(Object.keys(decodeProtectedHeader(second).jwk).sort()).toEqual(["crv", "kty", "x", "y"]);
+});
+
+describe("a nonce", () => {
+  const demand = (status: number, nonce: string) => refusal(status, "use_dpop_nonce", { "DPoP-Nonce": nonce });
+
+  it.each<[string, (scene: Scene) => Promise<unknown>]>([
+    ["/stepup/continue", ({ challenge }) => challenge.submit("yes")],
+    ["/stepup/continue", ({ challenge }) => challenge.usePasskey()],
+    ["/otp/check", ({ challenge }) => challenge.checkOtp("1")],
+    ["/stepup/request", ({ client }) => client.stepUp("pay")],
+    ["/refresh", ({ client }) => client.refresh()],
+  ])("demanded on %s is sent on the retry, whatever the status (%#)", async (path, call) => {
+    for (const status of [400, 401, 428]) {
+      const scene = await signedIn();
+      scene.service.next(path, demand(status, "n1"));
+      await call(scene);
+      expect(scene.service.calls.map(({ proof }) => proof.nonce)).toEqual([undefined, "n1"]);
+    }
+  });
+
+  it("stays off a step's proof, which has the challenge token's jti, until a step demands one", async () => {
+    const { service, client, challenge } = await signedIn();
+    service.next("/refresh", demand(400, "n1"));
+    await client.refresh();
+    await client.refresh();
+    service.next("/stepup/continue", demand(400, "n2"));
+    await challenge.submit("yes");
+    await challenge.checkOtp("1");
+    expect(service.calls.slice(2).map(({ proof }) => [proof.nonce, proof.jti])).toEqual([
+      ["n1", expect.any(String)],
+      [undefined, "jti-kyc"],
+      ["n2", "jti-kyc"],
+      ["n2", "jti-completed"],
+    ]);
+  });
+
+  it.each([
+    ["is demanded but not given", refusal(400, "use_dpop_nonce")],
+    ["comes with another refusal", refusal(400, "bad_request", { "DPoP-Nonce": "n1" })],
+    ["is demanded in a success, which may have spent the token", demand(200, "n1")],
+  ])("that %s causes no retry", async (_, reply) => {
+    const { service, challenge } = await signedIn();
+    service.next("/stepup/continue", reply);
+    await expect(challenge.submit("yes")).rejects.toThrow();
+    expect(service.calls).toHaveLength(1);
+  });
 });

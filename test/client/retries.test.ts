@@ -1,11 +1,12 @@
 import { EventEmitter, once } from "node:events";
 import { decodeJwt } from "jose";
 import { type ClientOptions, createClient, UnexpectedResponseError } from "stepup-kit/client";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { ADA, BOB } from "../support/actor.js";
 import { serve } from "../support/net.js";
 import { run } from "../support/process.js";
 import { openWorld, type WorldOptions } from "../support/world.js";
+import { LOGIN, refusal, signedIn } from "./service.js";
 
 /** A signed-in client that knows nothing of the stub's clock, and the calls that it makes from then on. */
 async function watched(options: Partial<ClientOptions> = {}, worldOptions?: WorldOptions) {
@@ -115,12 +116,13 @@ describe("a change of session", () => {
   });
 
   it("happens in the order of the calls, though they overlap", async () => {
-    const { stub, client } = await watched();
-    await stub.reset();
-    await stub.planFailure({ operation: "revokeSession", delay_ms: 200 });
-    await Promise.all([client.signOut(), client.signIn(asBob)]);
-    expect(decodeJwt(await client.refresh()).sub).toBe(BOB.id);
-    await Promise.all([client.signIn(asBob), client.signOut()]);
+    const { service, client } = await signedIn();
+    const held = service.hold("/revoke");
+    const both = Promise.all([client.signOut(), client.signIn({ ...LOGIN, identifier: "bob" })]);
+    (await held)(refusal(401, "unauthorized"));
+    await both;
+    expect(decodeJwt(await client.refresh()).sub).toBe("bob");
+    await Promise.all([client.signIn(LOGIN), client.signOut()]);
     await expect(client.accessToken()).rejects.toMatchObject({ code: "unauthorized" });
   });
 });
@@ -144,33 +146,32 @@ describe("the refresh token", () => {
     ]);
   });
 
-  it("is not lost when the caller aborts a refresh under way", async () => {
-    const { stub, client, sent } = await watched();
-    await stub.planFailure({ operation: "refreshSession", delay_ms: 300 });
+  it.each(["refresh", "redeem"])("is not lost when the caller aborts a %s under way", async (name) => {
+    const { service, client, challenge } = await signedIn();
+    const held = service.hold("/refresh");
     const abort = new AbortController();
-    const refresh = client.refresh({ signal: abort.signal });
-    await vi.waitUntil(() => sent.length > 0, { interval: 1, timeout: 10_000 });
+    const call = name === "refresh" ? client.refresh(abort) : challenge.redeem(abort);
+    const answer = await held;
     abort.abort(new Error("left the page"));
-    await expect(refresh).rejects.toThrow("left the page");
-    await client.refresh();
-    await client.refresh();
-    expect((await stub.readJournal({ operation: "refreshSession" })).every(({ status }) => status === 200)).toBe(true);
+    await expect(call).rejects.toThrow("left the page");
+    answer();
+    await client.signOut();
+    expect(service.last("/revoke").headers["x-refresh-token"]).toBe("refresh-2");
   });
 });
 
 describe("a failure outside the contract", () => {
-  it("an abort stops a call under way, and one that came first sends nothing", async () => {
-    const { stub, client, sent } = await watched();
-    await expect(client.stepUp("transfer:write", { signal: AbortSignal.abort() })).rejects.toMatchObject({
-      name: "AbortError",
-    });
-    expect(sent).toEqual([]);
-    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 600_000 });
+  it("an abort closes the connection of a call under way", async () => {
     const abort = new AbortController();
-    const call = client.stepUp("transfer:write", { signal: abort.signal });
-    await vi.waitUntil(async () => (await stub.listFailures()).length === 0, 10_000);
-    abort.abort();
+    const seen = new EventEmitter();
+    const baseUrl = await serve((req) => {
+      req.socket.on("close", () => seen.emit("closed"));
+      abort.abort();
+    });
+    const closed = once(seen, "closed");
+    const call = createClient({ baseUrl, timeoutMs: Number.POSITIVE_INFINITY }).stepUp("pay", { signal: abort.signal });
     await expect(call).rejects.toMatchObject({ name: "AbortError" });
+    await closed;
   });
 
   it.each([
@@ -190,17 +191,19 @@ describe("a failure outside the contract", () => {
   it("a time-out closes the connection, even after a garbage collection", async () => {
     const script = `
       import { createServer } from "node:http";
-      import { createClient } from "./client/index.ts";
+      import { createClient } from "stepup-kit/client";
+      let timeOut;
+      const later = setTimeout;
+      globalThis.setTimeout = (act, ms, ...rest) => (ms === 1234 ? (timeOut = act) : later(act, ms, ...rest));
       const server = createServer((req) => {
         gc();
         req.socket.on("close", () => process.exit(7));
+        timeOut();
       }).listen(0, "127.0.0.1", () => {
-        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 2000 });
+        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 1234 });
         client.signIn({ identifier: "a", password: "b" }).catch(() => {});
       });`;
-    expect(
-      (await run(process.execPath, ["--expose-gc", "--import", "tsx", "--input-type=module", "--eval", script])).code,
-    ).toBe(7);
+    expect((await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", script])).code).toBe(7);
   });
 
   it("a body that never ends is a time-out", async () => {
