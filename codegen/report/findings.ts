@@ -1,0 +1,73 @@
+import type { Origin } from "./origins.js";
+
+/** One line of a change report, and one item of `diff --json`. */
+export interface Change {
+  breaking: boolean;
+  text: string;
+  /** The operation that the text begins with. */
+  operation?: string;
+  /** The named schemas that have this change. */
+  schemas?: string[];
+}
+
+/** Who writes the value. A client is broken by less room in what it sends, and by more in what it gets. */
+export type Flow = "request" | "response" | "error";
+
+/** Where an operation has a schema. */
+export interface Use {
+  operation: string;
+  /** Such as `response 200 body`. */
+  part: string;
+  flow: Flow;
+}
+
+/** A difference between two schemas, as seen from one use of them. */
+export interface Finding {
+  use: Use;
+  /** From the use down to the value, such as `.items[]`. */
+  path: string;
+  /** The property that it concerns, if any, and what happened: `.name was removed`. */
+  what: string;
+  breaking: boolean;
+  /** Empty if no named schema was edited: the schema is the operation's own, or one took another's place. */
+  origins: Origin[];
+}
+
+export function grouped<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Says each change once: at a use that it breaks if there is one, and else at the first. */
+export function changesOf(findings: readonly Finding[]): Change[] {
+  const sightings = grouped(findings, ({ use, path, what, origins }) =>
+    origins.length > 0
+      ? `${origins.map(({ location }) => location)} ${what}`
+      : `${use.operation} ${use.part}${path}${what}`,
+  );
+  const edits = [...sightings.values()].flatMap((same) => same.find(({ breaking }) => breaking) ?? same.slice(0, 1));
+
+  // Errors come as a family of schemas that change together, and a shared parameter or response as copies.
+  const alike = grouped(edits, ({ use, path, what, breaking, origins }) => {
+    const family =
+      origins.length === 0 ? use.part : use.flow === "error" ? "" : origins.map(({ location }) => location);
+    return `${breaking} ${family} ${path}${what}`;
+  });
+  return [...alike.values()].flatMap(([first, ...others]) => (first ? [changeOf(first, others)] : []));
+}
+
+function changeOf(first: Finding, others: Finding[]): Change {
+  const { use, path, what, breaking } = first;
+  const schemas = [...new Set([first, ...others].flatMap(({ origins }) => origins.map(({ name }) => name)))];
+  const text = `${use.operation}: ${use.part}${path}${what}`;
+  if (schemas.length > 0) {
+    const label = `schema${schemas.length > 1 ? "s" : ""} ${schemas.join(", ")}`;
+    return { breaking, text: `${text} (${label})`, operation: use.operation, schemas };
+  }
+  const also = others.map((other) => other.use.operation).join(", ");
+  return { breaking, text: also ? `${text} (also in ${also})` : text, operation: use.operation };
+}
