@@ -3,7 +3,7 @@ info:
   title: Step-up authentication
   version: 0.1.0
   description: >-
-    The part of Prelude's frontend API that a step-up needs, from sign-in to the grant, as stepup-kit
+    Prelude's frontend API for login, step-up and the user's own account, as stepup-kit
     serves it. Unofficial, and not affiliated with Prelude. docs/protocol.md tells which facts Prelude
     documents, which were seen in its SDKs and which are our choice.
 servers:
@@ -31,6 +31,56 @@ paths:
             application/json:
               schema: { $ref: "#/components/schemas/LoginChallenge" }
         "400": { $ref: "#/components/responses/BadRequest" }
+        "401":
+          description: The address or the password is not acceptable.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/UnauthorizedError"
+                  - $ref: "#/components/schemas/PasswordNotSetError"
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/login/passkey/begin:
+    post:
+      operationId: passkeyLoginBegin
+      summary: Get the options for signing in with a passkey
+      responses:
+        "200":
+          description: The options for `navigator.credentials.get`. They name no credential.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/PasskeyLoginBeginResponse" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "422":
+          description: Login by passkey is off.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PasskeyNotConfiguredError"
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/login/passkey/finish:
+    post:
+      operationId: passkeyLoginFinish
+      summary: Check a passkey's assertion
+      description: >-
+        The assertion's `userHandle` names the user. Whatever is wrong with the token or the assertion, the
+        answer is `unauthorized`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/PasskeyLoginFinishRequest" }
+      responses:
+        "200":
+          description: The assertion verifies. `loginFinalize` turns the token into a session.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/LoginChallenge" }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "429": { $ref: "#/components/responses/RateLimited" }
         "500": { $ref: "#/components/responses/Internal" }
@@ -40,14 +90,18 @@ paths:
       operationId: loginFinalize
       summary: Start a session
       description: >-
-        Spends the login's challenge token and binds the proof's key to the new session.
+        Spends the login's challenge token and binds the proof's key to the new session, and the device
+        proof's key if there is one. The session of a refresh token sent along ends; an unknown one is ignored.
       security:
+        - { dpopProof: [], refreshTokenHeader: [] }
         - { dpopProof: [] }
+      parameters:
+        - $ref: "#/components/parameters/DeviceProof"
       requestBody:
         required: true
         content:
           application/json:
-            schema: { $ref: "#/components/schemas/LoginChallenge" }
+            schema: { $ref: "#/components/schemas/LoginFinalizeRequest" }
       responses:
         "200": { $ref: "#/components/responses/SessionTokens" }
         "400":
@@ -62,6 +116,7 @@ paths:
                   - $ref: "#/components/schemas/ExpiredChallengeTokenError"
                   - $ref: "#/components/schemas/InvalidChallengeTokenError"
                   - $ref: "#/components/schemas/UseDPoPNonceError"
+                  - $ref: "#/components/schemas/InvalidDeviceProofError"
         "401":
           description: The proof is not acceptable.
           content:
@@ -187,6 +242,8 @@ paths:
         spends both, and a refusal neither. The proof's `jti` should be the challenge token's.
       security:
         - { accessTokenAuth: [], dpopProof: [] }
+      parameters:
+        - $ref: "#/components/parameters/DeviceProof"
       requestBody:
         required: true
         content:
@@ -208,6 +265,7 @@ paths:
                   - $ref: "#/components/schemas/StepNotCompletedError"
                   - $ref: "#/components/schemas/StepBypassedError"
                   - $ref: "#/components/schemas/PasskeyStepUnavailableError"
+                  - $ref: "#/components/schemas/InvalidDeviceProofError"
         "401": { $ref: "#/components/responses/UnauthorizedOrBadProof" }
         "404": { $ref: "#/components/responses/StepNotFound" }
         "409": { $ref: "#/components/responses/StepConflict" }
@@ -218,12 +276,16 @@ paths:
   /v1/session/otp:
     post:
       operationId: otpSend
-      summary: Send the code of a verify_sms or verify_email step
+      summary: Send the code of a login, or of a verify_sms or verify_email step
+      description: With a `challenge_token` the call is for a step, whatever else it has.
       requestBody:
         required: true
         content:
           application/json:
-            schema: { $ref: "#/components/schemas/OtpSendRequest" }
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/OtpSendRequest"
+                - $ref: "#/components/schemas/OtpLoginRequest"
       responses:
         "204":
           description: A code is on its way. The ticket in the header is also set as a cookie.
@@ -247,7 +309,14 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/StepNotFound" }
         "409": { $ref: "#/components/responses/TokenReused" }
-        "422": { $ref: "#/components/responses/NotConfigured" }
+        "422":
+          description: Step-up, or this way to log in, is not set up.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/StepUpNotConfiguredError"
+                  - $ref: "#/components/schemas/NoLoginConfigError"
         "429": { $ref: "#/components/responses/RateLimited" }
         "500": { $ref: "#/components/responses/Internal" }
 
@@ -269,17 +338,25 @@ paths:
   /v1/session/otp/check:
     post:
       operationId: otpCheck
-      summary: Pass a step with its code
+      summary: Check the code of a login or a step
       description: >-
-        The proof's `jti` should be the challenge token's.
+        With a `challenge_token` the call passes a step. It then needs a proof, whose `jti` should be that
+        token's. Without one it ends a login: a proof is optional, and the answer's token is for `loginFinalize`.
       security:
         - { otpTicketHeader: [], dpopProof: [] }
         - { otpTicketCookie: [], dpopProof: [] }
+        - { otpTicketHeader: [] }
+        - { otpTicketCookie: [] }
+      parameters:
+        - $ref: "#/components/parameters/DeviceProof"
       requestBody:
         required: true
         content:
           application/json:
-            schema: { $ref: "#/components/schemas/OtpCheckRequest" }
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/OtpCheckRequest"
+                - $ref: "#/components/schemas/OtpLoginCheckRequest"
       responses:
         "200": { $ref: "#/components/responses/StepPassed" }
         "400":
@@ -294,6 +371,7 @@ paths:
                   - $ref: "#/components/schemas/TokenMismatchError"
                   - $ref: "#/components/schemas/StepNotCompletedError"
                   - $ref: "#/components/schemas/StepBypassedError"
+                  - $ref: "#/components/schemas/InvalidDeviceProofError"
         "401":
           description: The ticket, the proof or the code is not acceptable.
           content:
@@ -338,7 +416,8 @@ paths:
       operationId: passkeyRegisterFinish
       summary: Store a new passkey
       description: >-
-        The access token needs the scope `prld:passkey:write`, which a success spends.
+        The access token needs the scope `prld:passkey:write`, from a `session-bound` or `profile-bound` grant,
+        which a success spends.
       security:
         - { accessTokenAuth: [] }
       requestBody:
@@ -362,6 +441,162 @@ paths:
                   - $ref: "#/components/schemas/PasskeyRegistrationFailedError"
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/InsufficientScope" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/me/passkeys:
+    get:
+      operationId: listPasskeys
+      summary: List the user's passkeys
+      security:
+        - { accessTokenAuth: [] }
+      responses:
+        "200":
+          description: The passkeys, oldest first.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/PasskeyList" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/me/passkeys/{id}:
+    parameters:
+      - { name: id, in: path, required: true, description: The passkey's `credential_id`., schema: { type: string } }
+    patch:
+      operationId: renamePasskey
+      summary: Set or clear a passkey's nickname
+      description: The access token needs the scope `prld:passkey:write`, and keeps it.
+      security:
+        - { accessTokenAuth: [] }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/PasskeyRenameRequest" }
+      responses:
+        "204":
+          description: The nickname is stored.
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/InsufficientScope" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+    delete:
+      operationId: deletePasskey
+      summary: Delete a passkey
+      description: The access token needs the scope `prld:passkey:write`, and keeps it.
+      security:
+        - { accessTokenAuth: [] }
+      responses:
+        "204":
+          description: The user has no passkey with this id, whether or not there was one.
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/InsufficientScope" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/me/password/reset:
+    post:
+      operationId: changePassword
+      summary: Set the user's password
+      description: The access token needs the scope `prld:pwd:write`. A success spends it, and a refusal does not.
+      security:
+        - { accessTokenAuth: [] }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/PasswordChangeRequest" }
+      responses:
+        "204":
+          description: The password is stored.
+        "400":
+          description: The request or the password is not acceptable.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/BadRequestError"
+                  - $ref: "#/components/schemas/InvalidPasswordError"
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/InsufficientScope" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/password/compliancy:
+    get:
+      operationId: getPasswordCompliancy
+      summary: Get the rules for a new password
+      responses:
+        "200":
+          description: The rules.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/PasswordCompliancy" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/me/list:
+    get:
+      operationId: listSessions
+      summary: List the user's open sessions
+      security:
+        - { accessTokenAuth: [] }
+      parameters:
+        - name: limit
+          in: query
+          description: How many at most. 10 when absent.
+          schema: { type: integer, minimum: 1, maximum: 100 }
+        - name: offset
+          in: query
+          description: How many to skip. None when absent.
+          schema: { type: integer, minimum: 0 }
+      responses:
+        "200":
+          description: One page of them, newest first.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/SessionList" }
+        "400":
+          description: The request is not acceptable.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/BadRequestError"
+                  - $ref: "#/components/schemas/InvalidPaginationLimitError"
+                  - $ref: "#/components/schemas/InvalidPaginationOffsetError"
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "429": { $ref: "#/components/responses/RateLimited" }
+        "500": { $ref: "#/components/responses/Internal" }
+
+  /v1/session/me/revoke:
+    post:
+      operationId: revokeSessions
+      summary: End some of the user's sessions, or all
+      security:
+        - { accessTokenAuth: [] }
+      parameters:
+        - name: target
+          in: query
+          required: true
+          description: "`mine` is the access token's session, and `others` is every session but that."
+          schema: { type: string, enum: [all, others, mine, session] }
+        - name: session_id
+          in: query
+          description: Required with the target `session`, and refused with any other.
+          schema: { type: string }
+      responses:
+        "204":
+          description: Those sessions have ended, and their tokens with them.
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/RateLimited" }
         "500": { $ref: "#/components/responses/Internal" }
 
   /.well-known/jwks.json:
@@ -413,6 +648,16 @@ components:
       name: __Host-verification-login_APP_ID
       description: On the wire, the app's id stands in place of `APP_ID`.
 
+  parameters:
+    DeviceProof:
+      name: Prelude-Device-Proof
+      in: header
+      description: >-
+        An ES256 JWT signed by the device's key, with `typ: device-proof+jwt` and that key as `jwk` in its
+        header. Its claims are `htm`, `htu`, `cth` (the base64url SHA-256 of the body's challenge token) and
+        `jkt` (the thumbprint of the DPoP proof's key). A session that began with one needs one for each step.
+      schema: { type: string }
+
   headers:
     DPoPNonce:
       description: The value for the `nonce` claim of the next proof.
@@ -433,7 +678,7 @@ components:
         application/json:
           schema: { $ref: "#/components/schemas/AccessTokenResponse" }
     StepPassed:
-      description: The step is passed.
+      description: The step is passed, or the login's code is right.
       content:
         application/json:
           schema: { $ref: "#/components/schemas/StepUpContinueResponse" }
@@ -468,6 +713,12 @@ components:
         application/json:
           schema:
             $ref: "#/components/schemas/InsufficientScopeError"
+    NotFound:
+      description: The user has nothing with this id.
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/NotFoundError"
     StepNotFound:
       description: The evidence is for no step of this challenge.
       content:
@@ -523,6 +774,14 @@ components:
       required: [challenge_token]
       properties:
         challenge_token: { type: string, description: A single-use token whose `grant_mode` is `session-start`. }
+    LoginFinalizeRequest:
+      type: object
+      required: [challenge_token]
+      properties:
+        challenge_token: { type: string, description: "What a login by password, code or passkey gave." }
+        code_verifier:
+          type: string
+          description: RFC 7636. Required exactly when the token has the claim `pkce_challenge`.
     RefreshRequest:
       type: object
       properties:
@@ -543,8 +802,8 @@ components:
           type: object
           # The limits are not schema rules, because breaking one gives `invalid_metadata`, not `bad_request`.
           description: >-
-            Up to 5 strings for the hook and the challenge token. A key has up to 12 characters and a
-            value up to 32, but `identifier` up to 320.
+            Up to 5 strings for the hook and the challenge token. A key has up to 12 of the characters that a
+            scope may have. A value has up to 32, but the `identifier` of a register scope up to 320.
           additionalProperties: true
     StepUpDecision:
       type: object
@@ -592,10 +851,74 @@ components:
       properties:
         code: { type: string }
         challenge_token: { type: string }
+    OtpLoginRequest:
+      type: object
+      required: [identifier]
+      properties:
+        identifier: { $ref: "#/components/schemas/Identifier" }
+        code_challenge:
+          type: string
+          pattern: "^[A-Za-z0-9_-]{43}$"
+          description: The base64url SHA-256 of the `code_verifier` that `loginFinalize` will get.
+        login_config_id: { type: string, description: The app's default configuration when absent. }
+        challenge_token: { type: string, description: Absent in a login. }
+    OtpLoginCheckRequest:
+      type: object
+      required: [code]
+      properties:
+        code: { type: string }
+        challenge_token: { type: string, description: Absent in a login. }
+    Identifier:
+      type: object
+      required: [type, value]
+      properties:
+        type: { type: string, enum: [email_address, phone_number] }
+        value: { type: string, description: "An email address in any letter case, or a number in E.164 form." }
+
+    PasswordChangeRequest:
+      type: object
+      required: [password]
+      properties:
+        password: { type: string }
+    PasswordCompliancy:
+      type: object
+      description: Every figure counts code points, and all but `max_length` are the least allowed.
+      required: [min_length, max_length, uppercase, lowercase, numbers, symbols]
+      properties:
+        min_length: { type: integer }
+        max_length: { type: integer, description: 0 for no limit. }
+        uppercase: { type: integer, description: Unicode's category Lu. }
+        lowercase: { type: integer, description: Ll. }
+        numbers: { type: integer, description: Nd. }
+        symbols: { type: integer, description: Anything else. }
+
+    SessionList:
+      type: object
+      required: [sessions, total, limit, offset]
+      properties:
+        sessions:
+          type: array
+          items: { $ref: "#/components/schemas/SessionSummary" }
+        total: { type: integer, description: On all pages together. }
+        limit: { type: integer }
+        offset: { type: integer }
+    SessionSummary:
+      type: object
+      description: What is not known of the device or the country is the empty string.
+      required: [id, device_model, device_type, os_version, country_code, created_at, last_seen_at, expires_at]
+      properties:
+        id: { type: string, description: The `sid` of its access tokens. }
+        device_model: { type: string }
+        device_type: { type: string, enum: [desktop, mobile, tablet, unknown] }
+        os_version: { type: string }
+        country_code: { type: string }
+        created_at: { type: string, format: date-time }
+        last_seen_at: { type: string, format: date-time }
+        expires_at: { type: string, format: date-time }
 
     PublicKeyCredentialRequestOptions:
       type: object
-      description: WebAuthn's request options as JSON. Sent exactly when the step reached is `verify_passkey`.
+      description: WebAuthn's request options as JSON. A step-up has them exactly when it reaches `verify_passkey`.
       required: [challenge]
       properties:
         challenge: { $ref: "#/components/schemas/Base64Url" }
@@ -640,6 +963,7 @@ components:
           type: object
           properties:
             residentKey: { $ref: "#/components/schemas/Requirement" }
+            requireResidentKey: { type: boolean }
             userVerification: { $ref: "#/components/schemas/Requirement" }
         attestation: { type: string, enum: [none, indirect, direct, enterprise] }
     CredentialDescriptor:
@@ -694,6 +1018,7 @@ components:
       properties:
         public_key: { $ref: "#/components/schemas/PublicKeyCredentialCreationOptions" }
         registration_token: { type: string }
+        expires_at: { type: integer, description: When the token ends. Unix seconds. }
     PasskeyFinishRequest:
       type: object
       required: [registration_token, attestation]
@@ -704,14 +1029,47 @@ components:
       type: object
       required: [credential]
       properties:
-        credential:
-          type: object
-          required: [credential_id]
-          properties:
-            credential_id: { type: string }
-            nickname: { type: string }
-            transports: { type: array, items: { type: string } }
+        credential: { $ref: "#/components/schemas/PasskeyCredential" }
         already_registered: { type: boolean }
+    PasskeyCredential:
+      type: object
+      required: [credential_id]
+      properties:
+        credential_id: { type: string }
+        nickname: { type: string }
+        transports: { type: array, items: { type: string } }
+        backup_state: { type: boolean, description: Whether its authenticator last said that it is backed up. }
+        created_at: { type: integer, description: Unix seconds. }
+        last_used_at: { type: integer, description: Unix seconds. The same as `created_at` until it is used. }
+    PasskeySummary:
+      allOf:
+        - $ref: "#/components/schemas/PasskeyCredential"
+      required: [backup_state, created_at, last_used_at]
+    PasskeyList:
+      type: object
+      required: [credentials]
+      properties:
+        credentials:
+          type: array
+          items: { $ref: "#/components/schemas/PasskeySummary" }
+    PasskeyRenameRequest:
+      type: object
+      required: [nickname]
+      properties:
+        nickname: { type: string, description: The empty string clears it. }
+    PasskeyLoginBeginResponse:
+      type: object
+      required: [public_key, login_token]
+      properties:
+        public_key: { $ref: "#/components/schemas/PublicKeyCredentialRequestOptions" }
+        login_token: { type: string }
+        expires_at: { type: integer, description: When the token ends. Unix seconds. }
+    PasskeyLoginFinishRequest:
+      type: object
+      required: [login_token, assertion]
+      properties:
+        login_token: { type: string }
+        assertion: { $ref: "#/components/schemas/PasskeyAssertion" }
 
     KeySet:
       type: object
@@ -748,7 +1106,7 @@ components:
         type: { type: string, enum: [bad_request] }
     InvalidChallengeTokenError:
       type: object
-      description: The challenge token is malformed, forged or of another kind.
+      description: The challenge token is malformed, forged or of another kind, or `code_verifier` does not fit it.
       required: [code, type]
       properties:
         code: { type: string, enum: [invalid_challenge_token] }
@@ -783,7 +1141,7 @@ components:
         type: { type: string, enum: [bad_request] }
     InvalidMetadataError:
       type: object
-      description: "`metadata` has too many entries, or one that is too long or not a string."
+      description: "`metadata` has too many entries, a key that is not allowed, or a value that is too long or no string."
       required: [code, type]
       properties:
         code: { type: string, enum: [invalid_metadata] }
@@ -816,12 +1174,47 @@ components:
       properties:
         code: { type: string, enum: [passkey_registration_failed] }
         type: { type: string, enum: [bad_request] }
+    InvalidDeviceProofError:
+      type: object
+      description: The device proof is missing, malformed, or made for another request or by another key.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [invalid_device_proof] }
+        type: { type: string, enum: [bad_request] }
+    InvalidPasswordError:
+      type: object
+      description: The new password breaks the app's rules.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [invalid_password] }
+        type: { type: string, enum: [bad_request] }
+    InvalidPaginationLimitError:
+      type: object
+      description: "`limit` is not a whole number in its range."
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [invalid_pagination_limit] }
+        type: { type: string, enum: [bad_request] }
+    InvalidPaginationOffsetError:
+      type: object
+      description: "`offset` is not a whole number in its range."
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [invalid_pagination_offset] }
+        type: { type: string, enum: [bad_request] }
     UnauthorizedError:
       type: object
       description: A credential is missing, wrong or expired, or its session has ended.
       required: [code, type]
       properties:
         code: { type: string, enum: [unauthorized] }
+        type: { type: string, enum: [unauthorized] }
+    PasswordNotSetError:
+      type: object
+      description: The user has no password, and has to log in another way.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [password_not_set] }
         type: { type: string, enum: [unauthorized] }
     InvalidDPoPProofError:
       type: object
@@ -853,11 +1246,18 @@ components:
         type: { type: string, enum: [forbidden] }
     InsufficientScopeError:
       type: object
-      description: The access token lacks the scope that the operation needs.
+      description: The access token lacks the scope that the operation needs, or its grant is spent.
       required: [code, type]
       properties:
         code: { type: string, enum: [insufficient_scope] }
         type: { type: string, enum: [forbidden] }
+    NotFoundError:
+      type: object
+      description: The user has no such passkey or session.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [not_found] }
+        type: { type: string, enum: [not_found] }
     StepNotFoundError:
       type: object
       description: The challenge has no such step.
@@ -885,6 +1285,20 @@ components:
       required: [code, type]
       properties:
         code: { type: string, enum: [not_configured] }
+        type: { type: string, enum: [unprocessable_entity] }
+    NoLoginConfigError:
+      type: object
+      description: No configuration for login by code fits the request.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [no_login_config] }
+        type: { type: string, enum: [unprocessable_entity] }
+    PasskeyNotConfiguredError:
+      type: object
+      description: The app does not allow login by passkey.
+      required: [code, type]
+      properties:
+        code: { type: string, enum: [passkey_not_configured] }
         type: { type: string, enum: [unprocessable_entity] }
     RateLimitedError:
       type: object

@@ -35,6 +35,150 @@ export const contract: Contract = {
         {
           status: "401",
           content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                oneOf: [
+                  { $ref: "#/components/schemas/UnauthorizedError" },
+                  { $ref: "#/components/schemas/PasswordNotSetError" },
+                ],
+              },
+            },
+          ],
+          codes: ["unauthorized", "password_not_set"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        password_not_set: { status: 401, type: "unauthorized" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "passkeyLoginBegin",
+      method: "POST",
+      path: "/v1/session/login/passkey/begin",
+      security: [],
+      parameters: [],
+      responses: [
+        {
+          status: "200",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: { $ref: "#/components/schemas/PasskeyLoginBeginResponse" },
+            },
+          ],
+        },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "422",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: { $ref: "#/components/schemas/PasskeyNotConfiguredError" },
+            },
+          ],
+          codes: ["passkey_not_configured"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        passkey_not_configured: { status: 422, type: "unprocessable_entity" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "passkeyLoginFinish",
+      method: "POST",
+      path: "/v1/session/login/passkey/finish",
+      security: [],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: { $ref: "#/components/schemas/PasskeyLoginFinishRequest" },
+          },
+        ],
+      },
+      responses: [
+        {
+          status: "200",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/LoginChallenge" } },
+          ],
+        },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
             { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
           ],
           codes: ["unauthorized"],
@@ -74,11 +218,26 @@ export const contract: Contract = {
       id: "loginFinalize",
       method: "POST",
       path: "/v1/session/login/finalize",
-      security: [[{ scheme: "dpopProof", scopes: [] }]],
-      parameters: [],
+      security: [
+        [{ scheme: "dpopProof", scopes: [] }, { scheme: "refreshTokenHeader", scopes: [] }],
+        [{ scheme: "dpopProof", scopes: [] }],
+      ],
+      parameters: [
+        {
+          name: "Prelude-Device-Proof",
+          in: "header",
+          style: "simple",
+          explode: false,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       body: {
         required: true,
-        content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/LoginChallenge" } }],
+        content: [
+          { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/LoginFinalizeRequest" } },
+        ],
       },
       responses: [
         {
@@ -128,6 +287,7 @@ export const contract: Contract = {
                   { $ref: "#/components/schemas/ExpiredChallengeTokenError" },
                   { $ref: "#/components/schemas/InvalidChallengeTokenError" },
                   { $ref: "#/components/schemas/UseDPoPNonceError" },
+                  { $ref: "#/components/schemas/InvalidDeviceProofError" },
                 ],
               },
             },
@@ -143,7 +303,13 @@ export const contract: Contract = {
               schema: { type: "string" },
             },
           ],
-          codes: ["bad_request", "expired_challenge_token", "invalid_challenge_token", "use_dpop_nonce"],
+          codes: [
+            "bad_request",
+            "expired_challenge_token",
+            "invalid_challenge_token",
+            "use_dpop_nonce",
+            "invalid_device_proof",
+          ],
         },
         {
           status: "401",
@@ -170,6 +336,7 @@ export const contract: Contract = {
         expired_challenge_token: { status: 400, type: "bad_request" },
         invalid_challenge_token: { status: 400, type: "bad_request" },
         use_dpop_nonce: { status: 400, type: "bad_request" },
+        invalid_device_proof: { status: 400, type: "bad_request" },
         invalid_dpop_proof: { status: 401, type: "unauthorized" },
         token_reused: { status: 409, type: "conflict" },
         internal: { status: 500, type: "internal" },
@@ -508,7 +675,17 @@ export const contract: Contract = {
       method: "POST",
       path: "/v1/session/stepup/continue",
       security: [[{ scheme: "accessTokenAuth", scopes: [] }, { scheme: "dpopProof", scopes: [] }]],
-      parameters: [],
+      parameters: [
+        {
+          name: "Prelude-Device-Proof",
+          in: "header",
+          style: "simple",
+          explode: false,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       body: {
         required: true,
         content: [
@@ -538,6 +715,7 @@ export const contract: Contract = {
                   { $ref: "#/components/schemas/StepNotCompletedError" },
                   { $ref: "#/components/schemas/StepBypassedError" },
                   { $ref: "#/components/schemas/PasskeyStepUnavailableError" },
+                  { $ref: "#/components/schemas/InvalidDeviceProofError" },
                 ],
               },
             },
@@ -551,6 +729,7 @@ export const contract: Contract = {
             "step_not_completed",
             "step_bypassed",
             "passkey_step_unavailable",
+            "invalid_device_proof",
           ],
         },
         {
@@ -636,6 +815,7 @@ export const contract: Contract = {
         step_not_completed: { status: 400, type: "bad_request" },
         step_bypassed: { status: 400, type: "bad_request" },
         passkey_step_unavailable: { status: 400, type: "bad_request" },
+        invalid_device_proof: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         invalid_dpop_proof: { status: 401, type: "unauthorized" },
         step_not_found: { status: 404, type: "not_found" },
@@ -654,7 +834,18 @@ export const contract: Contract = {
       parameters: [],
       body: {
         required: true,
-        content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/OtpSendRequest" } }],
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              anyOf: [
+                { $ref: "#/components/schemas/OtpSendRequest" },
+                { $ref: "#/components/schemas/OtpLoginRequest" },
+              ],
+            },
+          },
+        ],
       },
       responses: [
         {
@@ -726,10 +917,15 @@ export const contract: Contract = {
             {
               type: "application/json",
               kind: "json",
-              schema: { $ref: "#/components/schemas/StepUpNotConfiguredError" },
+              schema: {
+                oneOf: [
+                  { $ref: "#/components/schemas/StepUpNotConfiguredError" },
+                  { $ref: "#/components/schemas/NoLoginConfigError" },
+                ],
+              },
             },
           ],
-          codes: ["not_configured"],
+          codes: ["not_configured", "no_login_config"],
         },
         {
           status: "429",
@@ -766,6 +962,7 @@ export const contract: Contract = {
         step_not_found: { status: 404, type: "not_found" },
         token_reused: { status: 409, type: "conflict" },
         not_configured: { status: 422, type: "unprocessable_entity" },
+        no_login_config: { status: 422, type: "unprocessable_entity" },
         rate_limited: { status: 429, type: "rate_limited" },
         internal: { status: 500, type: "internal" },
       },
@@ -830,11 +1027,34 @@ export const contract: Contract = {
       security: [
         [{ scheme: "otpTicketHeader", scopes: [] }, { scheme: "dpopProof", scopes: [] }],
         [{ scheme: "otpTicketCookie", scopes: [] }, { scheme: "dpopProof", scopes: [] }],
+        [{ scheme: "otpTicketHeader", scopes: [] }],
+        [{ scheme: "otpTicketCookie", scopes: [] }],
       ],
-      parameters: [],
+      parameters: [
+        {
+          name: "Prelude-Device-Proof",
+          in: "header",
+          style: "simple",
+          explode: false,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
       body: {
         required: true,
-        content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/OtpCheckRequest" } }],
+        content: [
+          {
+            type: "application/json",
+            kind: "json",
+            schema: {
+              anyOf: [
+                { $ref: "#/components/schemas/OtpCheckRequest" },
+                { $ref: "#/components/schemas/OtpLoginCheckRequest" },
+              ],
+            },
+          },
+        ],
       },
       responses: [
         {
@@ -857,6 +1077,7 @@ export const contract: Contract = {
                   { $ref: "#/components/schemas/TokenMismatchError" },
                   { $ref: "#/components/schemas/StepNotCompletedError" },
                   { $ref: "#/components/schemas/StepBypassedError" },
+                  { $ref: "#/components/schemas/InvalidDeviceProofError" },
                 ],
               },
             },
@@ -868,6 +1089,7 @@ export const contract: Contract = {
             "token_mismatch",
             "step_not_completed",
             "step_bypassed",
+            "invalid_device_proof",
           ],
         },
         {
@@ -952,6 +1174,7 @@ export const contract: Contract = {
         token_mismatch: { status: 400, type: "bad_request" },
         step_not_completed: { status: 400, type: "bad_request" },
         step_bypassed: { status: 400, type: "bad_request" },
+        invalid_device_proof: { status: 400, type: "bad_request" },
         unauthorized: { status: 401, type: "unauthorized" },
         invalid_dpop_proof: { status: 401, type: "unauthorized" },
         bad_check_code: { status: 401, type: "unauthorized" },
@@ -1080,6 +1303,508 @@ export const contract: Contract = {
       },
     },
     {
+      id: "listPasskeys",
+      method: "GET",
+      path: "/v1/session/me/passkeys",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [],
+      responses: [
+        {
+          status: "200",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/PasskeyList" } }],
+        },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "renamePasskey",
+      method: "PATCH",
+      path: "/v1/session/me/passkeys/{id}",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [
+        {
+          name: "id",
+          in: "path",
+          style: "simple",
+          explode: false,
+          shape: "scalar",
+          required: true,
+          schema: { type: "string" },
+        },
+      ],
+      body: {
+        required: true,
+        content: [
+          { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/PasskeyRenameRequest" } },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InsufficientScopeError" } },
+          ],
+          codes: ["insufficient_scope"],
+        },
+        {
+          status: "404",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/NotFoundError" } }],
+          codes: ["not_found"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        insufficient_scope: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "deletePasskey",
+      method: "DELETE",
+      path: "/v1/session/me/passkeys/{id}",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [
+        {
+          name: "id",
+          in: "path",
+          style: "simple",
+          explode: false,
+          shape: "scalar",
+          required: true,
+          schema: { type: "string" },
+        },
+      ],
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InsufficientScopeError" } },
+          ],
+          codes: ["insufficient_scope"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        insufficient_scope: { status: 403, type: "forbidden" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "changePassword",
+      method: "POST",
+      path: "/v1/session/me/password/reset",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [],
+      body: {
+        required: true,
+        content: [
+          { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/PasswordChangeRequest" } },
+        ],
+      },
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                oneOf: [
+                  { $ref: "#/components/schemas/BadRequestError" },
+                  { $ref: "#/components/schemas/InvalidPasswordError" },
+                ],
+              },
+            },
+          ],
+          codes: ["bad_request", "invalid_password"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InsufficientScopeError" } },
+          ],
+          codes: ["insufficient_scope"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        invalid_password: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        insufficient_scope: { status: 403, type: "forbidden" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "getPasswordCompliancy",
+      method: "GET",
+      path: "/v1/session/password/compliancy",
+      security: [],
+      parameters: [],
+      responses: [
+        {
+          status: "200",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/PasswordCompliancy" } },
+          ],
+        },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "listSessions",
+      method: "GET",
+      path: "/v1/session/me/list",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [
+        {
+          name: "limit",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "integer", minimum: 1, maximum: 100 },
+        },
+        {
+          name: "offset",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "integer", minimum: 0 },
+        },
+      ],
+      responses: [
+        {
+          status: "200",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/SessionList" } }],
+        },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                oneOf: [
+                  { $ref: "#/components/schemas/BadRequestError" },
+                  { $ref: "#/components/schemas/InvalidPaginationLimitError" },
+                  { $ref: "#/components/schemas/InvalidPaginationOffsetError" },
+                ],
+              },
+            },
+          ],
+          codes: ["bad_request", "invalid_pagination_limit", "invalid_pagination_offset"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        invalid_pagination_limit: { status: 400, type: "bad_request" },
+        invalid_pagination_offset: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
+      id: "revokeSessions",
+      method: "POST",
+      path: "/v1/session/me/revoke",
+      security: [[{ scheme: "accessTokenAuth", scopes: [] }]],
+      parameters: [
+        {
+          name: "target",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: true,
+          schema: { type: "string", enum: ["all", "others", "mine", "session"] },
+        },
+        {
+          name: "session_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+      ],
+      responses: [
+        { status: "204", content: [] },
+        {
+          status: "400",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/BadRequestError" } },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/UnauthorizedError" } },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "404",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/NotFoundError" } }],
+          codes: ["not_found"],
+        },
+        {
+          status: "429",
+          content: [
+            { type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/RateLimitedError" } },
+          ],
+          headers: [
+            {
+              name: "Retry-After",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string", pattern: "^[0-9]+$" },
+            },
+          ],
+          codes: ["rate_limited"],
+        },
+        {
+          status: "500",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/InternalError" } }],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        not_found: { status: 404, type: "not_found" },
+        rate_limited: { status: 429, type: "rate_limited" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
+    {
       id: "getJwks",
       method: "GET",
       path: "/.well-known/jwks.json",
@@ -1151,6 +1876,11 @@ export const contract: Contract = {
       required: ["challenge_token"],
       properties: { challenge_token: { type: "string" } },
     },
+    LoginFinalizeRequest: {
+      type: "object",
+      required: ["challenge_token"],
+      properties: { challenge_token: { type: "string" }, code_verifier: { type: "string" } },
+    },
     RefreshRequest: { type: "object", properties: { step_up_token: { type: "string" } } },
     AccessTokenResponse: {
       type: "object",
@@ -1212,6 +1942,72 @@ export const contract: Contract = {
       required: ["code", "challenge_token"],
       properties: { code: { type: "string" }, challenge_token: { type: "string" } },
     },
+    OtpLoginRequest: {
+      type: "object",
+      required: ["identifier"],
+      properties: {
+        identifier: { $ref: "#/components/schemas/Identifier" },
+        code_challenge: { type: "string", pattern: "^[A-Za-z0-9_-]{43}$" },
+        login_config_id: { type: "string" },
+        challenge_token: { type: "string" },
+      },
+    },
+    OtpLoginCheckRequest: {
+      type: "object",
+      required: ["code"],
+      properties: { code: { type: "string" }, challenge_token: { type: "string" } },
+    },
+    Identifier: {
+      type: "object",
+      required: ["type", "value"],
+      properties: { type: { type: "string", enum: ["email_address", "phone_number"] }, value: { type: "string" } },
+    },
+    PasswordChangeRequest: { type: "object", required: ["password"], properties: { password: { type: "string" } } },
+    PasswordCompliancy: {
+      type: "object",
+      required: ["min_length", "max_length", "uppercase", "lowercase", "numbers", "symbols"],
+      properties: {
+        min_length: { type: "integer" },
+        max_length: { type: "integer" },
+        uppercase: { type: "integer" },
+        lowercase: { type: "integer" },
+        numbers: { type: "integer" },
+        symbols: { type: "integer" },
+      },
+    },
+    SessionList: {
+      type: "object",
+      required: ["sessions", "total", "limit", "offset"],
+      properties: {
+        sessions: { type: "array", items: { $ref: "#/components/schemas/SessionSummary" } },
+        total: { type: "integer" },
+        limit: { type: "integer" },
+        offset: { type: "integer" },
+      },
+    },
+    SessionSummary: {
+      type: "object",
+      required: [
+        "id",
+        "device_model",
+        "device_type",
+        "os_version",
+        "country_code",
+        "created_at",
+        "last_seen_at",
+        "expires_at",
+      ],
+      properties: {
+        id: { type: "string" },
+        device_model: { type: "string" },
+        device_type: { type: "string", enum: ["desktop", "mobile", "tablet", "unknown"] },
+        os_version: { type: "string" },
+        country_code: { type: "string" },
+        created_at: { type: "string", format: "date-time" },
+        last_seen_at: { type: "string", format: "date-time" },
+        expires_at: { type: "string", format: "date-time" },
+      },
+    },
     PublicKeyCredentialRequestOptions: {
       type: "object",
       required: ["challenge"],
@@ -1252,6 +2048,7 @@ export const contract: Contract = {
           type: "object",
           properties: {
             residentKey: { $ref: "#/components/schemas/Requirement" },
+            requireResidentKey: { type: "boolean" },
             userVerification: { $ref: "#/components/schemas/Requirement" },
           },
         },
@@ -1320,6 +2117,7 @@ export const contract: Contract = {
       properties: {
         public_key: { $ref: "#/components/schemas/PublicKeyCredentialCreationOptions" },
         registration_token: { type: "string" },
+        expires_at: { type: "integer" },
       },
     },
     PasskeyFinishRequest: {
@@ -1334,17 +2132,45 @@ export const contract: Contract = {
       type: "object",
       required: ["credential"],
       properties: {
-        credential: {
-          type: "object",
-          required: ["credential_id"],
-          properties: {
-            credential_id: { type: "string" },
-            nickname: { type: "string" },
-            transports: { type: "array", items: { type: "string" } },
-          },
-        },
+        credential: { $ref: "#/components/schemas/PasskeyCredential" },
         already_registered: { type: "boolean" },
       },
+    },
+    PasskeyCredential: {
+      type: "object",
+      required: ["credential_id"],
+      properties: {
+        credential_id: { type: "string" },
+        nickname: { type: "string" },
+        transports: { type: "array", items: { type: "string" } },
+        backup_state: { type: "boolean" },
+        created_at: { type: "integer" },
+        last_used_at: { type: "integer" },
+      },
+    },
+    PasskeySummary: {
+      required: ["backup_state", "created_at", "last_used_at"],
+      allOf: [{ $ref: "#/components/schemas/PasskeyCredential" }],
+    },
+    PasskeyList: {
+      type: "object",
+      required: ["credentials"],
+      properties: { credentials: { type: "array", items: { $ref: "#/components/schemas/PasskeySummary" } } },
+    },
+    PasskeyRenameRequest: { type: "object", required: ["nickname"], properties: { nickname: { type: "string" } } },
+    PasskeyLoginBeginResponse: {
+      type: "object",
+      required: ["public_key", "login_token"],
+      properties: {
+        public_key: { $ref: "#/components/schemas/PublicKeyCredentialRequestOptions" },
+        login_token: { type: "string" },
+        expires_at: { type: "integer" },
+      },
+    },
+    PasskeyLoginFinishRequest: {
+      type: "object",
+      required: ["login_token", "assertion"],
+      properties: { login_token: { type: "string" }, assertion: { $ref: "#/components/schemas/PasskeyAssertion" } },
     },
     KeySet: {
       type: "object",
@@ -1462,11 +2288,51 @@ export const contract: Contract = {
         type: { type: "string", enum: ["bad_request"] },
       },
     },
+    InvalidDeviceProofError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["invalid_device_proof"] },
+        type: { type: "string", enum: ["bad_request"] },
+      },
+    },
+    InvalidPasswordError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["invalid_password"] },
+        type: { type: "string", enum: ["bad_request"] },
+      },
+    },
+    InvalidPaginationLimitError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["invalid_pagination_limit"] },
+        type: { type: "string", enum: ["bad_request"] },
+      },
+    },
+    InvalidPaginationOffsetError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["invalid_pagination_offset"] },
+        type: { type: "string", enum: ["bad_request"] },
+      },
+    },
     UnauthorizedError: {
       type: "object",
       required: ["code", "type"],
       properties: {
         code: { type: "string", enum: ["unauthorized"] },
+        type: { type: "string", enum: ["unauthorized"] },
+      },
+    },
+    PasswordNotSetError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["password_not_set"] },
         type: { type: "string", enum: ["unauthorized"] },
       },
     },
@@ -1510,6 +2376,11 @@ export const contract: Contract = {
         type: { type: "string", enum: ["forbidden"] },
       },
     },
+    NotFoundError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: { code: { type: "string", enum: ["not_found"] }, type: { type: "string", enum: ["not_found"] } },
+    },
     StepNotFoundError: {
       type: "object",
       required: ["code", "type"],
@@ -1533,6 +2404,22 @@ export const contract: Contract = {
       required: ["code", "type"],
       properties: {
         code: { type: "string", enum: ["not_configured"] },
+        type: { type: "string", enum: ["unprocessable_entity"] },
+      },
+    },
+    NoLoginConfigError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["no_login_config"] },
+        type: { type: "string", enum: ["unprocessable_entity"] },
+      },
+    },
+    PasskeyNotConfiguredError: {
+      type: "object",
+      required: ["code", "type"],
+      properties: {
+        code: { type: "string", enum: ["passkey_not_configured"] },
         type: { type: "string", enum: ["unprocessable_entity"] },
       },
     },

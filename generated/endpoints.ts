@@ -11,6 +11,35 @@ export const endpoints: Record<string, Endpoint> = {
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      {
+        status: "401",
+        content: [{ type: "application/json", kind: "json" }],
+        codes: ["unauthorized", "password_not_set"],
+      },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  passkeyLoginBegin: {
+    method: "POST",
+    path: "/v1/session/login/passkey/begin",
+    parameters: [],
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "422", content: [{ type: "application/json", kind: "json" }], codes: ["passkey_not_configured"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  passkeyLoginFinish: {
+    method: "POST",
+    path: "/v1/session/login/passkey/finish",
+    parameters: [],
+    body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
       { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
       { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
       { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
@@ -19,14 +48,22 @@ export const endpoints: Record<string, Endpoint> = {
   loginFinalize: {
     method: "POST",
     path: "/v1/session/login/finalize",
-    parameters: [],
+    parameters: [
+      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
+    ],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
         status: "400",
         content: [{ type: "application/json", kind: "json" }],
-        codes: ["bad_request", "expired_challenge_token", "invalid_challenge_token", "use_dpop_nonce"],
+        codes: [
+          "bad_request",
+          "expired_challenge_token",
+          "invalid_challenge_token",
+          "use_dpop_nonce",
+          "invalid_device_proof",
+        ],
       },
       { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["invalid_dpop_proof"] },
       { status: "409", content: [{ type: "application/json", kind: "json" }], codes: ["token_reused"] },
@@ -111,7 +148,9 @@ export const endpoints: Record<string, Endpoint> = {
   stepUpContinue: {
     method: "POST",
     path: "/v1/session/stepup/continue",
-    parameters: [],
+    parameters: [
+      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
+    ],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
@@ -127,6 +166,7 @@ export const endpoints: Record<string, Endpoint> = {
           "step_not_completed",
           "step_bypassed",
           "passkey_step_unavailable",
+          "invalid_device_proof",
         ],
       },
       {
@@ -167,7 +207,11 @@ export const endpoints: Record<string, Endpoint> = {
       { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
       { status: "404", content: [{ type: "application/json", kind: "json" }], codes: ["step_not_found"] },
       { status: "409", content: [{ type: "application/json", kind: "json" }], codes: ["token_reused"] },
-      { status: "422", content: [{ type: "application/json", kind: "json" }], codes: ["not_configured"] },
+      {
+        status: "422",
+        content: [{ type: "application/json", kind: "json" }],
+        codes: ["not_configured", "no_login_config"],
+      },
       { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
       { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
     ],
@@ -187,7 +231,9 @@ export const endpoints: Record<string, Endpoint> = {
   otpCheck: {
     method: "POST",
     path: "/v1/session/otp/check",
-    parameters: [],
+    parameters: [
+      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
+    ],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
@@ -201,6 +247,7 @@ export const endpoints: Record<string, Endpoint> = {
           "token_mismatch",
           "step_not_completed",
           "step_bypassed",
+          "invalid_device_proof",
         ],
       },
       {
@@ -246,6 +293,110 @@ export const endpoints: Record<string, Endpoint> = {
       },
       { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
       { status: "403", content: [{ type: "application/json", kind: "json" }], codes: ["insufficient_scope"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  listPasskeys: {
+    method: "GET",
+    path: "/v1/session/me/passkeys",
+    parameters: [],
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  renamePasskey: {
+    method: "PATCH",
+    path: "/v1/session/me/passkeys/{id}",
+    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar", required: true }],
+    body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    responses: [
+      { status: "204", content: [] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "403", content: [{ type: "application/json", kind: "json" }], codes: ["insufficient_scope"] },
+      { status: "404", content: [{ type: "application/json", kind: "json" }], codes: ["not_found"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  deletePasskey: {
+    method: "DELETE",
+    path: "/v1/session/me/passkeys/{id}",
+    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar", required: true }],
+    responses: [
+      { status: "204", content: [] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "403", content: [{ type: "application/json", kind: "json" }], codes: ["insufficient_scope"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  changePassword: {
+    method: "POST",
+    path: "/v1/session/me/password/reset",
+    parameters: [],
+    body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    responses: [
+      { status: "204", content: [] },
+      {
+        status: "400",
+        content: [{ type: "application/json", kind: "json" }],
+        codes: ["bad_request", "invalid_password"],
+      },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "403", content: [{ type: "application/json", kind: "json" }], codes: ["insufficient_scope"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  getPasswordCompliancy: {
+    method: "GET",
+    path: "/v1/session/password/compliancy",
+    parameters: [],
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  listSessions: {
+    method: "GET",
+    path: "/v1/session/me/list",
+    parameters: [
+      { name: "limit", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "offset", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+    ],
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      {
+        status: "400",
+        content: [{ type: "application/json", kind: "json" }],
+        codes: ["bad_request", "invalid_pagination_limit", "invalid_pagination_offset"],
+      },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
+  revokeSessions: {
+    method: "POST",
+    path: "/v1/session/me/revoke",
+    parameters: [
+      { name: "target", in: "query", style: "form", explode: true, shape: "scalar", required: true },
+      { name: "session_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+    ],
+    responses: [
+      { status: "204", content: [] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "404", content: [{ type: "application/json", kind: "json" }], codes: ["not_found"] },
+      { status: "429", content: [{ type: "application/json", kind: "json" }], codes: ["rate_limited"] },
       { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
     ],
   },

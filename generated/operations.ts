@@ -6,7 +6,13 @@ export const basePath = "";
 /** `security` lists alternatives, each with the schemes that must all be met. */
 export const operations = {
   loginWithPassword: { method: "POST", path: "/v1/session/login/email/password", security: [] },
-  loginFinalize: { method: "POST", path: "/v1/session/login/finalize", security: [["dpopProof"]] },
+  passkeyLoginBegin: { method: "POST", path: "/v1/session/login/passkey/begin", security: [] },
+  passkeyLoginFinish: { method: "POST", path: "/v1/session/login/passkey/finish", security: [] },
+  loginFinalize: {
+    method: "POST",
+    path: "/v1/session/login/finalize",
+    security: [["dpopProof", "refreshTokenHeader"], ["dpopProof"]],
+  },
   refreshSession: {
     method: "POST",
     path: "/v1/session/refresh",
@@ -28,7 +34,12 @@ export const operations = {
   otpCheck: {
     method: "POST",
     path: "/v1/session/otp/check",
-    security: [["otpTicketHeader", "dpopProof"], ["otpTicketCookie", "dpopProof"]],
+    security: [
+      ["otpTicketHeader", "dpopProof"],
+      ["otpTicketCookie", "dpopProof"],
+      ["otpTicketHeader"],
+      ["otpTicketCookie"],
+    ],
   },
   passkeyRegisterBegin: {
     method: "POST",
@@ -40,6 +51,13 @@ export const operations = {
     path: "/v1/session/me/passkeys/register/finish",
     security: [["accessTokenAuth"]],
   },
+  listPasskeys: { method: "GET", path: "/v1/session/me/passkeys", security: [["accessTokenAuth"]] },
+  renamePasskey: { method: "PATCH", path: "/v1/session/me/passkeys/{id}", security: [["accessTokenAuth"]] },
+  deletePasskey: { method: "DELETE", path: "/v1/session/me/passkeys/{id}", security: [["accessTokenAuth"]] },
+  changePassword: { method: "POST", path: "/v1/session/me/password/reset", security: [["accessTokenAuth"]] },
+  getPasswordCompliancy: { method: "GET", path: "/v1/session/password/compliancy", security: [] },
+  listSessions: { method: "GET", path: "/v1/session/me/list", security: [["accessTokenAuth"]] },
+  revokeSessions: { method: "POST", path: "/v1/session/me/revoke", security: [["accessTokenAuth"]] },
   getJwks: { method: "GET", path: "/.well-known/jwks.json", security: [] },
   getStepUpJwks: { method: "GET", path: "/.well-known/step-up-jwks.json", security: [] },
 } as const;

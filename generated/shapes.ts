@@ -19,7 +19,12 @@ export interface Shapes {
     response:
       | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"loginWithPassword", 200>> }
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"loginWithPassword", 400>> }
-      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"loginWithPassword", 401>> }
+      | {
+          status: 401;
+          code: "unauthorized" | "password_not_set";
+          headers: unknown;
+          content: Json<ResponseBody<"loginWithPassword", 401>>;
+        }
       | {
           status: 429;
           code: "rate_limited";
@@ -27,6 +32,47 @@ export interface Shapes {
           content: Json<ResponseBody<"loginWithPassword", 429>>;
         }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"loginWithPassword", 500>> };
+    always: never;
+    sometimes: never;
+  };
+  /** Get the options for signing in with a passkey */
+  passkeyLoginBegin: {
+    parameters: operations["passkeyLoginBegin"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"passkeyLoginBegin", 200>> }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"passkeyLoginBegin", 400>> }
+      | {
+          status: 422;
+          code: "passkey_not_configured";
+          headers: unknown;
+          content: Json<ResponseBody<"passkeyLoginBegin", 422>>;
+        }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"passkeyLoginBegin", 429, "Retry-After"> };
+          content: Json<ResponseBody<"passkeyLoginBegin", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"passkeyLoginBegin", 500>> };
+    always: never;
+    sometimes: never;
+  };
+  /** Check a passkey's assertion */
+  passkeyLoginFinish: {
+    parameters: operations["passkeyLoginFinish"]["parameters"];
+    request: Json<RequestBody<"passkeyLoginFinish">>;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"passkeyLoginFinish", 200>> }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"passkeyLoginFinish", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"passkeyLoginFinish", 401>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"passkeyLoginFinish", 429, "Retry-After"> };
+          content: Json<ResponseBody<"passkeyLoginFinish", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"passkeyLoginFinish", 500>> };
     always: never;
     sometimes: never;
   };
@@ -47,7 +93,12 @@ export interface Shapes {
         }
       | {
           status: 400;
-          code: "bad_request" | "expired_challenge_token" | "invalid_challenge_token" | "use_dpop_nonce";
+          code:
+            | "bad_request"
+            | "expired_challenge_token"
+            | "invalid_challenge_token"
+            | "use_dpop_nonce"
+            | "invalid_device_proof";
           headers: { "DPoP-Nonce"?: Header<"loginFinalize", 400, "DPoP-Nonce"> };
           content: Json<ResponseBody<"loginFinalize", 400>>;
         }
@@ -55,7 +106,7 @@ export interface Shapes {
       | { status: 409; code: "token_reused"; headers: unknown; content: Json<ResponseBody<"loginFinalize", 409>> }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"loginFinalize", 500>> };
     always: "dpopProof";
-    sometimes: never;
+    sometimes: "refreshTokenHeader";
   };
   /** Get a new access token */
   refreshSession: {
@@ -174,7 +225,8 @@ export interface Shapes {
             | "token_mismatch"
             | "step_not_completed"
             | "step_bypassed"
-            | "passkey_step_unavailable";
+            | "passkey_step_unavailable"
+            | "invalid_device_proof";
           headers: unknown;
           content: Json<ResponseBody<"stepUpContinue", 400>>;
         }
@@ -202,7 +254,7 @@ export interface Shapes {
     always: "accessTokenAuth" | "dpopProof";
     sometimes: never;
   };
-  /** Send the code of a verify_sms or verify_email step */
+  /** Send the code of a login, or of a verify_sms or verify_email step */
   otpSend: {
     parameters: operations["otpSend"]["parameters"];
     request: Json<RequestBody<"otpSend">>;
@@ -228,7 +280,12 @@ export interface Shapes {
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"otpSend", 401>> }
       | { status: 404; code: "step_not_found"; headers: unknown; content: Json<ResponseBody<"otpSend", 404>> }
       | { status: 409; code: "token_reused"; headers: unknown; content: Json<ResponseBody<"otpSend", 409>> }
-      | { status: 422; code: "not_configured"; headers: unknown; content: Json<ResponseBody<"otpSend", 422>> }
+      | {
+          status: 422;
+          code: "not_configured" | "no_login_config";
+          headers: unknown;
+          content: Json<ResponseBody<"otpSend", 422>>;
+        }
       | {
           status: 429;
           code: "rate_limited";
@@ -257,7 +314,7 @@ export interface Shapes {
     always: never;
     sometimes: "otpTicketHeader" | "otpTicketCookie";
   };
-  /** Pass a step with its code */
+  /** Check the code of a login or a step */
   otpCheck: {
     parameters: operations["otpCheck"]["parameters"];
     request: Json<RequestBody<"otpCheck">>;
@@ -271,7 +328,8 @@ export interface Shapes {
             | "invalid_challenge_token"
             | "token_mismatch"
             | "step_not_completed"
-            | "step_bypassed";
+            | "step_bypassed"
+            | "invalid_device_proof";
           headers: unknown;
           content: Json<ResponseBody<"otpCheck", 400>>;
         }
@@ -296,8 +354,8 @@ export interface Shapes {
           content: Json<ResponseBody<"otpCheck", 429>>;
         }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"otpCheck", 500>> };
-    always: "dpopProof";
-    sometimes: "otpTicketHeader" | "otpTicketCookie";
+    always: never;
+    sometimes: "otpTicketHeader" | "dpopProof" | "otpTicketCookie";
   };
   /** Get the options for creating a passkey */
   passkeyRegisterBegin: {
@@ -347,6 +405,156 @@ export interface Shapes {
           content: Json<ResponseBody<"passkeyRegisterFinish", 403>>;
         }
       | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"passkeyRegisterFinish", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** List the user's passkeys */
+  listPasskeys: {
+    parameters: operations["listPasskeys"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"listPasskeys", 200>> }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"listPasskeys", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"listPasskeys", 401>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"listPasskeys", 429, "Retry-After"> };
+          content: Json<ResponseBody<"listPasskeys", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"listPasskeys", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** Set or clear a passkey's nickname */
+  renamePasskey: {
+    parameters: operations["renamePasskey"]["parameters"];
+    request: Json<RequestBody<"renamePasskey">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"renamePasskey", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"renamePasskey", 401>> }
+      | { status: 403; code: "insufficient_scope"; headers: unknown; content: Json<ResponseBody<"renamePasskey", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"renamePasskey", 404>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"renamePasskey", 429, "Retry-After"> };
+          content: Json<ResponseBody<"renamePasskey", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"renamePasskey", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** Delete a passkey */
+  deletePasskey: {
+    parameters: operations["deletePasskey"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"deletePasskey", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"deletePasskey", 401>> }
+      | { status: 403; code: "insufficient_scope"; headers: unknown; content: Json<ResponseBody<"deletePasskey", 403>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"deletePasskey", 429, "Retry-After"> };
+          content: Json<ResponseBody<"deletePasskey", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"deletePasskey", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** Set the user's password */
+  changePassword: {
+    parameters: operations["changePassword"]["parameters"];
+    request: Json<RequestBody<"changePassword">>;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | {
+          status: 400;
+          code: "bad_request" | "invalid_password";
+          headers: unknown;
+          content: Json<ResponseBody<"changePassword", 400>>;
+        }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"changePassword", 401>> }
+      | {
+          status: 403;
+          code: "insufficient_scope";
+          headers: unknown;
+          content: Json<ResponseBody<"changePassword", 403>>;
+        }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"changePassword", 429, "Retry-After"> };
+          content: Json<ResponseBody<"changePassword", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"changePassword", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** Get the rules for a new password */
+  getPasswordCompliancy: {
+    parameters: operations["getPasswordCompliancy"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"getPasswordCompliancy", 200>> }
+      | {
+          status: 400;
+          code: "bad_request";
+          headers: unknown;
+          content: Json<ResponseBody<"getPasswordCompliancy", 400>>;
+        }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"getPasswordCompliancy", 429, "Retry-After"> };
+          content: Json<ResponseBody<"getPasswordCompliancy", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"getPasswordCompliancy", 500>> };
+    always: never;
+    sometimes: never;
+  };
+  /** List the user's open sessions */
+  listSessions: {
+    parameters: operations["listSessions"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"listSessions", 200>> }
+      | {
+          status: 400;
+          code: "bad_request" | "invalid_pagination_limit" | "invalid_pagination_offset";
+          headers: unknown;
+          content: Json<ResponseBody<"listSessions", 400>>;
+        }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"listSessions", 401>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"listSessions", 429, "Retry-After"> };
+          content: Json<ResponseBody<"listSessions", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"listSessions", 500>> };
+    always: "accessTokenAuth";
+    sometimes: never;
+  };
+  /** End some of the user's sessions, or all */
+  revokeSessions: {
+    parameters: operations["revokeSessions"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"revokeSessions", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"revokeSessions", 401>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"revokeSessions", 404>> }
+      | {
+          status: 429;
+          code: "rate_limited";
+          headers: { "Retry-After"?: Header<"revokeSessions", 429, "Retry-After"> };
+          content: Json<ResponseBody<"revokeSessions", 429>>;
+        }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"revokeSessions", 500>> };
     always: "accessTokenAuth";
     sometimes: never;
   };

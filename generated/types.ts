@@ -18,6 +18,44 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/session/login/passkey/begin": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get the options for signing in with a passkey */
+        post: operations["passkeyLoginBegin"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/login/passkey/finish": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Check a passkey's assertion
+         * @description The assertion's `userHandle` names the user. Whatever is wrong with the token or the assertion,
+         * the answer is `unauthorized`.
+         */
+        post: operations["passkeyLoginFinish"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/session/login/finalize": {
         parameters: {
             query?: never;
@@ -29,7 +67,8 @@ export interface paths {
         put?: never;
         /**
          * Start a session
-         * @description Spends the login's challenge token and binds the proof's key to the new session.
+         * @description Spends the login's challenge token and binds the proof's key to the new session, and the device
+         * proof's key if there is one. The session of a refresh token sent along ends; an unknown one is ignored.
          */
         post: operations["loginFinalize"];
         delete?: never;
@@ -127,7 +166,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Send the code of a verify_sms or verify_email step */
+        /**
+         * Send the code of a login, or of a verify_sms or verify_email step
+         * @description With a `challenge_token` the call is for a step, whatever else it has.
+         */
         post: operations["otpSend"];
         delete?: never;
         options?: never;
@@ -162,8 +204,10 @@ export interface paths {
         get?: never;
         put?: never;
         /**
-         * Pass a step with its code
-         * @description The proof's `jti` should be the challenge token's.
+         * Check the code of a login or a step
+         * @description With a `challenge_token` the call passes a step. It then needs a proof, whose `jti` should be
+         * that token's. Without one it ends a login: a proof is optional, and the answer's token is for
+         * `loginFinalize`.
          */
         post: operations["otpCheck"];
         delete?: never;
@@ -203,9 +247,122 @@ export interface paths {
         put?: never;
         /**
          * Store a new passkey
-         * @description The access token needs the scope `prld:passkey:write`, which a success spends.
+         * @description The access token needs the scope `prld:passkey:write`, from a `session-bound` or `profile-bound`
+         * grant, which a success spends.
          */
         post: operations["passkeyRegisterFinish"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/me/passkeys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the user's passkeys */
+        get: operations["listPasskeys"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/me/passkeys/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Delete a passkey
+         * @description The access token needs the scope `prld:passkey:write`, and keeps it.
+         */
+        delete: operations["deletePasskey"];
+        options?: never;
+        head?: never;
+        /**
+         * Set or clear a passkey's nickname
+         * @description The access token needs the scope `prld:passkey:write`, and keeps it.
+         */
+        patch: operations["renamePasskey"];
+        trace?: never;
+    };
+    "/v1/session/me/password/reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Set the user's password
+         * @description The access token needs the scope `prld:pwd:write`. A success spends it, and a refusal does not.
+         */
+        post: operations["changePassword"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/password/compliancy": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the rules for a new password */
+        get: operations["getPasswordCompliancy"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/me/list": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the user's open sessions */
+        get: operations["listSessions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/session/me/revoke": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** End some of the user's sessions, or all */
+        post: operations["revokeSessions"];
         delete?: never;
         options?: never;
         head?: never;
@@ -259,6 +416,12 @@ export interface components {
             /** @description A single-use token whose `grant_mode` is `session-start`. */
             challenge_token: string;
         };
+        LoginFinalizeRequest: {
+            /** @description What a login by password, code or passkey gave. */
+            challenge_token: string;
+            /** @description RFC 7636. Required exactly when the token has the claim `pkce_challenge`. */
+            code_verifier?: string;
+        };
         RefreshRequest: {
             /** @description A challenge token whose `current_step` is `completed`. */
             step_up_token?: string;
@@ -271,8 +434,8 @@ export interface components {
         StepUpRequestBody: {
             scope: string;
             /**
-             * @description Up to 5 strings for the hook and the challenge token. A key has up to 12 characters and a
-             * value up to 32, but `identifier` up to 320.
+             * @description Up to 5 strings for the hook and the challenge token. A key has up to 12 of the characters
+             * that a scope may have. A value has up to 32, but the `identifier` of a register scope up to 320.
              */
             metadata?: {
                 [key: string]: unknown;
@@ -313,7 +476,69 @@ export interface components {
             code: string;
             challenge_token: string;
         };
-        /** @description WebAuthn's request options as JSON. Sent exactly when the step reached is `verify_passkey`. */
+        OtpLoginRequest: {
+            identifier: components["schemas"]["Identifier"];
+            /** @description The base64url SHA-256 of the `code_verifier` that `loginFinalize` will get. */
+            code_challenge?: string;
+            /** @description The app's default configuration when absent. */
+            login_config_id?: string;
+            /** @description Absent in a login. */
+            challenge_token?: string;
+        };
+        OtpLoginCheckRequest: {
+            code: string;
+            /** @description Absent in a login. */
+            challenge_token?: string;
+        };
+        Identifier: {
+            /** @enum {string} */
+            type: "email_address" | "phone_number";
+            /** @description An email address in any letter case, or a number in E.164 form. */
+            value: string;
+        };
+        PasswordChangeRequest: {
+            password: string;
+        };
+        /** @description Every figure counts code points, and all but `max_length` are the least allowed. */
+        PasswordCompliancy: {
+            min_length: number;
+            /** @description 0 for no limit. */
+            max_length: number;
+            /** @description Unicode's category Lu. */
+            uppercase: number;
+            /** @description Ll. */
+            lowercase: number;
+            /** @description Nd. */
+            numbers: number;
+            /** @description Anything else. */
+            symbols: number;
+        };
+        SessionList: {
+            sessions: components["schemas"]["SessionSummary"][];
+            /** @description On all pages together. */
+            total: number;
+            limit: number;
+            offset: number;
+        };
+        /** @description What is not known of the device or the country is the empty string. */
+        SessionSummary: {
+            /** @description The `sid` of its access tokens. */
+            id: string;
+            device_model: string;
+            /** @enum {string} */
+            device_type: "desktop" | "mobile" | "tablet" | "unknown";
+            os_version: string;
+            country_code: string;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            last_seen_at: string;
+            /** Format: date-time */
+            expires_at: string;
+        };
+        /**
+         * @description WebAuthn's request options as JSON. A step-up has them exactly when it reaches `verify_passkey`.
+         */
         PublicKeyCredentialRequestOptions: {
             challenge: components["schemas"]["Base64Url"];
             /** @description Milliseconds. */
@@ -344,6 +569,7 @@ export interface components {
             excludeCredentials?: components["schemas"]["CredentialDescriptor"][];
             authenticatorSelection?: {
                 residentKey?: components["schemas"]["Requirement"];
+                requireResidentKey?: boolean;
                 userVerification?: components["schemas"]["Requirement"];
             };
             /** @enum {string} */
@@ -391,18 +617,52 @@ export interface components {
         PasskeyBeginResponse: {
             public_key: components["schemas"]["PublicKeyCredentialCreationOptions"];
             registration_token: string;
+            /** @description When the token ends. Unix seconds. */
+            expires_at?: number;
         };
         PasskeyFinishRequest: {
             registration_token: string;
             attestation: components["schemas"]["PasskeyAttestation"];
         };
         PasskeyFinishResponse: {
-            credential: {
-                credential_id: string;
-                nickname?: string;
-                transports?: string[];
-            };
+            credential: components["schemas"]["PasskeyCredential"];
             already_registered?: boolean;
+        };
+        PasskeyCredential: {
+            credential_id: string;
+            nickname?: string;
+            transports?: string[];
+            /** @description Whether its authenticator last said that it is backed up. */
+            backup_state?: boolean;
+            /** @description Unix seconds. */
+            created_at?: number;
+            /** @description Unix seconds. The same as `created_at` until it is used. */
+            last_used_at?: number;
+        };
+        PasskeySummary: {
+            /** @description Whether its authenticator last said that it is backed up. */
+            backup_state: boolean;
+            /** @description Unix seconds. */
+            created_at: number;
+            /** @description Unix seconds. The same as `created_at` until it is used. */
+            last_used_at: number;
+        } & components["schemas"]["PasskeyCredential"];
+        PasskeyList: {
+            credentials: components["schemas"]["PasskeySummary"][];
+        };
+        PasskeyRenameRequest: {
+            /** @description The empty string clears it. */
+            nickname: string;
+        };
+        PasskeyLoginBeginResponse: {
+            public_key: components["schemas"]["PublicKeyCredentialRequestOptions"];
+            login_token: string;
+            /** @description When the token ends. Unix seconds. */
+            expires_at?: number;
+        };
+        PasskeyLoginFinishRequest: {
+            login_token: string;
+            assertion: components["schemas"]["PasskeyAssertion"];
         };
         KeySet: {
             keys: {
@@ -430,7 +690,9 @@ export interface components {
             /** @enum {string} */
             type: "bad_request";
         };
-        /** @description The challenge token is malformed, forged or of another kind. */
+        /**
+         * @description The challenge token is malformed, forged or of another kind, or `code_verifier` does not fit it.
+         */
         InvalidChallengeTokenError: {
             /** @enum {string} */
             code: "invalid_challenge_token";
@@ -465,7 +727,10 @@ export interface components {
             /** @enum {string} */
             type: "bad_request";
         };
-        /** @description `metadata` has too many entries, or one that is too long or not a string. */
+        /**
+         * @description `metadata` has too many entries, a key that is not allowed, or a value that is too long or no
+         * string.
+         */
         InvalidMetadataError: {
             /** @enum {string} */
             code: "invalid_metadata";
@@ -500,10 +765,45 @@ export interface components {
             /** @enum {string} */
             type: "bad_request";
         };
+        /** @description The device proof is missing, malformed, or made for another request or by another key. */
+        InvalidDeviceProofError: {
+            /** @enum {string} */
+            code: "invalid_device_proof";
+            /** @enum {string} */
+            type: "bad_request";
+        };
+        /** @description The new password breaks the app's rules. */
+        InvalidPasswordError: {
+            /** @enum {string} */
+            code: "invalid_password";
+            /** @enum {string} */
+            type: "bad_request";
+        };
+        /** @description `limit` is not a whole number in its range. */
+        InvalidPaginationLimitError: {
+            /** @enum {string} */
+            code: "invalid_pagination_limit";
+            /** @enum {string} */
+            type: "bad_request";
+        };
+        /** @description `offset` is not a whole number in its range. */
+        InvalidPaginationOffsetError: {
+            /** @enum {string} */
+            code: "invalid_pagination_offset";
+            /** @enum {string} */
+            type: "bad_request";
+        };
         /** @description A credential is missing, wrong or expired, or its session has ended. */
         UnauthorizedError: {
             /** @enum {string} */
             code: "unauthorized";
+            /** @enum {string} */
+            type: "unauthorized";
+        };
+        /** @description The user has no password, and has to log in another way. */
+        PasswordNotSetError: {
+            /** @enum {string} */
+            code: "password_not_set";
             /** @enum {string} */
             type: "unauthorized";
         };
@@ -535,12 +835,19 @@ export interface components {
             /** @enum {string} */
             type: "forbidden";
         };
-        /** @description The access token lacks the scope that the operation needs. */
+        /** @description The access token lacks the scope that the operation needs, or its grant is spent. */
         InsufficientScopeError: {
             /** @enum {string} */
             code: "insufficient_scope";
             /** @enum {string} */
             type: "forbidden";
+        };
+        /** @description The user has no such passkey or session. */
+        NotFoundError: {
+            /** @enum {string} */
+            code: "not_found";
+            /** @enum {string} */
+            type: "not_found";
         };
         /** @description The challenge has no such step. */
         StepNotFoundError: {
@@ -567,6 +874,20 @@ export interface components {
         StepUpNotConfiguredError: {
             /** @enum {string} */
             code: "not_configured";
+            /** @enum {string} */
+            type: "unprocessable_entity";
+        };
+        /** @description No configuration for login by code fits the request. */
+        NoLoginConfigError: {
+            /** @enum {string} */
+            code: "no_login_config";
+            /** @enum {string} */
+            type: "unprocessable_entity";
+        };
+        /** @description The app does not allow login by passkey. */
+        PasskeyNotConfiguredError: {
+            /** @enum {string} */
+            code: "passkey_not_configured";
             /** @enum {string} */
             type: "unprocessable_entity";
         };
@@ -624,6 +945,128 @@ export interface operations {
                     "application/json": components["schemas"]["BadRequestError"];
                 };
             };
+            /** @description The address or the password is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json":
+                      | components["schemas"]["UnauthorizedError"]
+                      | components["schemas"]["PasswordNotSetError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    passkeyLoginBegin: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The options for `navigator.credentials.get`. They name no credential. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PasskeyLoginBeginResponse"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description Login by passkey is off. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PasskeyNotConfiguredError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    passkeyLoginFinish: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PasskeyLoginFinishRequest"];
+            };
+        };
+        responses: {
+            /** @description The assertion verifies. `loginFinalize` turns the token into a session. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LoginChallenge"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
             /** @description The credential is not acceptable. */
             401: {
                 headers: {
@@ -658,13 +1101,21 @@ export interface operations {
     loginFinalize: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /**
+                 * @description An ES256 JWT signed by the device's key, with `typ: device-proof+jwt` and that key as
+                 * `jwk` in its header. Its claims are `htm`, `htu`, `cth` (the base64url SHA-256 of the body's
+                 * challenge token) and `jkt` (the thumbprint of the DPoP proof's key). A session that began with one
+                 * needs one for each step.
+                 */
+                "Prelude-Device-Proof"?: string;
+            };
             path?: never;
             cookie?: never;
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["LoginChallenge"];
+                "application/json": components["schemas"]["LoginFinalizeRequest"];
             };
         };
         responses: {
@@ -693,7 +1144,8 @@ export interface operations {
                       | components["schemas"]["BadRequestError"]
                       | components["schemas"]["ExpiredChallengeTokenError"]
                       | components["schemas"]["InvalidChallengeTokenError"]
-                      | components["schemas"]["UseDPoPNonceError"];
+                      | components["schemas"]["UseDPoPNonceError"]
+                      | components["schemas"]["InvalidDeviceProofError"];
                 };
             };
             /** @description The proof is not acceptable. */
@@ -949,7 +1401,15 @@ export interface operations {
     stepUpContinue: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /**
+                 * @description An ES256 JWT signed by the device's key, with `typ: device-proof+jwt` and that key as
+                 * `jwk` in its header. Its claims are `htm`, `htu`, `cth` (the base64url SHA-256 of the body's
+                 * challenge token) and `jkt` (the thumbprint of the DPoP proof's key). A session that began with one
+                 * needs one for each step.
+                 */
+                "Prelude-Device-Proof"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -959,7 +1419,7 @@ export interface operations {
             };
         };
         responses: {
-            /** @description The step is passed. */
+            /** @description The step is passed, or the login's code is right. */
             200: {
                 headers: {
                     [name: string]: unknown;
@@ -982,7 +1442,8 @@ export interface operations {
                       | components["schemas"]["TokenMismatchError"]
                       | components["schemas"]["StepNotCompletedError"]
                       | components["schemas"]["StepBypassedError"]
-                      | components["schemas"]["PasskeyStepUnavailableError"];
+                      | components["schemas"]["PasskeyStepUnavailableError"]
+                      | components["schemas"]["InvalidDeviceProofError"];
                 };
             };
             /** @description The token or the proof is not acceptable. */
@@ -1056,7 +1517,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["OtpSendRequest"];
+                "application/json": components["schemas"]["OtpSendRequest"] | components["schemas"]["OtpLoginRequest"];
             };
         };
         responses: {
@@ -1111,13 +1572,15 @@ export interface operations {
                     "application/json": components["schemas"]["TokenReusedError"];
                 };
             };
-            /** @description Step-up is not set up. */
+            /** @description Step-up, or this way to log in, is not set up. */
             422: {
                 headers: {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["StepUpNotConfiguredError"];
+                    "application/json":
+                      | components["schemas"]["StepUpNotConfiguredError"]
+                      | components["schemas"]["NoLoginConfigError"];
                 };
             };
             /** @description The caller has to wait. */
@@ -1201,17 +1664,27 @@ export interface operations {
     otpCheck: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /**
+                 * @description An ES256 JWT signed by the device's key, with `typ: device-proof+jwt` and that key as
+                 * `jwk` in its header. Its claims are `htm`, `htu`, `cth` (the base64url SHA-256 of the body's
+                 * challenge token) and `jkt` (the thumbprint of the DPoP proof's key). A session that began with one
+                 * needs one for each step.
+                 */
+                "Prelude-Device-Proof"?: string;
+            };
             path?: never;
             cookie?: never;
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["OtpCheckRequest"];
+                "application/json":
+                  | components["schemas"]["OtpCheckRequest"]
+                  | components["schemas"]["OtpLoginCheckRequest"];
             };
         };
         responses: {
-            /** @description The step is passed. */
+            /** @description The step is passed, or the login's code is right. */
             200: {
                 headers: {
                     [name: string]: unknown;
@@ -1232,7 +1705,8 @@ export interface operations {
                       | components["schemas"]["InvalidChallengeTokenError"]
                       | components["schemas"]["TokenMismatchError"]
                       | components["schemas"]["StepNotCompletedError"]
-                      | components["schemas"]["StepBypassedError"];
+                      | components["schemas"]["StepBypassedError"]
+                      | components["schemas"]["InvalidDeviceProofError"];
                 };
             };
             /** @description The ticket, the proof or the code is not acceptable. */
@@ -1407,6 +1881,469 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["InsufficientScopeError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    listPasskeys: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The passkeys, oldest first. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PasskeyList"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    deletePasskey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The passkey's `credential_id`. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The user has no passkey with this id, whether or not there was one. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description A step-up has to come first. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InsufficientScopeError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    renamePasskey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The passkey's `credential_id`. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PasskeyRenameRequest"];
+            };
+        };
+        responses: {
+            /** @description The nickname is stored. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description A step-up has to come first. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InsufficientScopeError"];
+                };
+            };
+            /** @description The user has nothing with this id. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotFoundError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    changePassword: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PasswordChangeRequest"];
+            };
+        };
+        responses: {
+            /** @description The password is stored. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request or the password is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json":
+                      | components["schemas"]["BadRequestError"]
+                      | components["schemas"]["InvalidPasswordError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description A step-up has to come first. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InsufficientScopeError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    getPasswordCompliancy: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The rules. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PasswordCompliancy"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    listSessions: {
+        parameters: {
+            query?: {
+                /** @description How many at most. 10 when absent. */
+                limit?: number;
+                /** @description How many to skip. None when absent. */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page of them, newest first. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SessionList"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json":
+                      | components["schemas"]["BadRequestError"]
+                      | components["schemas"]["InvalidPaginationLimitError"]
+                      | components["schemas"]["InvalidPaginationOffsetError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
+                };
+            };
+            /** @description The fault is not the caller's. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InternalError"];
+                };
+            };
+        };
+    };
+    revokeSessions: {
+        parameters: {
+            query: {
+                /** @description `mine` is the access token's session, and `others` is every session but that. */
+                target: "all" | "others" | "mine" | "session";
+                /** @description Required with the target `session`, and refused with any other. */
+                session_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Those sessions have ended, and their tokens with them. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BadRequestError"];
+                };
+            };
+            /** @description The credential is not acceptable. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UnauthorizedError"];
+                };
+            };
+            /** @description The user has nothing with this id. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotFoundError"];
+                };
+            };
+            /** @description The caller has to wait. */
+            429: {
+                headers: {
+                    /** @description Seconds to wait. */
+                    "Retry-After"?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RateLimitedError"];
                 };
             };
             /** @description The fault is not the caller's. */

@@ -1,19 +1,20 @@
 import type { Request } from "express";
 import type { Authenticators, Handlers } from "../../generated/server.js";
+import type { Caller } from "../auth/accounts/scopes.js";
 import { liveSession } from "../auth/accounts/sessions.js";
+import {
+  type DeviceProofRefusal,
+  type DeviceProofTarget,
+  MISSING_DEVICE_PROOF,
+  verifyDeviceProof,
+} from "../auth/dpop/device-proof.js";
 import { type Proof, type ProofRefusal, verifyProof } from "../auth/dpop/verify.js";
 import type { Stub } from "../auth/stub.js";
-import type { AccessClaims } from "../auth/tokens/access.js";
+import type { ChallengeClaims } from "../auth/tokens/challenge.js";
 import { checkEarlyExpiry } from "../auth/tokens/early-expiry.js";
 import { exchangeOf, pathOf } from "../http/exchange.js";
 import { isRefusal } from "../rules/refusal.js";
 import type { Session } from "../store/tables.js";
-
-export interface Caller {
-  accessToken: string;
-  claims: AccessClaims;
-  session: Session;
-}
 
 /**
  * Only the bearer is verified ahead of the handler. The others reach it as text: a proof's checks are
@@ -49,6 +50,10 @@ export function authenticators(stub: Stub): Authenticators<Principals> {
   };
 }
 
+function urlOf(req: Request): string {
+  return exchangeOf(req).baseUrl + pathOf(req);
+}
+
 export function verifyRequestProof(
   stub: Stub,
   req: Request,
@@ -57,9 +62,34 @@ export function verifyRequestProof(
 ): Promise<Proof | ProofRefusal> {
   return verifyProof(proof, {
     method: req.method,
-    url: exchangeOf(req).baseUrl + pathOf(req),
+    url: urlOf(req),
     now: stub.clock.seconds(),
     accessToken: caller?.accessToken,
     requireAth: stub.config.dpop.require_ath,
   });
+}
+
+export type DeviceHeaders = { "Prelude-Device-Proof"?: string };
+
+/** Gives the thumbprint of the device's key, if the request has a device proof. */
+export function verifyRequestDevice(
+  req: Request,
+  { "Prelude-Device-Proof": proof }: DeviceHeaders,
+  target: Omit<DeviceProofTarget, "method" | "url">,
+): Promise<string | DeviceProofRefusal> | DeviceProofRefusal | undefined {
+  if (proof !== undefined) return verifyDeviceProof(proof, { ...target, method: req.method, url: urlOf(req) });
+  return target.boundKey === undefined ? undefined : MISSING_DEVICE_PROOF;
+}
+
+/** For the calls that pass a step. The device proof comes first, as a bad one must not use up the DPoP proof. */
+export async function admitStepProofs(
+  stub: Stub,
+  req: Request,
+  step: { session: Session; token: string; claims: ChallengeClaims; proof: Proof; headers: DeviceHeaders },
+): Promise<ProofRefusal | DeviceProofRefusal | undefined> {
+  const { session, token, claims, proof, headers } = step;
+  const target = { challengeToken: token, dpop: proof, boundKey: session.deviceKey };
+  const device = await verifyRequestDevice(req, headers, target);
+  if (isRefusal(device)) return device;
+  return stub.proofs.admitForStep(proof, { session, challengeJti: claims.jti, warnings: exchangeOf(req).warnings });
 }

@@ -2,44 +2,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Request } from "express";
 import { type ErrorCode, operationErrors } from "../../generated/errors.js";
-import { type OperationId, securitySchemes } from "../../generated/operations.js";
+import type { OperationId } from "../../generated/operations.js";
 import type { Answer, Call } from "../../generated/server.js";
 import type { Stub } from "../auth/stub.js";
 import { exchangeOf } from "../http/exchange.js";
 import type { Reporter } from "../http/reporter.js";
-import { peekClaims } from "../lib/jwt.js";
-import { recordIdOf } from "../lib/secrets.js";
-import { toIdentifier } from "../rules/identifiers.js";
 import { isRefusal, refuse } from "../rules/refusal.js";
-import { challenges, type FailurePlan, sessions } from "../store/tables.js";
+import type { FailurePlan } from "../store/tables.js";
+import { claimedUser } from "./claimed-user.js";
 
 export function isDeclared(operation: OperationId, code: string): code is ErrorCode {
   return Object.hasOwn(operationErrors[operation], code);
-}
-
-/** Whose call this claims to be. Nothing is verified, since a plan applies ahead of every check. */
-async function claimedUser(stub: Stub, { operationId, req }: Call): Promise<string | undefined> {
-  const text = (value: unknown): string => (typeof value === "string" ? value : "");
-  const credential = (kind: "refreshToken" | "otpTicket"): string =>
-    recordIdOf(
-      text(req.get(securitySchemes[`${kind}Header`].name) ?? req.cookies[securitySchemes[`${kind}Cookie`].name]),
-    );
-  switch (operationId) {
-    case "loginWithPassword": {
-      const email = toIdentifier("email_address", text(req.body?.identifier));
-      return email && stub.users.ownerOf(email);
-    }
-    case "refreshSession":
-    case "revokeSession":
-      return (await stub.store.get(sessions, credential("refreshToken")))?.userId;
-    case "otpRetry":
-      return (await stub.store.get(challenges, credential("otpTicket")))?.userId;
-    default: {
-      const bearer = peekClaims(text(req.headers.authorization?.split(" ").at(-1)));
-      if (bearer) return (await stub.store.get(sessions, text(bearer.sid)))?.userId;
-      return text(peekClaims(text(req.body?.challenge_token))?.sub) || undefined;
-    }
-  }
 }
 
 /** Uses up one call of the oldest plan that fits. */

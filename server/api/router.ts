@@ -6,6 +6,7 @@ import type { Reporter } from "../http/reporter.js";
 import { limits } from "../rules/limits.js";
 import { authenticators, type Principals } from "./authenticate.js";
 import { createHandlers } from "./handlers/index.js";
+import { specialRefusal } from "./invalid-requests.js";
 import { followPlan, takePlan } from "./planned-failures.js";
 import { checkRate } from "./rate-limit.js";
 
@@ -26,7 +27,7 @@ export function apiRouter(stub: Stub, reporter: Reporter): Router {
     checkedLast: ["dpopProof"],
     bodyLimit: limits.bodyBytes,
     around,
-    onFault: answerFault,
+    onFault: (fault, call) => specialRefusal(fault, call) ?? answerFault(fault),
     onSend: (sent, call) => reporter.report(sent, call),
   });
 }

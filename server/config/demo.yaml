@@ -25,10 +25,23 @@ stepup:
         identifier_types: [email_address]
         status: review
         granted_for: 300
-        grant_mode: single-use
+        grant_mode: session-bound # a single-use grant cannot register a passkey
+        steps: [{ order: 1, key: verify_email, expiration_duration: 600 }]
+    - scope: prld:pwd:write
+      mode: direct
+      direct:
+        identifier_types: [email_address]
+        status: review
+        granted_for: 300
+        grant_mode: session-bound
         steps: [{ order: 1, key: verify_email, expiration_duration: 600 }]
     - scope: payout:write
       mode: delegated
       delegated: { delegation_hook: "http://127.0.0.1:3000/hooks/step-up" }
     - { scope: prld:email:register, mode: managed }
     - { scope: prld:phone:register, mode: managed }
+passkey: { login_enabled: true }
+otp_login:
+  login_configs:
+    - { is_default: true }
+    - { id: forgot_password, granted_scopes: ["prld:pwd:write"] }

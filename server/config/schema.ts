@@ -2,7 +2,9 @@ import { z } from "zod";
 import { quote } from "../lib/text.js";
 import { name } from "../rules/decision-schema.js";
 import { EMAIL_ADDRESS, PHONE_NUMBER } from "../rules/identifiers.js";
-import { isHttpUrl, stepUpSchema } from "./stepup-schema.js";
+import { otpLoginSchema, passwordCompliancySchema } from "./login-schema.js";
+import { isWebOrigin, NOT_AN_ORIGIN, passkeySchema } from "./passkey-schema.js";
+import { stepUpSchema } from "./stepup-schema.js";
 
 export const userSchema = z.strictObject({
   id: name.optional().describe("Default: usr_1, usr_2 and so on, by position."),
@@ -31,10 +33,7 @@ const users = z
 
 const origin = z
   .string()
-  .refine(
-    (text) => isHttpUrl(text) && !text.includes("*") && new URL(text).pathname === "/",
-    "must be an origin with no path or wildcard, like https://app.example.com",
-  )
+  .refine(isWebOrigin, NOT_AN_ORIGIN)
   .transform((text) => new URL(text).origin);
 
 export const configSchema = z.strictObject({
@@ -51,7 +50,7 @@ export const configSchema = z.strictObject({
     .string()
     .regex(/^\d{4,10}$/, "must be 4 to 10 digits")
     .optional()
-    .describe("The one-time code of every OTP step. Default: six random digits."),
+    .describe("The one-time code of every OTP step and login. Default: six random digits."),
   rate_limit: z
     .strictObject({ requests: z.int().min(1), per_seconds: z.int().min(1).max(86_400) })
     .optional()
@@ -63,15 +62,9 @@ export const configSchema = z.strictObject({
       require_nonce: z.boolean().default(false).describe("Finalize, refresh and revoke demand a nonce."),
     })
     .prefault({}),
-  passkey: z
-    .strictObject({
-      rp_id: z
-        .string()
-        .toLowerCase()
-        .regex(/^[a-zA-Z0-9.-]{1,253}$/, "must be a host name with no scheme or port")
-        .default("localhost"),
-    })
-    .prefault({}),
+  passkey: passkeySchema.prefault({}).describe("Prelude's passkey configuration."),
+  otp_login: otpLoginSchema.prefault({}).describe("Login by a one-time code."),
+  password_compliancy: passwordCompliancySchema.prefault({}).describe("The rules for a changed password."),
   allowed_origins: z.array(origin).prefault([]).describe("For CORS and passkeys, beside loopback origins on any port."),
 });
 

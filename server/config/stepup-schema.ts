@@ -3,6 +3,7 @@ import { quote } from "../lib/text.js";
 import { decisionFields, name, stepsProblems } from "../rules/decision-schema.js";
 import { IDENTIFIER_TYPES } from "../rules/identifiers.js";
 import { COMPLETED, REGISTER_SCOPES } from "../rules/names.js";
+import { stamps, unwrap } from "./pasted.js";
 
 export function isHttpUrl(text: string): boolean {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
@@ -37,7 +38,7 @@ const scopeEntry = z.discriminatedUnion(
   { error: (issue) => (issue.code === "invalid_union" ? 'must be "direct", "delegated" or "managed"' : undefined) },
 );
 
-export const stepUpSchema = z
+const fields = z
   .strictObject({
     jwks_url: z
       .string()
@@ -49,6 +50,7 @@ export const stepUpSchema = z
       .default([])
       .describe("The custom steps."),
     allowed_scopes: z.array(scopeEntry).default([]),
+    ...stamps,
   })
   .superRefine(({ step_keys, allowed_scopes }, context) => {
     const report = (path: (string | number)[], message: string): void =>
@@ -70,6 +72,10 @@ export const stepUpSchema = z
       }
     }
   });
+
+export const stepUpSchema = fields
+  .safeExtend({ config: fields.optional().describe("The management API's answer, in place of the other keys.") })
+  .transform(({ config, ...bare }, context) => unwrap({ bare, wrapped: config, defaults: fields.parse({}) }, context));
 
 export type StepUpConfig = z.output<typeof stepUpSchema>;
 /** Prelude's step-up configuration: what a configuration file has under `stepup`. */

@@ -2,7 +2,8 @@
 import type { Request } from "express";
 import { errors } from "../../generated/errors.js";
 import type { SecurityScheme } from "../../generated/operations.js";
-import type { AnyCall, Fault } from "../../generated/server.js";
+import type { Fault } from "../../generated/server.js";
+import { NO_PROOF } from "../auth/dpop/verify.js";
 import { messageOf, quote } from "../lib/text.js";
 import { type Refusal, refuse } from "../rules/refusal.js";
 import { StoreError } from "../store/store.js";
@@ -18,7 +19,7 @@ export interface PlainError {
 const NO_REFRESH_TOKEN = refuse("unauthorized", "The request has no refresh token, in its header or its cookie.");
 const NO_OTP_TICKET = refuse(
   "unauthorized",
-  "The request has no ticket from sending a code, in its header or its cookie.",
+  "The request has no ticket from sending a code, in its header or its cookie. The cookie is Secure, so a client that relies on it, as the mobile SDKs do, needs --https.",
 );
 
 const MISSING: Record<SecurityScheme, Refusal> = {
@@ -26,7 +27,7 @@ const MISSING: Record<SecurityScheme, Refusal> = {
     "unauthorized",
     "The request has no Authorization header with the Bearer scheme and a token.",
   ),
-  dpopProof: refuse("invalid_dpop_proof", "The request has no DPoP header."),
+  dpopProof: NO_PROOF,
   refreshTokenHeader: NO_REFRESH_TOKEN,
   refreshTokenCookie: NO_REFRESH_TOKEN,
   otpTicketHeader: NO_OTP_TICKET,
@@ -36,14 +37,8 @@ const MISSING: Record<SecurityScheme, Refusal> = {
 const OUT_OF_SCOPE: [RegExp, string][] = [
   [/\/login\/oauth\b/, "Login by OAuth"],
   [/\/login\/saml\b/, "Login by SAML"],
-  [/\/login\/passkey\b/, "Login by passkey"],
   [/\/session\/migration\b/, "Session migration"],
-  [/\/session\/(?:me|password)\//, "Account management"],
 ];
-
-function outOfScope(subject: string): string {
-  return `${subject} is out of scope for this stub, which serves password login and step-up.`;
-}
 
 export function internalError(cause: unknown): Refusal<"internal"> {
   if (cause instanceof StoreError) return refuse("internal", cause.message);
@@ -57,7 +52,9 @@ export function toPlainError({ refused, reason }: Refusal): PlainError {
 
 export function notFound(req: Request): PlainError {
   const subject = OUT_OF_SCOPE.find(([pattern]) => pattern.test(pathOf(req)))?.[1];
-  const reason = subject ? outOfScope(subject) : `No operation has the path ${quote(pathOf(req))}.`;
+  const reason = subject
+    ? `${subject} is out of scope for this stub, as it needs an outside party.`
+    : `No operation has the path ${quote(pathOf(req))}.`;
   return { status: 404, body: { code: "not_found", type: "not_found" }, reason };
 }
 
@@ -79,15 +76,6 @@ export function answerRequestFault(fault: Omit<Fault, "scheme">): Refusal<"bad_r
   }
 }
 
-/** Prelude's SDKs log in by OTP on the routes of an OTP step, but with no challenge token. */
-function isOtpLogin({ operationId, req }: AnyCall): boolean {
-  const field = operationId === "otpSend" ? "identifier" : operationId === "otpCheck" ? "code" : undefined;
-  return field !== undefined && req.body?.[field] !== undefined && req.body.challenge_token === undefined;
-}
-
-export function answerFault(fault: Fault, call: AnyCall): Refusal | PlainError {
-  const refusal =
-    fault.kind === "missing_credential" && fault.scheme ? MISSING[fault.scheme] : answerRequestFault(fault);
-  if (fault.status >= 500 || !isOtpLogin(call)) return refusal;
-  return { ...refusal, reason: `${outOfScope("Login by OTP")} A step-up sends its challenge_token.` };
+export function answerFault(fault: Fault): Refusal | PlainError {
+  return fault.kind === "missing_credential" && fault.scheme ? MISSING[fault.scheme] : answerRequestFault(fault);
 }

@@ -9,7 +9,7 @@ export function newSecret(): string {
 }
 
 /** An opaque token that names the record it belongs to. The prefix lets `text.ts` keep it out of logs. */
-export function newOpaqueToken(kind: "rft" | "otp" | "reg", recordId: string): string {
+export function newOpaqueToken(kind: "rft" | "otp" | "reg" | "pkl", recordId: string): string {
   return `${kind}_${newSecret()}.${recordId}`;
 }
 

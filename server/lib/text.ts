@@ -2,7 +2,7 @@ const QUOTE_LIMIT = 120;
 const LINE_LIMIT = 600;
 
 /** JWTs, and the opaque tokens of `secrets.ts`. */
-const TOKEN = /eyJ[\w-]{8,}(?:\.[\w-]*){0,2}|(?:rft|otp|reg)_[\w-]{43}(?:\.[\w-]*)?/g;
+const TOKEN = /eyJ[\w-]{8,}(?:\.[\w-]*){0,2}|(?:rft|otp|reg|pkl)_[\w-]{43}(?:\.[\w-]*)?/g;
 
 function cut(text: string, limit: number): string {
   return text.length > limit ? `${text.slice(0, limit)}...` : text;

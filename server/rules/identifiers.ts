@@ -26,3 +26,8 @@ export function identifiersOf(user: { email?: string; phone?: string }): Identif
 export function describeType(type: IdentifierType): string {
   return type.replace("_", " ");
 }
+
+/** What a value of this type has to look like. */
+export function describeForm(type: IdentifierType): string {
+  return type === "email_address" ? "an email address" : "a phone number in E.164 form, like +15555550100";
+}

@@ -4,6 +4,7 @@ import type { IdentifierType } from "./identifiers.js";
 export const COMPLETED = "completed";
 export const PASSKEY_STEP = "verify_passkey";
 export const PASSKEY_SCOPE = "prld:passkey:write";
+export const PASSWORD_SCOPE = "prld:pwd:write";
 
 /** The step that sends a code to each type of identifier. */
 export const OTP_STEPS: Record<IdentifierType, string> = { email_address: "verify_email", phone_number: "verify_sms" };

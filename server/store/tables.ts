@@ -3,7 +3,8 @@ import type { JWK } from "jose";
 import type { components } from "../../generated/control/types.js";
 import type { StepUpConfig } from "../config/stepup-schema.js";
 import type { ClockState } from "../lib/clock.js";
-import type { Challenge } from "../rules/challenge.js";
+import type { Challenge, PendingOtp } from "../rules/challenge.js";
+import type { Device } from "../rules/device.js";
 import type { Identifier } from "../rules/identifiers.js";
 import { limits } from "../rules/limits.js";
 import type { Log, Table } from "./store.js";
@@ -45,6 +46,10 @@ export interface Passkey {
   counter: number;
   transports?: string[];
   nickname?: string;
+  backedUp?: boolean;
+  /** Unix seconds. */
+  createdAt?: number;
+  lastUsedAt?: number;
 }
 
 /** What a user gains over time. Apart from `User`, so that users of the configuration file need no record. */
@@ -52,6 +57,8 @@ export interface Profile {
   identifiers: Identifier[];
   passkeys: Passkey[];
   grants: Grant[];
+  /** Of a changed password, which stands in place of the user's first. */
+  passwordDigest?: string;
 }
 
 /** Ends the access tokens issued before it: all of them, those with `scope`, or the one with `jti`. */
@@ -69,6 +76,11 @@ export interface Session {
   /** Unix seconds. */
   exp: number;
   grants: Grant[];
+  /** Unix seconds. */
+  createdAt?: number;
+  device?: Device;
+  /** RFC 7638, of the key of the device proof that the session began with. */
+  deviceKey?: string;
   /** Chosen through the control API. */
   claims?: Record<string, unknown>;
   /** The private DPoP key, when the control API holds it. */
@@ -83,6 +95,19 @@ export interface PasskeyRegistration {
   nickname?: string;
 }
 
+/** A login that waits for its code. */
+export interface OtpLogin {
+  id: string;
+  /** The identifier's owner, or the id that its new user will get. */
+  userId: string;
+  identifier: Identifier;
+  codeChallenge?: string;
+  grantedScopes: string[];
+  /** Unix seconds. */
+  exp: number;
+  otp: PendingOtp;
+}
+
 export const settings: Table<Settings> = { name: "settings" };
 export const signingKeys: Table<JWK> = { name: "key" };
 export const users: Table<User> = { name: "user" };
@@ -92,7 +117,11 @@ export const profiles: Table<Profile> = { name: "profile" };
 /** Replaces the shared step-up configuration for one user. `null` is "not configured". */
 export const userStepUps: Table<{ stepup: StepUpConfig | null }> = { name: "stepup" };
 /** Logins that were not finalized yet. */
-export const logins: Table<true> = { name: "login" };
+export const logins: Table<true | { grantedScopes: string[] }> = { name: "login" };
+export const otpLogins: Table<OtpLogin> = { name: "otp-login" };
+export const passkeyLogins: Table<{ challenge: string }> = { name: "passkey-login" };
+/** From an access token's digest to the scope that it alone has, until that is spent. */
+export const singleUseGrants: Table<string> = { name: "single-use-grant" };
 export const sessions: Table<Session> = { name: "session" };
 export const challenges: Table<Challenge> = { name: "challenge" };
 export const passkeyRegistrations: Table<PasskeyRegistration> = { name: "registration" };

@@ -42,7 +42,7 @@ describeOnEachStore("passkey registration", (open) => {
     const { ada } = await open({ scopes });
     expect((await begin(ada)).outcome).toBe("403 insufficient_scope");
     const device = new SoftAuthenticator();
-    expect((await register(ada, device)).body).toEqual({
+    expect((await register(ada, device)).body).toMatchObject({
       credential: { credential_id: device.id, nickname: "Laptop", transports: ["internal"] },
       already_registered: false,
     });

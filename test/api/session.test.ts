@@ -16,7 +16,7 @@ describeOnEachStore("login and session", (open) => {
       reason: "The password is wrong.",
     });
     expect((await attempt("eve@example.com", ADA.password)).outcome).toBe("401 unauthorized");
-    expect((await attempt(ADA.phone, ADA.password)).outcome).toBe("401 unauthorized");
+    expect((await attempt(ADA.phone, ADA.password)).outcome).toBe("400 bad_request");
   });
 
   it("finalizes a login once, and within ten minutes", async () => {

@@ -97,12 +97,7 @@ describeWith("Chromium", "the official SDK", (chromium) => {
     const attempts = [
       [() => sdk.initiateOAuthLogin({ provider: "google", redirectURI: "/" }), "NotFound", "Login by OAuth"],
       [() => sdk.initiateSAMLLoginByEmail({ email: ADA.email }), "NotFound", "Login by SAML"],
-      [() => sdk.loginWithPasskey(), "NotFound", "Login by passkey"],
-      [() => sdk.startOTP({ identifier: { type: "email_address", value: ADA.email } }), "BadRequest", "Login by OTP"],
       [() => sdk.migrate({ token: "old" }), "NotFound", "Session migration"],
-      [() => sdk.listSessions(), "NotFound", "Account management"],
-      [() => sdk.renamePasskey("id", "Phone"), "NotFound", "Account management"],
-      [() => sdk.getPasswordCompliancy(), "NotFound", "Account management"],
     ] as const;
     for (const [attempt, thrown, subject] of attempts) {
       // With a token in its cache, the SDK would not even try to migrate.

@@ -18,7 +18,10 @@ describe("the client", () => {
     const { stub, client, backend } = await signedIn({
       dpop: { require_ath: true, require_challenge_jti: true, require_nonce: true },
       otp_code: "123456",
-      scopes: [direct("prld:passkey:write", []), direct("all", ["kyc", "verify_email", "verify_passkey"])],
+      scopes: [
+        direct("prld:passkey:write", [], { grant_mode: "session-bound" }),
+        direct("all", ["kyc", "verify_email", "verify_passkey"]),
+      ],
     });
     await (await client.stepUp("prld:passkey:write")).redeem();
     expect((await client.registerPasskey({ username: "ada" })).already_registered).toBe(false);

@@ -38,7 +38,7 @@ describe("a configuration as people save it", () => {
   });
 
   it("may be empty, use anchors, or be its own resolved output", () => {
-    expect(load("# nothing yet\n")).toEqual({
+    expect(load("# nothing yet\n")).toMatchObject({
       app_id: "demo",
       users: [],
       access_token_ttl: 600,

@@ -56,7 +56,11 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
   timeout: 300_000,
 }, async () => {
   const { stub, ada, backend, pass } = await openWorld({
-    scopes: [direct("prld:passkey:write", []), direct("key", ["verify_passkey"]), direct("sms", ["verify_sms"])],
+    scopes: [
+      direct("prld:passkey:write", [], { grant_mode: "session-bound" }),
+      direct("key", ["verify_passkey"]),
+      direct("sms", ["verify_sms"]),
+    ],
   });
   const agent = new Agent({ keepAlive: true });
   onTestFinished(() => agent.destroy());

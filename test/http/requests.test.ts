@@ -23,7 +23,7 @@ describe("a request is accepted", () => {
     const headers = {
       "Content-Type": "Application/JSON; charset=UTF-8",
       "X-Device-Id": "1",
-      "Prelude-Device-Proof": "p",
+      "Prelude-Unheard-Of": "p",
     };
     expect((await ada.continue(token, fields, { headers })).outcome).toBe("200");
   });
@@ -76,10 +76,6 @@ describe("a request is refused in the contract's form", () => {
   it.each([
     ["/login/oauth/google/authorize", {}, "Login by OAuth"],
     ["/login/saml/initiate", {}, "Login by SAML"],
-    ["/otp", { identifier: { type: "email_address", value: "a@example.com" } }, "Login by OTP"],
-    ["/otp/check", { code: "123456" }, "Login by OTP"],
-    ["/me/password/reset", {}, "Account management"],
-    ["/me/passkeys", {}, "Account management"],
   ])("for %s, which is out of scope", async (path, body, subject) => {
     const { ada } = await openWorld();
     expect((await ada.post(path, body)).reason).toContain(`${subject} is out of scope`);

@@ -1,60 +1,79 @@
-import { randomUUID } from "node:crypto";
-import { newSession, swapSession } from "../../auth/accounts/sessions.js";
+import { newSession, sessionOfRefreshToken, swapSession, untilRevoked } from "../../auth/accounts/sessions.js";
+import { checkVerifier, planLogin } from "../../auth/login/logins.js";
 import type { Stub } from "../../auth/stub.js";
-import { LOGIN_GRANT_MODE } from "../../auth/tokens/challenge.js";
 import { exchangeOf } from "../../http/exchange.js";
-import { signJwt } from "../../lib/jwt.js";
-import { matchesDigest, newId } from "../../lib/secrets.js";
+import { matchesDigest } from "../../lib/secrets.js";
+import { deviceOf } from "../../rules/device.js";
 import { toIdentifier } from "../../rules/identifiers.js";
-import { COMPLETED } from "../../rules/names.js";
+import { PASSWORD_SCOPE } from "../../rules/names.js";
 import { isRefusal, refuse } from "../../rules/refusal.js";
-import { swap } from "../../store/store.js";
-import { logins } from "../../store/tables.js";
-import { type StubHandlers, verifyRequestProof } from "../authenticate.js";
+import { CONFLICT, swap, untilSettled } from "../../store/store.js";
+import { logins, sessions } from "../../store/tables.js";
+import { type StubHandlers, verifyRequestDevice, verifyRequestProof } from "../authenticate.js";
 import { sessionReply } from "./session-reply.js";
 
-const LOGIN_SECONDS = 600;
+const NO_PASSWORD = refuse(
+  "password_not_set",
+  `The user has no password; give one in the configuration, or log in by code and set one under ${PASSWORD_SCOPE}.`,
+);
 
 export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword" | "loginFinalize"> {
   return {
     async loginWithPassword({ body, req }) {
-      const email = toIdentifier("email_address", body.identifier);
-      const userId = email && (await stub.users.ownerOf(email));
-      const user = userId ? await stub.users.get(userId) : undefined;
       // The identifier is not quoted, as people mix it up with the password.
-      if (!user) return refuse("unauthorized", "No user has this email address.");
-      exchangeOf(req).userId = user.id;
-      if (!user.passwordDigest) return refuse("unauthorized", "The user has no password.");
-      if (!matchesDigest(body.password, user.passwordDigest)) return refuse("unauthorized", "The password is wrong.");
-
-      const claims = {
-        sub: user.id,
-        challenge_id: newId("cha"),
-        jti: randomUUID(),
-        exp: stub.clock.seconds() + LOGIN_SECONDS,
-        current_step: COMPLETED,
-        grant_mode: LOGIN_GRANT_MODE,
-      };
-      await stub.store.commit([swap(logins, claims.jti, undefined, true, claims.exp * 1000)]);
-      return { status: 200, body: { challenge_token: await signJwt(await stub.keys.get("challenge"), claims) } };
+      const email = toIdentifier("email_address", body.identifier);
+      if (!email) return refuse("bad_request", "The identifier must be an email address, like ada@example.com.");
+      const userId = await stub.users.ownerOf(email);
+      if (!userId) return refuse("unauthorized", "No user has this email address.");
+      exchangeOf(req).userId = userId;
+      const passwordDigest = await stub.users.passwordDigest(userId);
+      if (!passwordDigest) return NO_PASSWORD;
+      if (!matchesDigest(body.password, passwordDigest)) return refuse("unauthorized", "The password is wrong.");
+      const login = await planLogin(stub, { userId });
+      await stub.store.commit([login.opening]);
+      return { status: 200, body: login.body };
     },
 
-    async loginFinalize({ body, credentials, req, res }) {
+    async loginFinalize({ body, headers, credentials, req, res }) {
       const proof = await verifyRequestProof(stub, req, credentials.dpopProof);
       if (isRefusal(proof)) return proof;
+      const deviceKey = await verifyRequestDevice(req, headers, { challengeToken: body.challenge_token, dpop: proof });
+      if (isRefusal(deviceKey)) return deviceKey;
       const notAdmitted = stub.proofs.checkNonce(proof) ?? (await stub.proofs.admitOnce(proof));
       if (notAdmitted) return notAdmitted;
-      const login = await stub.challengeTokens.verify(body.challenge_token, "login");
-      if (isRefusal(login)) return login;
+      const claims = await stub.challengeTokens.verify(body.challenge_token, "login");
+      if (isRefusal(claims)) return claims;
       const exchange = exchangeOf(req);
-      exchange.userId = login.sub;
+      exchange.userId = claims.sub;
+      const unproven = checkVerifier(claims, body.code_verifier, exchange.warnings);
+      if (unproven) return unproven;
 
-      const opened = newSession({ userId: login.sub, thumbprint: proof.thumbprint }, stub.clock.seconds());
-      const { grants } = await stub.users.profile(login.sub);
-      const accessToken = await stub.accessTokens.issue(opened.session, grants, exchange.baseUrl);
-      const swaps = [swap(logins, login.jti, true, undefined), swapSession(undefined, opened.session)];
-      if (!(await stub.store.commit(swaps))) return refuse("token_reused", "The login's challenge token is spent.");
-      return sessionReply(stub, res, opened, accessToken);
+      const device = deviceOf(req.get("User-Agent"));
+      const holder = { userId: claims.sub, thumbprint: proof.thumbprint, deviceKey, device };
+      return untilSettled(async () => {
+        const login = await stub.store.get(logins, claims.jti);
+        if (!login) return refuse("token_reused", "The login's challenge token is spent.");
+        const scopes = login === true ? [] : login.grantedScopes;
+        const opened = newSession({ ...holder, grants: untilRevoked(scopes) }, stub.clock.seconds());
+        const { grants } = await stub.users.profile(claims.sub);
+        const accessToken = await stub.accessTokens.issue(opened.session, grants, exchange.baseUrl);
+        const { refreshTokenHeader } = credentials;
+        const found = refreshTokenHeader ? await sessionOfRefreshToken(stub.store, refreshTokenHeader) : undefined;
+        const earlier = isRefusal(found) ? undefined : found;
+        const stored = await stub.store.commit([
+          swap(logins, claims.jti, login, undefined),
+          swapSession(undefined, opened.session),
+          ...(earlier ? [swap(sessions, earlier.id, earlier, undefined)] : []),
+        ]);
+        if (!stored) return CONFLICT;
+        const remarks = [
+          scopes.length > 0 && `Granted ${scopes.join(", ")}.`,
+          deviceKey && "The session is bound to a device key.",
+          earlier && `The earlier session ${earlier.id} has ended.`,
+        ];
+        exchange.detail = remarks.filter(Boolean).join(" ") || undefined;
+        return sessionReply(stub, res, opened, accessToken);
+      });
     },
   };
 }

@@ -1,18 +1,22 @@
+// A login and a step share the routes of one-time codes. The body or the ticket tells which one a call is for.
 import type { Request } from "express";
+import type { Reply } from "../../../generated/server.js";
+import type { components } from "../../../generated/types.js";
+import { STALE_TICKET } from "../../auth/accounts/codes.js";
 import { liveSession } from "../../auth/accounts/sessions.js";
-import { NOT_CONFIGURED, unspentChallenge } from "../../auth/stepup/challenges.js";
-import { challengeOfTicket, checkCode, checkOtpTurn, recipientOf, sendCode } from "../../auth/stepup/otp.js";
+import { checkLoginCode, loginOfTicket, newOtpLogin, sendLoginCode } from "../../auth/login/otp.js";
+import { challengeOfTicket, sendCode } from "../../auth/stepup/otp.js";
 import type { Stub } from "../../auth/stub.js";
-import type { ChallengeClaims, ChallengeTokenRefusal } from "../../auth/tokens/challenge.js";
 import { setCookie } from "../../http/cookies.js";
 import { exchangeOf } from "../../http/exchange.js";
-import { peekClaims } from "../../lib/jwt.js";
 import { digest, newOpaqueToken } from "../../lib/secrets.js";
-import { isRefusal, type Refusal } from "../../rules/refusal.js";
-import { CONFLICT, untilSettled } from "../../store/store.js";
-import type { SentOtp, Session } from "../../store/tables.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { CONFLICT, type Conflict, untilSettled } from "../../store/store.js";
+import type { SentOtp } from "../../store/tables.js";
 import { type Principals, type StubHandlers, verifyRequestProof } from "../authenticate.js";
-import { noteProgress } from "./progress.js";
+import { checkStepCode, type FirstCode, sendStepCode } from "./otp-step.js";
+
+type Schemas = components["schemas"];
 
 function ticketOf(credentials: Partial<Principals>): string {
   return credentials.otpTicketHeader ?? credentials.otpTicketCookie ?? "";
@@ -22,72 +26,75 @@ function noteCode(req: Request, { code, to, user_id }: SentOtp): void {
   Object.assign(exchangeOf(req), { userId: user_id, detail: `A code was sent to ${to}.`, otpCode: code });
 }
 
-/** These calls have no bearer, so the challenge token names the session. */
-async function authenticateChallenge(
+function isForStep<Body extends { challenge_token?: string }>(body: Body): body is Body & { challenge_token: string } {
+  return body.challenge_token !== undefined;
+}
+
+async function beginLogin(
   stub: Stub,
-  req: Request,
-  token: string,
-): Promise<
-  { claims: ChallengeClaims; session: Session } | ChallengeTokenRefusal | Refusal<"not_configured" | "unauthorized">
-> {
-  // Whose configuration counts is read ahead of the signature, which the next line checks.
-  if (!(await stub.stepUps.of(String(peekClaims(token)?.sub)))) return NOT_CONFIGURED;
-  const claims = await stub.challengeTokens.verify(token, "step-up");
-  if (isRefusal(claims)) return claims;
-  exchangeOf(req).userId = claims.sub;
-  const session = await liveSession(stub.store, claims.sid);
-  return isRefusal(session) ? session : { claims, session };
+  body: Schemas["OtpLoginRequest"],
+): Promise<FirstCode | Conflict | Extract<Reply<"otpSend">, Refusal>> {
+  const login = await newOtpLogin(stub, body);
+  if (isRefusal(login)) return login;
+  const ticket = newOpaqueToken("otp", login.id);
+  const sent = await sendLoginCode(stub, login, digest(ticket));
+  return sent === CONFLICT ? sent : { sent, ticket, exp: login.exp };
+}
+
+async function resend(stub: Stub, ticket: string): Promise<SentOtp | Conflict | Refusal<"unauthorized">> {
+  const login = await loginOfTicket(stub.store, ticket);
+  if (login) return sendLoginCode(stub, login, login.otp.ticketDigest);
+  const waiting = await challengeOfTicket(stub.store, ticket);
+  if (isRefusal(waiting)) return waiting;
+  const session = await liveSession(stub.store, waiting.challenge.sessionId);
+  return isRefusal(session) ? session : sendCode(stub, waiting.challenge, waiting.otp);
+}
+
+async function endLogin(stub: Stub, req: Request, ticket: string, code: string): Promise<Reply<"otpCheck"> | Conflict> {
+  const login = await loginOfTicket(stub.store, ticket);
+  if (!login) {
+    if (isRefusal(await challengeOfTicket(stub.store, ticket))) return STALE_TICKET;
+    return refuse("bad_request", "The ticket is that of a step, so send the challenge_token beside the code.");
+  }
+  const exchange = exchangeOf(req);
+  exchange.userId = login.userId;
+  const checked = await checkLoginCode(stub, login, code);
+  if (checked === CONFLICT || isRefusal(checked)) return checked;
+  exchange.userId = checked.userId;
+  exchange.detail = `The login's code is right${checked.isNew ? `, and ${login.identifier.value} is a new user` : ""}.`;
+  return { status: 200, body: checked.body };
 }
 
 export function otpHandlers(stub: Stub): Pick<StubHandlers, "otpSend" | "otpRetry" | "otpCheck"> {
   return {
     async otpSend({ body, req, res }) {
-      const caller = await authenticateChallenge(stub, req, body.challenge_token);
-      if (isRefusal(caller)) return caller;
-      return untilSettled(async () => {
-        const challenge = await unspentChallenge(stub, caller.claims);
-        if (isRefusal(challenge)) return challenge;
-        const to = checkOtpTurn(challenge) ?? (await recipientOf(stub.users, challenge));
-        if (isRefusal(to)) return to;
-        const ticket = newOpaqueToken("otp", challenge.id);
-        const sent = await sendCode(stub, challenge, { ticketDigest: digest(ticket), to });
-        if (sent === CONFLICT) return sent;
-        noteCode(req, sent);
-        setCookie(res, "otpTicketCookie", stub.config.app_id, ticket, challenge.exp - stub.clock.seconds());
-        return { status: 204, headers: { "X-Verification-Token": ticket } } as const;
-      });
+      const first = await untilSettled(async () =>
+        isForStep(body) ? sendStepCode(stub, req, body.challenge_token) : beginLogin(stub, body),
+      );
+      if (isRefusal(first)) return first;
+      noteCode(req, first.sent);
+      setCookie(res, "otpTicketCookie", stub.config.app_id, first.ticket, first.exp - stub.clock.seconds());
+      return { status: 204, headers: { "X-Verification-Token": first.ticket } };
     },
 
-    otpRetry: ({ credentials, req }) =>
-      untilSettled(async () => {
-        const waiting = await challengeOfTicket(stub.store, ticketOf(credentials));
-        if (isRefusal(waiting)) return waiting;
-        const session = await liveSession(stub.store, waiting.challenge.sessionId);
-        if (isRefusal(session)) return session;
-        const sent = await sendCode(stub, waiting.challenge, waiting.otp);
-        if (sent === CONFLICT) return sent;
-        noteCode(req, sent);
-        return { status: 204 } as const;
-      }),
+    async otpRetry({ credentials, req }) {
+      const sent = await untilSettled(() => resend(stub, ticketOf(credentials)));
+      if (isRefusal(sent)) return sent;
+      noteCode(req, sent);
+      return { status: 204 };
+    },
 
-    async otpCheck({ body, credentials, req }) {
-      const proof = await verifyRequestProof(stub, req, credentials.dpopProof);
+    async otpCheck({ body, headers, credentials, req }) {
+      const ticket = ticketOf(credentials);
+      const { dpopProof } = credentials;
+      const proof = dpopProof === undefined ? undefined : await verifyRequestProof(stub, req, dpopProof);
       if (isRefusal(proof)) return proof;
-      const caller = await authenticateChallenge(stub, req, body.challenge_token);
-      if (isRefusal(caller)) return caller;
-      const { claims, session } = caller;
-      const { warnings } = exchangeOf(req);
-      const notAdmitted = await stub.proofs.admitForStep(proof, { session, challengeJti: claims.jti, warnings });
-      if (notAdmitted) return notAdmitted;
-
-      return untilSettled(async () => {
-        const challenge = await unspentChallenge(stub, claims);
-        if (isRefusal(challenge)) return challenge;
-        const issued = await checkCode(stub, challenge, { ticket: ticketOf(credentials), code: body.code });
-        if (issued === CONFLICT || isRefusal(issued)) return issued;
-        noteProgress(req, issued);
-        return { status: 200, body: issued.body } as const;
-      });
+      if (isForStep(body)) return checkStepCode(stub, req, { body, headers, ticket, proof });
+      if (headers["Prelude-Device-Proof"] !== undefined) {
+        return refuse("invalid_device_proof", "A login's device proof belongs on /login/finalize, not on this call.");
+      }
+      const replayed = proof && (await stub.proofs.admitOnce(proof));
+      return replayed ?? untilSettled(() => endLogin(stub, req, ticket, body.code));
     },
   };
 }

@@ -1,13 +1,14 @@
 import type { Request } from "express";
-import { renewSession, sessionOfRefreshToken, swapSession } from "../../auth/accounts/sessions.js";
+import { recordSingleUse } from "../../auth/accounts/scopes.js";
+import { endSessions, renewSession, sessionOfRefreshToken, swapSession } from "../../auth/accounts/sessions.js";
 import type { ProofRefusal } from "../../auth/dpop/verify.js";
 import { planRedemption } from "../../auth/stepup/grants.js";
 import type { Stub } from "../../auth/stub.js";
 import { clearCookie } from "../../http/cookies.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { isRefusal, type Refusal } from "../../rules/refusal.js";
-import { CONFLICT, swap, untilSettled } from "../../store/store.js";
-import { type Session, sessions } from "../../store/tables.js";
+import { CONFLICT, untilSettled } from "../../store/store.js";
+import type { Session } from "../../store/tables.js";
 import { type Principals, type StubHandlers, verifyRequestProof } from "../authenticate.js";
 import { sessionReply } from "./session-reply.js";
 
@@ -51,6 +52,7 @@ export function sessionHandlers(stub: Stub): Pick<StubHandlers, "refreshSession"
         const otherGrants = redemption ? [...profile.grants, redemption.grant] : profile.grants;
         const accessToken = await stub.accessTokens.issue(renewed.session, otherGrants, exchange.baseUrl);
         const swaps = [swapSession(session, renewed.session), ...(redemption?.swaps ?? [])];
+        if (redemption?.singleUse) swaps.push(...recordSingleUse(redemption.grant.scope, accessToken));
         if (!(await stub.store.commit(swaps))) return CONFLICT;
         if (redemption) exchange.detail = `Granted ${redemption.grant.scope}.`;
         return sessionReply(stub, res, renewed, accessToken);
@@ -60,11 +62,7 @@ export function sessionHandlers(stub: Stub): Pick<StubHandlers, "refreshSession"
     async revokeSession({ credentials, req, res }) {
       const authenticated = await authenticateSession(stub, req, credentials);
       if (isRefusal(authenticated)) return authenticated;
-      // A refresh that gets in between does not save the session.
-      await untilSettled(async () => {
-        const session = await stub.store.get(sessions, authenticated.id);
-        return (await stub.store.commit([swap(sessions, authenticated.id, session, undefined)])) || CONFLICT;
-      });
+      await endSessions(stub.store, [authenticated.id]);
       clearCookie(res, "refreshTokenCookie", stub.config.app_id);
       return { status: 204 };
     },

@@ -1,15 +1,14 @@
 import { NOT_CONFIGURED, passStep, unspentChallenge, verifyOwnChallengeToken } from "../../auth/stepup/challenges.js";
 import { evidenceOf } from "../../auth/stepup/evidence.js";
 import type { Stub } from "../../auth/stub.js";
-import { exchangeOf } from "../../http/exchange.js";
 import { isRefusal } from "../../rules/refusal.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
-import { type StubHandlers, verifyRequestProof } from "../authenticate.js";
+import { admitStepProofs, type StubHandlers, verifyRequestProof } from "../authenticate.js";
 import { noteProgress } from "./progress.js";
 
 /** The checks come in the order of the table of faults in docs/protocol.md. */
 export function stepUpContinue(stub: Stub): StubHandlers["stepUpContinue"] {
-  return async ({ body, credentials, req }) => {
+  return async ({ body, headers, credentials, req }) => {
     const { session } = credentials.accessTokenAuth;
     const proof = await verifyRequestProof(stub, req, credentials.dpopProof, credentials.accessTokenAuth);
     if (isRefusal(proof)) return proof;
@@ -17,8 +16,8 @@ export function stepUpContinue(stub: Stub): StubHandlers["stepUpContinue"] {
     if (!config) return NOT_CONFIGURED;
     const claims = await verifyOwnChallengeToken(stub, body.challenge_token, session);
     if (isRefusal(claims)) return claims;
-    const { warnings } = exchangeOf(req);
-    const notAdmitted = await stub.proofs.admitForStep(proof, { session, challengeJti: claims.jti, warnings });
+    const step = { session, token: body.challenge_token, claims, proof, headers };
+    const notAdmitted = await admitStepProofs(stub, req, step);
     if (notAdmitted) return notAdmitted;
 
     return untilSettled(async () => {

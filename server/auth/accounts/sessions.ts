@@ -1,7 +1,7 @@
 import { digest, matchesDigest, newId, newOpaqueToken, recordIdOf } from "../../lib/secrets.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
-import { type Store, type Swap, swap } from "../../store/store.js";
-import { type Session, sessions } from "../../store/tables.js";
+import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
+import { type Grant, type Session, sessions } from "../../store/tables.js";
 
 /** Counted from the last refresh. */
 const SESSION_SECONDS = 30 * 86_400;
@@ -11,21 +11,34 @@ export interface RenewedSession {
   refreshToken: string;
 }
 
+/** When it began or was last refreshed, in Unix seconds. */
+export function lastSeen({ exp }: Pick<Session, "exp">): number {
+  return exp - SESSION_SECONDS;
+}
+
+/** A session that was stored without this counts from the earliest moment known. */
+export function createdAt(session: Pick<Session, "createdAt" | "exp">): number {
+  return session.createdAt ?? lastSeen(session);
+}
+
+/** Grants that last as long as their session. */
+export function untilRevoked(scopes: string[]): Grant[] {
+  return scopes.map((scope) => ({ scope, until: Number.MAX_SAFE_INTEGER }));
+}
+
 /** The session with a new refresh token and a new lease. Nothing is stored yet. */
-export function renewSession(session: Omit<Session, "refreshDigest" | "exp">, now: number): RenewedSession {
+export function renewSession(session: Omit<Session, "refreshDigest">, now: number): RenewedSession {
   const refreshToken = newOpaqueToken("rft", session.id);
   const grants = session.grants.filter(({ until }) => until > now);
-  return {
-    session: { ...session, grants, refreshDigest: digest(refreshToken), exp: now + SESSION_SECONDS },
-    refreshToken,
-  };
+  const lease = { createdAt: createdAt(session), refreshDigest: digest(refreshToken), exp: now + SESSION_SECONDS };
+  return { session: { ...session, grants, ...lease }, refreshToken };
 }
 
 export function newSession(
   fields: Pick<Session, "userId" | "thumbprint"> & Partial<Session>,
   now: number,
 ): RenewedSession {
-  return renewSession({ id: newId("ses"), grants: [], ...fields }, now);
+  return renewSession({ id: newId("ses"), grants: [], exp: now + SESSION_SECONDS, ...fields }, now);
 }
 
 export function swapSession(before: Session | undefined, after: Session): Swap {
@@ -42,4 +55,19 @@ export async function sessionOfRefreshToken(store: Store, token: string): Promis
   if (!session) return refuse("unauthorized", "The refresh token belongs to no session that is still open.");
   if (matchesDigest(token, session.refreshDigest)) return session;
   return refuse("unauthorized", "The refresh token is not the session's newest; each refresh replaces it.");
+}
+
+/** Newest first, in an order that holds from page to page. A search, since an index would cost every login a write. */
+export async function sessionsOf(store: Store, userId: string): Promise<Session[]> {
+  const found = (await store.all(sessions)).filter((session) => session.userId === userId);
+  return found.sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
+}
+
+/** A refresh that gets in between does not save a session. */
+export async function endSessions(store: Store, ids: string[]): Promise<void> {
+  for (const id of ids) {
+    await untilSettled(
+      async () => (await store.commit([swap(sessions, id, await store.get(sessions, id), undefined)])) || CONFLICT,
+    );
+  }
 }

@@ -19,6 +19,12 @@ export function claimIdentifier({ value }: Identifier, userId: string): Swap {
   return swap(identifierOwners, value, undefined, userId);
 }
 
+/** Fails if the id or an identifier was stored meanwhile. */
+export function userCreation(user: User): Swap[] {
+  const claims = user.identifiers.map((identifier) => claimIdentifier(identifier, user.id));
+  return [swap(users, user.id, undefined, user), ...claims];
+}
+
 /** The users of the configuration, with those of the store beside them. */
 export class Users {
   readonly #store: Store;
@@ -41,8 +47,17 @@ export class Users {
     return this.#configuredOwners.get(value) ?? this.#store.get(identifierOwners, value);
   }
 
+  /** Walks the store, unless a configured user fits. */
+  async findId(fits: (id: string) => boolean): Promise<string | undefined> {
+    return [...this.#configured.keys()].find(fits) ?? (await this.#store.all(users)).map(({ id }) => id).find(fits);
+  }
+
   async profile(id: string): Promise<Profile> {
     return (await this.#store.get(profiles, id)) ?? EMPTY_PROFILE;
+  }
+
+  async passwordDigest(id: string): Promise<string | undefined> {
+    return (await this.profile(id)).passwordDigest ?? (await this.get(id))?.passwordDigest;
   }
 
   /** Those that the user began with, then those registered since. */
@@ -53,7 +68,6 @@ export class Users {
 
   /** False if the id or an identifier was stored meanwhile. */
   add(user: User): Promise<boolean> {
-    const claims = user.identifiers.map((identifier) => claimIdentifier(identifier, user.id));
-    return this.#store.commit([swap(users, user.id, undefined, user), ...claims]);
+    return this.#store.commit(userCreation(user));
   }
 }

@@ -38,6 +38,8 @@ export interface ProofTarget {
 
 export type ProofRefusal = Refusal<"invalid_dpop_proof">;
 
+export const NO_PROOF = refuse("invalid_dpop_proof", "The request has no DPoP header.");
+
 export function refuseProof(flaw: string): ProofRefusal {
   return refuse("invalid_dpop_proof", `The DPoP proof ${flaw}.`);
 }
@@ -46,6 +48,17 @@ function sameUrl(htu: string, url: string): boolean {
   if (htu === url) return true;
   const normalized = normalizeHtu(htu);
   return normalized !== undefined && normalized === normalizeHtu(url);
+}
+
+/** Why a proof's `htm` and `htu` are not this request's. */
+export function targetFlaw(
+  { htm, htu }: { htm: string; htu: string },
+  { method, url }: Pick<ProofTarget, "method" | "url">,
+): Flaw | undefined {
+  if (htm !== method) return new Flaw(`is for the method ${quote(htm)}, not ${method}`);
+  if (sameUrl(htu, url)) return undefined;
+  const named = quote(htu.replace(/[?#].*/s, ""));
+  return new Flaw(`is for ${named}, but the request came to ${quote(url)} (behind a proxy, set --public-url)`);
 }
 
 /**
@@ -64,15 +77,9 @@ export async function verifyProof(proof: string, target: ProofTarget): Promise<P
   // 6
   const forged = await signatureFlaw(proof, signer.key, signer.alg);
   if (forged) return refuseProof(forged.text);
-  // 8
-  if (claims.htm !== target.method) return refuseProof(`is for the method ${quote(claims.htm)}, not ${target.method}`);
-  // 9
-  if (!sameUrl(claims.htu, target.url)) {
-    const htu = quote(claims.htu.replace(/[?#].*/s, ""));
-    return refuseProof(
-      `is for ${htu}, but the request came to ${quote(target.url)} (behind a proxy, set --public-url)`,
-    );
-  }
+  // 8, 9
+  const misdirected = targetFlaw(claims, target);
+  if (misdirected) return refuseProof(misdirected.text);
   // 11
   const age = target.now - claims.iat;
   if (Math.abs(age) > PROOF_LEEWAY_SECONDS) {

@@ -1,4 +1,6 @@
 import type { components } from "../../../generated/types.js";
+import type { PasskeyConfig } from "../../config/passkey-schema.js";
+import type { Config } from "../../config/schema.js";
 import { digest } from "../../lib/secrets.js";
 import type { Passkey } from "../../store/tables.js";
 
@@ -18,33 +20,37 @@ function descriptors(passkeys: Passkey[]): Schemas["CredentialDescriptor"][] {
 }
 
 export function requestOptions(
-  rpId: string,
+  config: PasskeyConfig,
   challenge: string,
   passkeys: Passkey[],
 ): Schemas["PublicKeyCredentialRequestOptions"] {
   return {
     challenge,
     timeout: CEREMONY_MS,
-    rpId,
+    rpId: config.rp_id,
     allowCredentials: descriptors(passkeys),
-    userVerification: "required",
+    userVerification: config.user_verification,
   };
 }
 
 export function creationOptions(
-  rp: { id: string; name: string },
+  { app_id, passkey: config }: Config,
   user: { id: string; name: string; displayName: string },
   challenge: string,
   passkeys: Passkey[],
 ): Schemas["PublicKeyCredentialCreationOptions"] {
   return {
-    rp,
+    rp: { id: config.rp_id, name: config.rp_name || app_id },
     user: { ...user, id: userHandleOf(user.id) },
     challenge,
     pubKeyCredParams: PASSKEY_ALGORITHMS.map((alg) => ({ type: "public-key", alg })),
     timeout: CEREMONY_MS,
     excludeCredentials: descriptors(passkeys),
-    authenticatorSelection: { residentKey: "preferred", userVerification: "required" },
-    attestation: "none",
+    authenticatorSelection: {
+      residentKey: config.login_enabled ? "required" : "preferred",
+      requireResidentKey: config.login_enabled || undefined,
+      userVerification: config.user_verification,
+    },
+    attestation: config.attestation_preference,
   };
 }

@@ -73,7 +73,7 @@ async function issue(stub: Stub, challenge: Challenge): Promise<Issued> {
   if (currentStep(challenge) !== PASSKEY_STEP) return { challenge: signed, body: { challenge_token: token } };
   const passkeyChallenge = newSecret();
   const { passkeys } = await stub.users.profile(challenge.userId);
-  const options = requestOptions(stub.config.passkey.rp_id, passkeyChallenge, passkeys);
+  const options = requestOptions(stub.config.passkey, passkeyChallenge, passkeys);
   return {
     challenge: { ...signed, passkeyChallenge },
     body: { challenge_token: token, public_key_credential_request_options: options },

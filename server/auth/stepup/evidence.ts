@@ -7,6 +7,7 @@ import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { type Swap, spend } from "../../store/store.js";
 import { spentVerifications } from "../../store/tables.js";
 import { swapProfile } from "../accounts/users.js";
+import { withPasskey } from "../passkeys/records.js";
 import { verifyAssertion } from "../passkeys/verify.js";
 import type { Stub } from "../stub.js";
 import { VERIFICATION_LEEWAY_SECONDS, verifyVerificationToken } from "../tokens/verification.js";
@@ -58,10 +59,9 @@ async function fromAssertion(
   if (!passkeyChallenge) return refuse("passkey_step_unavailable", "No passkey options were issued for this step.");
   const profile = await stub.users.profile(userId);
   const expected = { challenge: passkeyChallenge, userId, passkeys: profile.passkeys };
-  const used = await verifyAssertion(stub.config, assertion, expected);
+  const used = await verifyAssertion(stub, assertion, expected);
   if (isRefusal(used)) return used;
-  const passkeys = profile.passkeys.map((passkey) => (passkey.id === used.id ? used : passkey));
-  return { evidence, spends: [swapProfile(userId, profile, { passkeys })] };
+  return { evidence, spends: [swapProfile(userId, profile, { passkeys: withPasskey(profile, used) })] };
 }
 
 export function evidenceOf(

@@ -9,6 +9,7 @@ import { swapChallenge, unspentChallenge, verifyOwnChallengeToken } from "./chal
 
 export interface Redemption {
   grant: Grant;
+  singleUse: boolean;
   /** What the session keeps from now on. */
   sessionGrants: Grant[];
   swaps: Swap[];
@@ -42,5 +43,5 @@ export async function planRedemption(
   }
   const sessionGrants =
     challenge.grantMode === "session-bound" ? withGrant(session.grants, grant, now) : session.grants;
-  return { grant, sessionGrants, swaps };
+  return { grant, singleUse: challenge.grantMode === "single-use", sessionGrants, swaps };
 }

@@ -1,4 +1,3 @@
-import { randomInt } from "node:crypto";
 import { matchesDigest, recordIdOf } from "../../lib/secrets.js";
 import {
   type Challenge,
@@ -10,18 +9,12 @@ import {
 import { describeType } from "../../rules/identifiers.js";
 import { COMPLETED, otpChannelOf } from "../../rules/names.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
-import { CONFLICT, type Conflict, type Store } from "../../store/store.js";
-import { challenges, otpInbox, type SentOtp } from "../../store/tables.js";
+import type { Conflict, Store, Swap } from "../../store/store.js";
+import { challenges, type SentOtp } from "../../store/tables.js";
+import { deliverCode, STALE_TICKET, tryCode } from "../accounts/codes.js";
 import type { Users } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
 import { type Issued, passStep, type StepRefusal, swapChallenge } from "./challenges.js";
-
-const MAX_WRONG_TRIES = 5;
-
-const STALE_TICKET = refuse(
-  "unauthorized",
-  "The ticket is not that of the last code sent, or its step is over; send a code first.",
-);
 
 /** Refuses unless the current step takes a code, and says whether one comes later, came before or never comes. */
 export function checkOtpTurn(challenge: Challenge): StepOrderRefusal | undefined {
@@ -52,19 +45,17 @@ export async function recipientOf(users: Users, challenge: Challenge): Promise<s
   );
 }
 
-/** Replaces the step's code, with a new count of wrong tries. It goes to the inbox, and nowhere else. */
-export async function sendCode(
+function keepIn(challenge: Challenge): (otp: PendingOtp) => Swap {
+  return (otp) => swapChallenge(challenge, { ...challenge, otp });
+}
+
+export function sendCode(
   stub: Stub,
   challenge: Challenge,
-  { ticketDigest, to }: Pick<PendingOtp, "ticketDigest" | "to">,
+  address: Pick<PendingOtp, "ticketDigest" | "to">,
 ): Promise<SentOtp | Conflict> {
-  const code = stub.config.otp_code ?? String(randomInt(1_000_000)).padStart(6, "0");
-  const waiting = { ...challenge, otp: { ticketDigest, to, code, wrongTries: 0 } };
-  if (!(await stub.store.commit([swapChallenge(challenge, waiting)]))) return CONFLICT;
-  const step = currentStep(challenge);
-  const sent = { time: stub.clock.iso(), code, to, step, user_id: challenge.userId, challenge_id: challenge.id };
-  await stub.store.append(otpInbox, sent);
-  return sent;
+  const purpose = { step: currentStep(challenge), user_id: challenge.userId, challenge_id: challenge.id };
+  return deliverCode(stub, address, purpose, keepIn(challenge));
 }
 
 export async function checkCode(
@@ -76,13 +67,7 @@ export async function checkCode(
   if (outOfTurn) return outOfTurn;
   const { otp } = challenge;
   if (!otp || !matchesDigest(ticket, otp.ticketDigest)) return STALE_TICKET;
-  if (otp.wrongTries >= MAX_WRONG_TRIES) {
-    return refuse("bad_check_code", `The code has ended after ${MAX_WRONG_TRIES} wrong tries; ask for a new one.`);
-  }
-  if (code !== otp.code) {
-    const counted = { ...challenge, otp: { ...otp, wrongTries: otp.wrongTries + 1 } };
-    if (!(await stub.store.commit([swapChallenge(challenge, counted)]))) return CONFLICT;
-    return refuse("bad_check_code", `The code is wrong (try ${counted.otp.wrongTries} of ${MAX_WRONG_TRIES}).`);
-  }
+  const wrong = await tryCode(stub.store, otp, code, keepIn(challenge));
+  if (wrong) return wrong;
   return passStep(stub, challenge, { key: currentStep(challenge), status: COMPLETED, source: "otp" });
 }

@@ -20,6 +20,7 @@ const challengeClaims = z.object({
   jti: z.string(),
   exp: z.number(),
   grant_mode: z.string(),
+  pkce_challenge: z.string().optional(),
 });
 export type ChallengeClaims = z.output<typeof challengeClaims>;
 

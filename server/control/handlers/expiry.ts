@@ -1,5 +1,5 @@
 // "Expire now": what a move of the clock would do, to one user's records alone.
-import { swapSession } from "../../auth/accounts/sessions.js";
+import { sessionsOf, swapSession } from "../../auth/accounts/sessions.js";
 import { swapProfile } from "../../auth/accounts/users.js";
 import { swapChallenge } from "../../auth/stepup/challenges.js";
 import type { Stub } from "../../auth/stub.js";
@@ -15,10 +15,6 @@ import { checkUser } from "./users.js";
 
 type NotFound = Refusal<"not_found">;
 
-async function sessionsOf(stub: Stub, userId: string): Promise<Session[]> {
-  return (await stub.store.all(sessions)).filter((session) => session.userId === userId);
-}
-
 /** Expiring nothing is refused, since the test would go on to prove nothing. */
 function atLeastOne<Item>(found: Item[], what: string, userId: string): Item[] | NotFound {
   return found.length > 0 ? found : refuse("not_found", `The user ${quote(userId)} has no ${what}.`);
@@ -30,7 +26,9 @@ async function findSessions(
 ): Promise<Session[] | NotFound> {
   const { session_id = "", user_id } = target;
   if (user_id !== undefined) {
-    return (await checkUser(stub, user_id)) ?? atLeastOne(await sessionsOf(stub, user_id), "open session", user_id);
+    return (
+      (await checkUser(stub, user_id)) ?? atLeastOne(await sessionsOf(stub.store, user_id), "open session", user_id)
+    );
   }
   const session = await stub.store.get(sessions, session_id);
   return session ? [session] : refuse("not_found", `No open session has the id ${quote(session_id)}.`);
@@ -102,7 +100,7 @@ export function expiryHandlers(
       apply<"not_found" | "conflict">(async () => {
         const noUser = await checkUser(stub, user_id);
         if (noUser) return noUser;
-        const [found, profile] = await Promise.all([sessionsOf(stub, user_id), stub.users.profile(user_id)]);
+        const [found, profile] = await Promise.all([sessionsOf(stub.store, user_id), stub.users.profile(user_id)]);
         if (
           !(await mayHold(
             stub,

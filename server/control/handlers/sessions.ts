@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { calculateJwkThumbprint } from "jose";
-import { newSession, swapSession } from "../../auth/accounts/sessions.js";
+import { newSession, swapSession, untilRevoked } from "../../auth/accounts/sessions.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { peekClaims, signClaims, withChosenClaims } from "../../lib/jwt.js";
@@ -39,7 +39,7 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
         user_id === undefined ? await createUser(stub, {}) : ((await stub.users.get(user_id)) ?? noSuchUser(user_id));
       if (isRefusal(user)) return user;
 
-      const grants = scopes.map((scope) => ({ scope, until: Number.MAX_SAFE_INTEGER }));
+      const grants = untilRevoked(scopes);
       const { session, refreshToken } = newSession({ ...key, userId: user.id, grants, claims }, stub.clock.seconds());
       const profile = await stub.users.profile(user.id);
       const accessToken = await stub.accessTokens.issue(session, profile.grants, exchangeOf(req).baseUrl);

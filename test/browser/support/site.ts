@@ -31,7 +31,7 @@ function stepUpConfig(backendUrl: string): ConfigInput["stepup"] {
     step_keys: [{ key: "kyc_review" }],
     allowed_scopes: [
       { scope: "transfer:write", mode: "delegated", delegated: { delegation_hook: `${backendUrl}/hooks/step-up` } },
-      { scope: "prld:passkey:write", mode: "direct", direct: { status: "review", grant_mode: "single-use", steps } },
+      { scope: "prld:passkey:write", mode: "direct", direct: { status: "review", grant_mode: "session-bound", steps } },
       { scope: "prld:email:register", mode: "managed" },
     ],
   };

@@ -1,0 +1,88 @@
+import type { components } from "../../../generated/types.js";
+import type { OtpLoginConfig } from "../../config/login-schema.js";
+import { matchesDigest, newId, recordIdOf } from "../../lib/secrets.js";
+import { quote } from "../../lib/text.js";
+import type { PendingOtp } from "../../rules/challenge.js";
+import { describeForm, describeType, type IdentifierType, toIdentifier } from "../../rules/identifiers.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { CONFLICT, type Conflict, type Store, type Swap, swap } from "../../store/store.js";
+import { type OtpLogin, otpLogins, type SentOtp } from "../../store/tables.js";
+import { deliverCode, tryCode } from "../accounts/codes.js";
+import { userCreation } from "../accounts/users.js";
+import type { Stub } from "../stub.js";
+import { LOGIN_SECONDS, planLogin } from "./logins.js";
+
+/** What the inbox shows in place of a step's key. */
+const LOGIN_STEP = "login";
+const CHANNELS = { email_address: "email", phone_number: "sms" } as const;
+
+type NewLogin = Omit<OtpLogin, "otp">;
+
+function chooseConfig(
+  { login_configs }: OtpLoginConfig,
+  type: IdentifierType,
+  id: string | undefined,
+): OtpLoginConfig["login_configs"][number] | Refusal<"no_login_config"> {
+  const named = login_configs.filter((entry) => (id ? entry.id === id : entry.is_default));
+  const chosen = named.find(({ channel_type = CHANNELS[type] }) => channel_type === CHANNELS[type]);
+  if (chosen) return chosen;
+  const which = id ? `the id ${quote(id)}` : "is_default";
+  const channel = named.length > 0 ? ` and the channel_type ${CHANNELS[type]}` : "";
+  return refuse("no_login_config", `No entry of otp_login.login_configs has ${which}${channel}.`);
+}
+
+/** Nothing is stored yet. An unknown identifier gets its user's id now, so that the inbox can name it. */
+export async function newOtpLogin(
+  { config, users, clock }: Pick<Stub, "config" | "users" | "clock">,
+  { identifier: { type, value }, code_challenge, login_config_id }: components["schemas"]["OtpLoginRequest"],
+): Promise<NewLogin | Refusal<"invalid_identifier" | "no_login_config" | "unauthorized">> {
+  const identifier = toIdentifier(type, value);
+  if (!identifier) return refuse("invalid_identifier", `identifier.value must be ${describeForm(type)}.`);
+  const chosen = chooseConfig(config.otp_login, type, login_config_id);
+  if (isRefusal(chosen)) return chosen;
+  const owner = await users.ownerOf(identifier);
+  if (!owner && !config.otp_login.create_users) {
+    return refuse("unauthorized", `No user has this ${describeType(type)}, and otp_login.create_users is off.`);
+  }
+  return {
+    id: newId("cha"),
+    userId: owner ?? newId("usr"),
+    identifier,
+    codeChallenge: code_challenge,
+    grantedScopes: chosen.granted_scopes,
+    exp: clock.seconds() + LOGIN_SECONDS,
+  };
+}
+
+export async function loginOfTicket(store: Store, ticket: string): Promise<OtpLogin | undefined> {
+  const login = await store.get(otpLogins, recordIdOf(ticket));
+  return login && matchesDigest(ticket, login.otp.ticketDigest) ? login : undefined;
+}
+
+function keepIn(login: NewLogin | OtpLogin): (otp: PendingOtp) => Swap {
+  return (otp) => swap(otpLogins, login.id, "otp" in login ? login : undefined, { ...login, otp }, login.exp * 1000);
+}
+
+export function sendLoginCode(stub: Stub, login: NewLogin, ticketDigest: string): Promise<SentOtp | Conflict> {
+  const purpose = { step: LOGIN_STEP, user_id: login.userId, challenge_id: login.id };
+  return deliverCode(stub, { ticketDigest, to: login.identifier.value }, purpose, keepIn(login));
+}
+
+/** The right code ends the wait, makes the user if need be and opens the login, in one atomic step. */
+export async function checkLoginCode(
+  stub: Stub,
+  login: OtpLogin,
+  code: string,
+): Promise<
+  { userId: string; isNew: boolean; body: { challenge_token: string } } | Conflict | Refusal<"bad_check_code">
+> {
+  const wrong = await tryCode(stub.store, login.otp, code, keepIn(login));
+  if (wrong) return wrong;
+  // Another login may have made the user since the code was sent.
+  const owner = await stub.users.ownerOf(login.identifier);
+  const userId = owner ?? login.userId;
+  const { body, opening } = await planLogin(stub, { ...login, userId });
+  const creation = owner ? [] : userCreation({ id: userId, identifiers: [login.identifier] });
+  const stored = await stub.store.commit([swap(otpLogins, login.id, login, undefined), ...creation, opening]);
+  return stored ? { userId, isNew: !owner, body } : CONFLICT;
+}

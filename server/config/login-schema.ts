@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { quote } from "../lib/text.js";
+import { name } from "../rules/decision-schema.js";
+import { stamps, unwrap } from "./pasted.js";
+
+const ignored = z.string().optional().describe("The stub sends no message, and ignores it.");
+
+const fields = z.strictObject({
+  id: name.optional().describe("What a call names as its login_config_id."),
+  is_default: z.boolean().optional().describe("Serves calls that name none. Default: true without an id."),
+  channel_type: z.enum(["sms", "email"]).optional().describe("Default: both."),
+  granted_scopes: z.array(name).default([]).describe("Scopes of a session that began this way."),
+  config_type: z.literal("otp").optional(),
+  template_id: ignored,
+  sender_id: ignored,
+  ...stamps,
+});
+
+const loginConfig = fields
+  .extend({ login_config: fields.optional().describe("The management API's answer, in place of the other keys.") })
+  .transform(({ login_config, ...bare }, context) => {
+    const entry = unwrap({ bare, wrapped: login_config, defaults: fields.parse({}) }, context);
+    return { ...entry, is_default: entry.is_default ?? entry.id === undefined };
+  });
+
+export const otpLoginSchema = z.strictObject({
+  login_configs: z
+    .array(loginConfig)
+    .superRefine((list, context) => {
+      for (const [index, { id }] of list.entries()) {
+        if (id === undefined || list.findIndex((other) => other.id === id) === index) continue;
+        context.addIssue({ code: "custom", path: [index, "id"], message: `${quote(id)} is listed twice` });
+      }
+    })
+    .prefault([{}])
+    .describe("Default: one, for both channels. An empty list turns login by code off."),
+  create_users: z.boolean().default(true).describe("An unknown identifier becomes a user once its code is right."),
+});
+export type OtpLoginConfig = z.output<typeof otpLoginSchema>;
+
+const least = z.int().min(0).default(0);
+
+export const passwordCompliancySchema = z.strictObject({
+  min_length: z.int().min(0).default(8),
+  max_length: least.describe("0 means no limit."),
+  uppercase: least,
+  lowercase: least,
+  numbers: least,
+  symbols: least,
+});
