@@ -3,7 +3,7 @@ export function yamlHint(text: string): { offset: number; cause: string } | unde
   const causes: [RegExp, string][] = [
     [/^```/m, "this is Markdown; keep only what is between the ``` lines"],
     [/^[ \t]*\/\//m, "// begins no comment in YAML or JSON; in YAML, # does"],
-    [/^[ \t-]*\u00a0|^[^"'\n]*?:\u00a0/m, "there is a no-break space here, where a plain one belongs"],
+    [/^[ \t-]*\u00a0|^[^"'\n\u2028\u2029]*?:\u00a0/m, "there is a no-break space here, where a plain one belongs"],
   ];
   for (const [pattern, cause] of causes) {
     const offset = text.search(pattern);

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { SetupError } from "../lib/setup-error.js";
 import { quote } from "../lib/text.js";
 import { type Config, configSchema } from "./schema.js";
@@ -9,6 +9,8 @@ export interface Problem {
 }
 
 export type Checked<T> = { value: T } | { problems: Problem[] };
+
+const MAX_PROBLEMS = 20;
 
 /** No schema of ours looks deeper, so nothing deeper needs a visit. */
 const SCHEMA_DEPTH = 6;
@@ -40,12 +42,17 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-/** A key with nothing after it (`users:`) and a JSON `null` both mean that the value is not set. */
-function withoutNulls(value: unknown, depth = 0): unknown {
+/**
+ * A key with nothing after it (`users:`) and a JSON `null` both mean that the value is not set. With `keepKeys` such
+ * a key stays, so that it can be found unknown: a typo such as `{ require_ath:true }` is a key with no value.
+ */
+function withoutNulls(value: unknown, keepKeys: boolean, depth = 0): unknown {
   if (typeof value !== "object" || value === null || depth > SCHEMA_DEPTH) return value;
-  if (Array.isArray(value)) return value.map((item) => withoutNulls(item, depth + 1));
-  const entries = Object.entries(value).filter(([, member]) => member !== null);
-  return Object.fromEntries(entries.map(([key, member]) => [key, withoutNulls(member, depth + 1)]));
+  if (Array.isArray(value)) return value.map((item) => withoutNulls(item, keepKeys, depth + 1));
+  const entries = Object.entries(value).filter(([, member]) => keepKeys || member !== null);
+  return Object.fromEntries(
+    entries.map(([key, member]) => [key, withoutNulls(member ?? undefined, keepKeys, depth + 1)]),
+  );
 }
 
 function unknownKey(parent: PropertyKey[], key: string): Problem {
@@ -58,15 +65,54 @@ function unknownKey(parent: PropertyKey[], key: string): Problem {
   return { path: [...parent, key], message: `unknown key${hints.find(([applies]) => applies)?.[1] ?? ""}` };
 }
 
+function* problemsOf(schema: z.core.$ZodType, value: unknown, at: PropertyKey[]): Generator<Problem> {
+  const issues = z.safeParse(schema, value, { error: explain }).error?.issues ?? [];
+  for (const { code, path, message } of issues)
+    if (code !== "unrecognized_keys") yield { path: [...at, ...path], message };
+  for (const issue of issues) {
+    if (issue.code === "unrecognized_keys") for (const key of issue.keys) yield unknownKey([...at, ...issue.path], key);
+  }
+}
+
+/** The problems of each list's entries, inner lists first. Unlike zod, which finds them all, this can be stopped. */
+function* entryProblems(schema: z.core.$ZodType, value: unknown, at: PropertyKey[]): Generator<Problem> {
+  if (typeof value !== "object" || value === null) return;
+  if (schema instanceof z.ZodArray && Array.isArray(value)) {
+    for (const [index, entry] of value.entries()) {
+      const inner = firstFew(entryProblems(schema.element, entry, [...at, index]));
+      yield* inner.length > 0 ? inner : problemsOf(schema.element, entry, [...at, index]);
+    }
+  } else if (schema instanceof z.ZodObject) {
+    for (const [key, member] of Object.entries(schema.shape))
+      yield* entryProblems(member, Reflect.get(value, key), [...at, key]);
+  } else if (schema instanceof z.ZodDiscriminatedUnion) {
+    const { discriminator } = schema.def;
+    const fits = (option: unknown): boolean =>
+      option instanceof z.ZodObject &&
+      z.safeParse(option.shape[discriminator], Reflect.get(value, discriminator)).success;
+    for (const option of schema.options.filter(fits)) yield* entryProblems(option, value, at);
+  } else if (schema instanceof z.ZodPipe) {
+    yield* entryProblems(schema.in, value, at);
+  } else if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
+    yield* entryProblems(schema.unwrap(), value, at);
+  }
+}
+
+function firstFew(problems: Iterable<Problem>): Problem[] {
+  const first: Problem[] = [];
+  for (const problem of problems) if (first.push(problem) === MAX_PROBLEMS) break;
+  return first;
+}
+
+/** The value with its defaults, or its first few problems. */
 export function check<Schema extends z.ZodType>(schema: Schema, input: unknown): Checked<z.output<Schema>> {
-  const result = schema.safeParse(withoutNulls(input), { error: explain });
-  // Looked for with the nulls still in, because a typo such as `{ require_ath:true }` is a key with no value.
-  const unknownKeys = (schema.safeParse(input).error?.issues ?? []).flatMap((issue) =>
-    issue.code === "unrecognized_keys" ? issue.keys.map((key) => unknownKey(issue.path, key)) : [],
-  );
-  if (result.success && unknownKeys.length === 0) return { value: result.data };
-  const others = (result.error?.issues ?? []).filter(({ code }) => code !== "unrecognized_keys");
-  return { problems: [...others.map(({ path, message }) => ({ path, message })), ...unknownKeys] };
+  const value = withoutNulls(input, true);
+  const inLists = firstFew(entryProblems(schema, value, []));
+  const problems = inLists.length === MAX_PROBLEMS ? inLists : firstFew(problemsOf(schema, value, []));
+  if (problems.length === 0) return { value: schema.parse(withoutNulls(input, false)) };
+  const last = problems[MAX_PROBLEMS - 1];
+  if (last) last.message += " (the check stops here)";
+  return { problems };
 }
 
 /** For example `users[1].email: must be an email address`. */

@@ -5,6 +5,7 @@ export const limits = {
   bodyBytes: 64 * KIB,
   headerBytes: 32 * KIB,
   configBytes: 1024 * KIB,
+  aliasedBytes: 8 * 1024 * KIB,
   steps: 20,
   nameLength: 128,
   jtiLength: 256,
