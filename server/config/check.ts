@@ -13,7 +13,7 @@ export type Checked<T> = { value: T } | { problems: Problem[] };
 const MAX_PROBLEMS = 20;
 
 /** No schema of ours looks deeper, so nothing deeper needs a visit. */
-const SCHEMA_DEPTH = 6;
+const SCHEMA_DEPTH = 7;
 
 const TYPE_NAMES: Record<string, string> = {
   string: "text",

@@ -67,7 +67,7 @@ const fields = z
         report(["allowed_scopes", index, "mode"], `"managed" is the mode of ${scopes}, and of no other scope`);
       }
       if (entry.mode !== "direct") continue;
-      for (const { path, message } of stepsProblems(entry.direct, step_keys)) {
+      for (const { path, message } of stepsProblems(entry.direct, keys)) {
         report(["allowed_scopes", index, "direct", ...path], message);
       }
     }

@@ -32,7 +32,7 @@ export interface StepsProblem {
 }
 
 /** What is wrong with a decision's steps, beyond their shape. */
-export function stepsProblems({ status, steps = [] }: Decision, stepKeys: { key: string }[]): StepsProblem[] {
+export function stepsProblems({ status, steps = [] }: Decision, stepKeys: ReadonlySet<string>): StepsProblem[] {
   if (status === "review" && steps.length === 0) {
     return [{ failure: "missing_steps", path: ["steps"], message: 'must list at least one step for "review"' }];
   }
@@ -41,15 +41,17 @@ export function stepsProblems({ status, steps = [] }: Decision, stepKeys: { key:
     return [{ failure: "invalid_response", path: ["steps"], message }];
   }
   const problems: StepsProblem[] = [];
+  const orders = new Set<number>();
   for (const [index, { key, order }] of steps.entries()) {
-    if (!isBuiltInStep(key) && !stepKeys.some((known) => known.key === key)) {
+    if (!isBuiltInStep(key) && !stepKeys.has(key)) {
       const message = `${quote(key)} is neither in step_keys nor a built-in step`;
       problems.push({ failure: "invalid_step", path: ["steps", index, "key"], message });
     }
-    if (steps.findIndex((step) => step.order === order) < index) {
+    if (orders.has(order)) {
       const message = `an earlier step has order ${order} too`;
       problems.push({ failure: "invalid_step", path: ["steps", index, "order"], message });
     }
+    orders.add(order);
   }
   return problems;
 }

@@ -30,7 +30,7 @@ describe("with 256 MB of heap", () => {
       ["PUT", "stepup", wrongScopes, "allowed_scopes[0]: must be a mapping"],
       ["PUT", "stepup", { allowed_scopes: [{ scope: "a", mode: "direct", direct }] }, "steps[0].order: is missing"],
       ["PUT", "stepup", manyKeys, "k0: unknown key"],
-      ["POST", "users", manyKeys, "k0"],
+      ["POST", "users", manyKeys, "is not allowed"],
       ["POST", "sessions", { scopes: wrongScopes.allowed_scopes }, "scopes"],
     ] as const;
     for (const [method, path, body, reason] of calls) {

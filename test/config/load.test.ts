@@ -37,6 +37,13 @@ describe("a configuration as people save it", () => {
     fc.assert(fc.property(numberLike, kept), { seed: 12_345, numRuns: 50 });
   });
 
+  it("counts a null as absent at the deepest place there is", () => {
+    const scope =
+      "{ scope: a, mode: direct, direct: { status: review, steps: [{ order: 1, key: verify_sms, expiration_duration: ~ }] } }";
+    const { stepup } = load(`stepup: { config: { allowed_scopes: [${scope}] } }`);
+    expect(stepup.allowed_scopes[0].direct.steps).toStrictEqual([{ order: 1, key: "verify_sms" }]);
+  });
+
   it("may be empty, use anchors, or be its own resolved output", () => {
     expect(load("# nothing yet\n")).toMatchObject({
       app_id: "demo",

@@ -47,7 +47,7 @@ function readAnswer(json: unknown, stepKeys: { key: string }[]): Decision | Faul
       failure: FIELD_FAILURES.get(problem.path[0]) ?? "invalid_response",
     }));
   }
-  const faults: Fault[] = stepsProblems(checked.value, stepKeys);
+  const faults: Fault[] = stepsProblems(checked.value, new Set(stepKeys.map(({ key }) => key)));
   if (!checked.value.grant_mode)
     faults.push({ failure: "invalid_grant_mode", path: ["grant_mode"], message: "is missing" });
   return faults.length > 0 ? faults : checked.value;

@@ -12,7 +12,8 @@ import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 const CACHE_MS = 10 * 60_000;
 const CACHED_SETS = 100;
 
-const keySetSchema = z.object({ keys: z.array(z.record(z.string(), z.unknown())) });
+const keySetSchema = z.object({ keys: z.array(z.unknown()) });
+const keysSchema = z.array(z.record(z.string(), z.unknown()));
 
 interface KeySet {
   fetchedAt: number;
@@ -89,9 +90,10 @@ export class AppKeys {
       signal: this.#stopping,
     });
     if ("failure" in fetched) return failed(fetched.problem);
-    const jwks = keySetSchema.safeParse(fetched.json).data?.keys;
+    const entries = keySetSchema.safeParse(fetched.json).data?.keys;
+    if (entries && entries.length > limits.keySetKeys) return failed(`has more than ${limits.keySetKeys} keys`);
+    const jwks = keysSchema.safeParse(entries).data;
     if (!jwks) return failed('is not of the form {"keys": [...]}');
-    if (jwks.length > limits.keySetKeys) return failed(`has more than ${limits.keySetKeys} keys`);
     const keys: KeySet["keys"] = new Map();
     for (const jwk of jwks) {
       // RFC 7517 lets keys of different types share a kid.
