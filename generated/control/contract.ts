@@ -7,6 +7,88 @@ export const contract: Contract = {
   basePath: "",
   operations: [
     {
+      id: "getHealth",
+      method: "GET",
+      path: "/_stub/health",
+      security: [],
+      parameters: [],
+      responses: [
+        {
+          status: "200",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["status"],
+                properties: { status: { type: "string", enum: ["ok"] } },
+              },
+            },
+          ],
+        },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+        {
+          status: "503",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unavailable"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["unavailable"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        internal: { status: 500, type: "internal" },
+        unavailable: { status: 503, type: "internal" },
+      },
+    },
+    {
       id: "createUser",
       method: "POST",
       path: "/_stub/users",

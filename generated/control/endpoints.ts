@@ -3,6 +3,17 @@
 import type { Endpoint } from "../runtime/contract.js";
 
 export const endpoints: Record<string, Endpoint> = {
+  getHealth: {
+    method: "GET",
+    path: "/_stub/health",
+    parameters: [],
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+      { status: "503", content: [{ type: "application/json", kind: "json" }], codes: ["unavailable"] },
+    ],
+  },
   createUser: {
     method: "POST",
     path: "/_stub/users",

@@ -10,11 +10,17 @@ export const errors = {
   internal: { status: 500, type: "internal" },
   not_found: { status: 404, type: "not_found" },
   unauthorized: { status: 401, type: "unauthorized" },
+  unavailable: { status: 503, type: "internal" },
 } as const;
 
 export type ErrorCode = keyof typeof errors & string;
 
 export const operationErrors = {
+  getHealth: {
+    bad_request: { status: 400, type: "bad_request" },
+    internal: { status: 500, type: "internal" },
+    unavailable: { status: 503, type: "internal" },
+  },
   createUser: {
     bad_request: { status: 400, type: "bad_request" },
     unauthorized: { status: 401, type: "unauthorized" },

@@ -5,6 +5,7 @@ export const basePath = "";
 
 /** `security` lists alternatives, each with the schemes that must all be met. */
 export const operations = {
+  getHealth: { method: "GET", path: "/_stub/health", security: [] },
   createUser: { method: "POST", path: "/_stub/users", security: [["controlToken"], []] },
   createSession: { method: "POST", path: "/_stub/sessions", security: [["controlToken"], []] },
   createProof: { method: "POST", path: "/_stub/proofs", security: [["controlToken"], []] },

@@ -11,6 +11,18 @@ type NoBody = { body?: undefined; contentType?: undefined };
 
 /** The client's methods and the handlers are mapped from these keys, which is how they get these comments. */
 export interface Shapes {
+  /** Say whether the stub can serve */
+  getHealth: {
+    parameters: operations["getHealth"]["parameters"];
+    request: NoBody;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"getHealth", 200>> }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"getHealth", 400>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"getHealth", 500>> }
+      | { status: 503; code: "unavailable"; headers: unknown; content: Json<ResponseBody<"getHealth", 503>> };
+    always: never;
+    sometimes: never;
+  };
   /** Create a user */
   createUser: {
     parameters: operations["createUser"]["parameters"];

@@ -32,7 +32,7 @@ export function createApp(stub: Stub, options: AppOptions): Express {
     next();
   });
   app.use(controlRouter(stub, reporter, options));
-  app.use(crossOrigin(stub.config, send), readCookies(stub.config.app_id), apiRouter(stub, reporter));
+  app.use(crossOrigin(stub, send), readCookies(stub.config.app_id), apiRouter(stub, reporter));
   app.use((req, res, next) => send(notFound(req))(req, res, next));
   app.use(lastResort);
   return app;

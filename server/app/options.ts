@@ -15,6 +15,8 @@ export interface ServerOptions {
   tls?: Tls;
   /** The URL that clients use, when a proxy or a mapped port is in between. */
   publicUrl?: string;
+  /** The `iss` of every access token. Default: the host that was called, or that of `publicUrl`. */
+  issuer?: string;
   /** A `redis://` URL. Default: this process's memory. */
   store?: string;
   /** The bearer token that the control API requires. */
@@ -33,6 +35,7 @@ const SHAPES: Record<keyof ServerOptions, [expected: string, fits: (value: unkno
   host: ["a string", isText],
   tls: ["{ cert, key }, both in PEM form", (tls) => isRecord(tls) && isPem(tls.cert) && isPem(tls.key)],
   publicUrl: ["a string", isText],
+  issuer: ["a string", isText],
   store: ["a string", isText],
   controlToken: ["a string", isText],
   log: ["a function", (log) => typeof log === "function"],
@@ -62,6 +65,9 @@ export function checkOptions(options: ServerOptions): ServerOptions & { host: st
   if (host === "") throw new SetupError("The host must not be empty.");
   if (controlToken !== undefined && !/^[!-~]+$/.test(controlToken)) {
     throw new SetupError("The control token must be ASCII with no spaces, and not empty.");
+  }
+  if (options.issuer !== undefined && !/^[!-~]{1,512}$/.test(options.issuer)) {
+    throw new SetupError("The issuer must be 1 to 512 ASCII characters with no spaces, like stub.test.");
   }
   return { ...options, host, port, publicUrl };
 }

@@ -22,10 +22,10 @@ function reachableName(host: string, secure: boolean): string {
 
 /** Puts a stub behind a port. `startServer` and `startStub` each show their callers a part of the result. */
 export async function openServer(options: ServerOptions, keySource: KeySource): Promise<OpenServer> {
-  const { host, port, tls, publicUrl, controlToken, log } = checkOptions(options);
+  const { host, port, tls, publicUrl, issuer, controlToken, log } = checkOptions(options);
   const config = resolveConfig(options.config ?? {});
 
-  const stub = await Stub.open(config, options.store, keySource);
+  const stub = await Stub.open(config, { storeUrl: options.store, keySource, issuer });
   try {
     await stub.settings.load();
     let url = "";
@@ -38,6 +38,14 @@ export async function openServer(options: ServerOptions, keySource: KeySource): 
     await stub.close();
     throw error instanceof StoreError ? new SetupError(error.message) : error;
   }
+}
+
+/** For a server that stays up: the key and the validators would otherwise be paid for by its first requests. */
+export async function openWarmServer(options: ServerOptions): Promise<OpenServer> {
+  void freshKeys("access");
+  const server = await openServer(options, freshKeys);
+  await warmUp();
+  return server;
 }
 
 export interface RunningServer {
@@ -55,9 +63,6 @@ export interface RunningServer {
  * await server.close();
  */
 export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
-  // Both would otherwise be paid for by the first requests.
-  void freshKeys("access");
-  const { url, close } = await openServer(options, freshKeys);
-  await warmUp();
+  const { url, close } = await openWarmServer(options);
   return { url, close: () => close(true) };
 }

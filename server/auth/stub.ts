@@ -13,29 +13,40 @@ import { AppKeys } from "./tokens/app-keys.js";
 import { ChallengeTokens } from "./tokens/challenge.js";
 import { type KeySource, SigningKeys } from "./tokens/signing-keys.js";
 
+export interface StubSetup {
+  storeUrl: string | undefined;
+  keySource: KeySource;
+  /** The `iss` of access tokens. Default: the host that was called. */
+  issuer: string | undefined;
+}
+
 /** One stub's state and services, with no HTTP in it. */
 export class Stub {
-  readonly config: Config;
+  config: Config;
   readonly clock: Clock;
   readonly store: Store;
   readonly settings: SharedSettings;
   readonly stepUps: StepUpConfigs;
-  readonly users: Users;
+  users: Users;
   readonly keys: SigningKeys;
   readonly appKeys: AppKeys;
   readonly accessTokens: AccessTokens;
   readonly challengeTokens: ChallengeTokens;
-  readonly proofs: ProofGate;
+  proofs: ProofGate;
   readonly #stop = new AbortController();
 
-  static async open(config: Config, storeUrl: string | undefined, keySource: KeySource): Promise<Stub> {
+  static async open(config: Config, setup: StubSetup): Promise<Stub> {
     const clock = new Clock();
-    const store = await openStore(storeUrl, { appId: config.app_id, clock, onReconnect: () => stub.keys.reload() });
-    const stub = new Stub(config, clock, store, keySource);
+    const store = await openStore(setup.storeUrl, {
+      appId: config.app_id,
+      clock,
+      onReconnect: () => stub.keys.reload(),
+    });
+    const stub = new Stub(config, clock, store, setup);
     return stub;
   }
 
-  private constructor(config: Config, clock: Clock, store: Store, keySource: KeySource) {
+  private constructor(config: Config, clock: Clock, store: Store, { keySource, issuer }: StubSetup) {
     // Every waiting call listens, and there is no limit to how many wait.
     setMaxListeners(0, this.stopping);
     this.config = config;
@@ -44,7 +55,7 @@ export class Stub {
     this.users = new Users(store, config.users);
     this.keys = new SigningKeys(store, keySource);
     this.appKeys = new AppKeys(clock, this.stopping);
-    this.accessTokens = new AccessTokens(this.keys, clock, config.access_token_ttl);
+    this.accessTokens = new AccessTokens(this.keys, clock, { ttl: () => this.config.access_token_ttl, issuer });
     this.settings = new SharedSettings(store, clock, () => {
       this.keys.reload();
       this.appKeys.forget();
@@ -57,6 +68,13 @@ export class Stub {
   /** Aborts when the stub stops, so that nothing is left waiting. */
   get stopping(): AbortSignal {
     return this.#stop.signal;
+  }
+
+  /** Takes another configuration with the same `app_id`. All that is stored stays. */
+  reconfigure(config: Config): void {
+    this.config = config;
+    this.users = new Users(this.store, config.users);
+    this.proofs = new ProofGate(config.dpop, this.clock, this.store, this.settings);
   }
 
   /** The signing keys stay, because backends cache them. */

@@ -14,20 +14,27 @@ async function serveCommand(args: string[]): Promise<number> {
       port: { type: "string", default: "4020" },
       host: { type: "string", default: "127.0.0.1" },
       https: { type: "boolean", default: false },
+      "cert-name": { type: "string", multiple: true },
       cert: { type: "string" },
       key: { type: "string" },
       "public-url": { type: "string" },
+      issuer: { type: "string" },
       store: { type: "string" },
       "control-token": { type: "string" },
       quiet: { type: "boolean", default: false },
+      watch: { type: "boolean", default: false },
     },
   });
-  const { port, "public-url": publicUrl, "control-token": controlToken, ...rest } = values;
+  const { port, "cert-name": certNames, "public-url": publicUrl, "control-token": controlToken, ...rest } = values;
   if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
     throw new UsageError("--port must be a number from 0 to 65535.");
   if ((rest.cert === undefined) !== (rest.key === undefined)) throw new UsageError("--cert and --key go together.");
+  if (certNames && (!rest.https || rest.cert !== undefined)) {
+    throw new UsageError("--cert-name goes with --https, and cannot change the certificate of --cert.");
+  }
+  if (rest.watch && rest.config === undefined) throw new UsageError("--watch needs a file to watch: give --config.");
   const { serve } = await import("./serve.js");
-  await serve({ ...rest, port: Number(port), publicUrl, controlToken });
+  await serve({ ...rest, port: Number(port), certNames, publicUrl, controlToken });
   return 0;
 }
 
@@ -36,6 +43,14 @@ async function configCommand(args: string[]): Promise<number> {
   if (file === undefined || extra.length > 0) throw new UsageError("config takes exactly one file.");
   const { loadConfig } = await import("../config/load.js");
   console.log(JSON.stringify(loadConfig(file), null, 2));
+  return 0;
+}
+
+async function initCommand(args: string[]): Promise<number> {
+  const [file = "stub.yaml", ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
+  if (extra.length > 0) throw new UsageError("init takes at most one file.");
+  const { init } = await import("./init.js");
+  init(file);
   return 0;
 }
 
@@ -51,6 +66,8 @@ async function run([command, ...args]: string[]): Promise<number> {
       return (await import("../../codegen/cli.js")).generateCommand(args, parseFlags);
     case "diff":
       return (await import("../../codegen/cli.js")).diffCommand(args, parseFlags);
+    case "init":
+      return initCommand(args);
     case "config":
       return configCommand(args);
     case "--version":

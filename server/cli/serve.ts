@@ -1,22 +1,27 @@
 import { setFlagsFromString } from "node:v8";
-import { startServer } from "../app/server.js";
+import { localCertificate } from "../app/certificate.js";
+import { openWarmServer } from "../app/server.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import { isLoopback } from "../config/origins.js";
-import { CONTROL_PREFIX } from "../control/router.js";
-import { localCertificate, ownCertificate, trustAdvice } from "./certificate.js";
+import { CONTROL_PREFIX } from "../control/documents.js";
+import { ownCertificate } from "./own-certificate.js";
+import { trustAdvice } from "./trust-advice.js";
 
 export interface ServeFlags {
   config?: string;
   port: number;
   host: string;
   https: boolean;
+  certNames?: string[];
   cert?: string;
   key?: string;
   publicUrl?: string;
+  issuer?: string;
   store?: string;
   controlToken?: string;
   quiet: boolean;
+  watch: boolean;
 }
 
 /** A second signal finds no listener, and so ends the process at once. */
@@ -42,7 +47,7 @@ function tuneCollector(): void {
 
 /** Runs until a signal. */
 export async function serve(flags: ServeFlags): Promise<void> {
-  const { port, host, publicUrl, store, controlToken } = flags;
+  const { port, host, publicUrl, issuer, store, controlToken } = flags;
   // A script that reads the first line and closes the pipe must not bring the server down.
   process.stdout.on("error", () => {});
   const print = (line: string): void => void process.stdout.write(`${line}\n`);
@@ -50,8 +55,18 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   const config = flags.config === undefined ? demoConfig() : loadConfig(flags.config);
   const own = flags.cert !== undefined && flags.key !== undefined ? ownCertificate(flags.cert, flags.key) : undefined;
-  const local = flags.https && !own ? await localCertificate() : undefined;
-  const server = await startServer({ config, port, host, tls: own ?? local?.tls, publicUrl, store, controlToken, log });
+  const local = flags.https && !own ? await localCertificate(flags.certNames) : undefined;
+  const server = await openWarmServer({
+    config,
+    port,
+    host,
+    tls: own ?? local?.tls,
+    publicUrl,
+    issuer,
+    store,
+    controlToken,
+    log,
+  });
   const signalled = firstSignal();
   tuneCollector();
 
@@ -67,6 +82,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   if (flags.config === undefined && user) log?.(`demo configuration: sign in as ${user.email} with ${user.password}`);
   if (local) log?.(trustAdvice(local.path, server.url));
 
-  await signalled;
-  await server.close();
+  const file = flags.watch ? flags.config : undefined;
+  const watching = file && import("./watch-config.js").then(({ watchConfig }) => watchConfig(file, server.stub, log));
+  await Promise.all([watching, signalled.then(() => server.close(true))]);
 }

@@ -3,17 +3,21 @@ import { GENERATOR_USAGE } from "../../codegen/usage.js";
 export const USAGE = `Usage:
   stepup-kit serve [options]      run the stub server
     --config FILE                 YAML or JSON; default: a demo configuration
+    --watch                       reload that file at each save
     --port N                      default: 4020; 0 takes a free one
     --host ADDRESS                default: 127.0.0.1
     --https                       serve HTTPS with a certificate made for localhost
+    --cert-name NAME              a further host or IP address for that certificate; repeatable
     --cert FILE --key FILE        serve HTTPS with your own certificate
     --public-url URL              the URL that clients use, behind a proxy or a mapped port
+    --issuer ISS                  the iss of access tokens, whatever name the stub is called by
     --store redis://HOST:PORT     share all state with other replicas
     --control-token TOKEN         the bearer token that /_stub/ requires
     --quiet                       log no requests
 
 ${GENERATOR_USAGE}
 
+  stepup-kit init [FILE]          write a starter configuration; default: stub.yaml
   stepup-kit config FILE          check a configuration and print it resolved, as JSON
 
 Each option is also a variable: STEPUP_KIT_CONTROL_TOKEN for --control-token, STEPUP_KIT_HTTPS=true for --https.`;

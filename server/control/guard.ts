@@ -18,16 +18,7 @@ function urlOf(text: string): URL | undefined {
   return URL.canParse(text) ? new URL(text) : undefined;
 }
 
-/** A name of someone else's that resolves to this machine is how DNS rebinding begins. */
-function isOwnHost({ host, publicUrl, controlToken }: ControlAccess, hostname: string, req: Request): boolean {
-  if (isLoopback(hostname)) return true;
-  // A public name means a proxy, which opens even a loopback port to others.
-  if (controlToken === undefined) return false;
-  const own = [host, req.socket.localAddress?.replace(/^::ffff:/, ""), urlOf(publicUrl ?? "")?.hostname];
-  return own.some((name) => name !== undefined && [name.toLowerCase(), `[${name}]`].includes(hostname));
-}
-
-/** Guards everything under the control prefix, the inspector's files too. */
+/** Guards the operations that need the token, and the inspector's files. */
 export function checkCaller(access: ControlAccess, req: Request): Refusal<"forbidden"> | undefined {
   if (!isLoopback(access.host) && access.controlToken === undefined) {
     return refuse(
@@ -45,8 +36,9 @@ export function checkCaller(access: ControlAccess, req: Request): Refusal<"forbi
   }
   const { host = "", origin } = req.headers;
   const called = /[@/\\]/.test(host) ? undefined : urlOf(`http://${host}`);
-  if (!called || !isOwnHost(access, called.hostname, req)) {
-    const remedy = "use a loopback address, or give --public-url and --control-token";
+  // Someone else's name for this machine is how DNS rebinding begins, but a page that does so lacks the token.
+  if (!called || !(isLoopback(called.hostname) || access.controlToken !== undefined)) {
+    const remedy = "use a loopback address, or give --control-token";
     return refuse("forbidden", `The control API refuses the foreign Host ${quote(host)}; ${remedy}.`);
   }
   if (origin === undefined) return undefined;

@@ -11,6 +11,35 @@ security:
   - {}
 
 paths:
+  /_stub/health:
+    get:
+      operationId: getHealth
+      summary: Say whether the stub can serve
+      description: It needs no token and takes any `Host`, also while the rest of the control API is off.
+      security: []
+      responses:
+        "200":
+          description: The store takes writes.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status]
+                properties:
+                  status: { type: string, enum: [ok] }
+        "503":
+          description: The store fails.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, type]
+                properties:
+                  code: { type: string, enum: [unavailable] }
+                  type: { type: string, enum: [internal] }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "500": { $ref: "#/components/responses/Internal" }
+
   /_stub/users:
     post:
       operationId: createUser

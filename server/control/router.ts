@@ -1,10 +1,12 @@
 import type { RequestHandler } from "express";
 import { errors } from "../../generated/control/errors.js";
+import { operations } from "../../generated/control/operations.js";
 import { createRouter } from "../../generated/control/server.js";
 import type { Stub } from "../auth/stub.js";
 import { answerRequestFault, notFound, type PlainError } from "../http/faults.js";
 import type { Reporter } from "../http/reporter.js";
 import { limits } from "../rules/limits.js";
+import { CONTROL_PREFIX, documentAt } from "./documents.js";
 import { type ControlAccess, checkCaller, checkToken } from "./guard.js";
 import { createControlHandlers } from "./handlers/index.js";
 import { inspectorFiles } from "./inspector/files.js";
@@ -12,10 +14,9 @@ import { checkUnknownInput } from "./unknown-input.js";
 
 export type { ControlAccess } from "./guard.js";
 
-export const CONTROL_PREFIX = "/_stub";
 const UNDER_PREFIX = new RegExp(`^${CONTROL_PREFIX}(?:/|$)`, "i");
 
-/** Answers everything under the prefix, and passes the rest on. */
+/** Answers the front page, the specs and everything under the prefix, and passes the rest on. */
 export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAccess): RequestHandler {
   const api = createRouter<{ controlToken: true }>({
     handlers: createControlHandlers(stub),
@@ -23,9 +24,11 @@ export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAcc
     security: { controlToken: () => true },
     bodyLimit: limits.configBytes,
     async around({ operationId, req }, proceed) {
-      const refusal = checkToken(access, req) ?? (await checkUnknownInput(operationId, req));
+      const isHealthCheck = operationId === "getHealth";
+      const refusal =
+        (isHealthCheck ? undefined : checkToken(access, req)) ?? (await checkUnknownInput(operationId, req));
       if (refusal) return refusal;
-      await stub.settings.load();
+      if (!isHealthCheck) await stub.settings.load();
       return proceed();
     },
     onFault: answerRequestFault,
@@ -34,12 +37,18 @@ export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAcc
   const inspector = inspectorFiles(CONTROL_PREFIX);
 
   return (req, res, next) => {
+    const sendDocument = documentAt(req);
+    if (sendDocument) {
+      reporter.stamp({}, res);
+      return sendDocument(req, res);
+    }
     if (!UNDER_PREFIX.test(req.path)) return next();
     const send = ({ status, body, reason }: PlainError): void => {
       reporter.reportControl({ status, code: body.code, reason }, { req, res });
       res.status(status).json(body);
     };
-    const forbidden = checkCaller(access, req);
+    // A container's probe calls from anywhere, under any name.
+    const forbidden = req.path === operations.getHealth.path ? undefined : checkCaller(access, req);
     if (forbidden) {
       const { status, type } = errors[forbidden.refused];
       return send({ status, body: { code: forbidden.refused, type }, reason: forbidden.reason });

@@ -24,11 +24,14 @@ const allowCredentials = cors({
 });
 
 /** Answers preflights ahead of the routes, which would refuse `OPTIONS`. A foreign one goes to `refusePreflight`. */
-export function crossOrigin(config: Config, refusePreflight: (error: PlainError) => RequestHandler): RequestHandler {
+export function crossOrigin(
+  stub: { config: Config },
+  refusePreflight: (error: PlainError) => RequestHandler,
+): RequestHandler {
   return (req, res, next) => {
     const { origin } = req.headers;
     if (origin === undefined) return next();
-    if (isAllowedOrigin(config, origin)) return allowCredentials(req, res, next);
+    if (isAllowedOrigin(stub.config, origin)) return allowCredentials(req, res, next);
     const reason = `The origin ${quote(origin)} is neither loopback nor in allowed_origins, so browsers keep it out.`;
     if (req.method === "OPTIONS") {
       return refusePreflight({ status: 403, body: { code: "forbidden", type: "forbidden" }, reason })(req, res, next);

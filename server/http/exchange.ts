@@ -43,3 +43,7 @@ export function exchangeOf(req: Carrier): Exchange {
 export function pathOf(req: Request): string {
   return req.baseUrl + req.path;
 }
+
+export function isRead({ method }: Request): boolean {
+  return method === "GET" || method === "HEAD";
+}

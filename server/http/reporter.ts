@@ -3,7 +3,7 @@ import type { Clock } from "../lib/clock.js";
 import { headerText, plainLine } from "../lib/text.js";
 import type { Store } from "../store/store.js";
 import { type JournalEntry, journal } from "../store/tables.js";
-import { exchangeOf, pathOf } from "./exchange.js";
+import { exchangeOf, isRead, pathOf } from "./exchange.js";
 
 export const REASON_HEADER = "X-Stub-Reason";
 
@@ -54,7 +54,7 @@ export class Reporter {
   /** For the control API, which stays out of the journal. Its reads are not logged, as the inspector polls them. */
   reportControl(outcome: Outcome, call: Reported): void {
     this.stamp(outcome, call.res);
-    if (call.req.method !== "GET" || outcome.code) this.#log?.(formatEntry(this.#entry(outcome, call)));
+    if (!isRead(call.req) || outcome.code) this.#log?.(formatEntry(this.#entry(outcome, call)));
   }
 
   stamp({ reason }: Outcome, res: Response): void {

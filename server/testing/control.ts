@@ -19,6 +19,8 @@ export type FailurePlan = {
 
 /** The operations of the control API, by their names there. Each rejects with the stub's reason when it refuses. */
 export interface Control extends Record<ControlOperationId, unknown> {
+  /** Rejects while the stub's store fails. */
+  getHealth(): Promise<{ status: "ok" }>;
   createUser(user?: Schemas["NewUser"]): Promise<Schemas["User"]>;
   createSession(session?: Schemas["NewSession"]): Promise<Schemas["Session"]>;
   createProof(proof: Schemas["NewProof"]): Promise<string>;
@@ -98,6 +100,7 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     headers: controlToken ? { Authorization: `Bearer ${controlToken}` } : {},
   });
   return {
+    getHealth: () => dataOf(api.getHealth()),
     createUser: (body) => dataOf(api.createUser({ body })),
     createSession: (body) => dataOf(api.createSession({ body })),
     createProof: async (body) => (await dataOf(api.createProof({ body }))).proof,

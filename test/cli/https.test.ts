@@ -1,9 +1,12 @@
 import { createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { checkServerIdentity, connect } from "node:tls";
 import { generate } from "selfsigned";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { localCertificate, ownCertificate } from "../../server/cli/certificate.js";
+import { localCertificate } from "../../server/app/certificate.js";
+import { ownCertificate } from "../../server/cli/own-certificate.js";
 import { run, runCli, serveCli, tempFile, tempFolder } from "../support/process.js";
 import { describeWith } from "../support/tools.js";
 
@@ -18,10 +21,10 @@ function newState() {
 }
 
 /** In this process, for the cases that need no server. */
-function certificateIn(state: string) {
+function certificateIn(state: string, names?: string[]) {
   vi.stubEnv("XDG_STATE_HOME", state);
   onTestFinished(() => void vi.unstubAllEnvs());
-  return localCertificate();
+  return localCertificate(names);
 }
 
 function newPair(notAfterDate = new Date(Date.now() + 30 * DAY_MS)) {
@@ -93,6 +96,38 @@ describe("serve --https", () => {
     expect(kept.subject).toBe("CN=stepup-kit localhost");
     expect(kept.checkPrivateKey(createPrivateKey(readFileSync(pem)))).toBe(true);
     expect(tls.cert).toBe(kept.toString());
+  });
+
+  it("keeps a certificate of its own for further names, and leaves the trusted one as it is", async () => {
+    const { state, folder, serve, crt } = newState();
+    const plain = (await certificateIn(state)).tls.cert;
+    const { url, waitFor } = await serve(["--https", "--cert-name", "Stub", "--cert-name", "10.0.2.2"]);
+    const [, path] = await waitFor(/^certificate: (.*)\n/m);
+    expect(path).toBe(join(folder, "localhost+10.0.2.2+stub.crt"));
+    expect(readFileSync(crt, "utf8")).toBe(plain);
+
+    // Each name is only checked against the certificate: the connection is to loopback.
+    const ca = [plain, readFileSync(path, "utf8")];
+    const socket = connect({ host: "127.0.0.1", port: Number(new URL(url).port), ca });
+    await once(socket, "secureConnect");
+    const served = socket.getPeerCertificate();
+    socket.destroy();
+    const fits = ["localhost", "stub", "10.0.2.2", "other"].map((name) => !checkServerIdentity(name, served));
+    expect(fits).toEqual([true, true, true, false]);
+    expect((await certificateIn(state, ["10.0.2.2", "localhost", "stub", "stub"])).tls.cert).toBe(ca[1]);
+  });
+
+  it("takes IPv6 and long names, and refuses what is no name", async () => {
+    const { state } = newState();
+    const { tls } = await certificateIn(state, [
+      "[FD00:0::2]",
+      "my_stub",
+      `${"a".repeat(60)}.`.repeat(4).concat("test"),
+    ]);
+    expect(new X509Certificate(tls.cert).checkIP("fd00::2")).toBeDefined();
+    for (const name of ["", "stub:4020", "https://stub", "stub/x", "../x", "*.test", "a b", "10.0.2"]) {
+      await expect(certificateIn(state, [name]), name).rejects.toThrow(/is no name for a certificate/);
+    }
   });
 
   it("says how to move a folder that it cannot make", async () => {

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { connectStub } from "stepup-kit/testing";
 import { describe, expect, it } from "vitest";
 import { Actor } from "../support/actor.js";
@@ -19,17 +21,33 @@ describe("stepup-kit serve", () => {
   });
 
   it.each(["SIGINT", "SIGTERM"] as const)(
-    "on %s lets a short call finish, drops a long one, and ends with 0",
+    "on %s lets a call under way finish, drops a long one, and ends with 0",
     async (signal) => {
       const { url, stop } = await serveCli();
       const stub = connectStub(url);
       const client = await stub.signIn();
-      await stub.planFailure({ operation: "stepUpRequest", delay_ms: 500 });
       await stub.planFailure({ operation: "stepUpRequest", delay_ms: 600_000 });
-      const calls = Promise.allSettled([client.stepUp("transfer:write"), client.stepUp("transfer:write")]);
-      await expect.poll(stub.listFailures, { timeout: 10_000 }).toEqual([]);
-      expect(await stop(signal)).toMatchObject({ code: 0, stderr: "" });
-      expect((await calls).map(({ status }) => status).sort()).toEqual(["fulfilled", "rejected"]);
+      const long = expect(client.stepUp("transfer:write")).rejects.toThrow();
+      await expect.poll(stub.listFailures).toEqual([]);
+
+      // This call is under way until its body comes, which is once the stub has closed its port.
+      const headers = { "Content-Type": "application/json" };
+      const short = request(`${url}/_stub/users`, { method: "POST", headers, agent: false });
+      await new Promise((resolve) => short.write("{", resolve));
+      await stub.getClock();
+      const stopped = stop(signal);
+      await expect
+        .poll(() =>
+          fetch(url).then(
+            () => "open",
+            () => "closed",
+          ),
+        )
+        .toBe("closed");
+      const [answer] = await once(short.end("}"), "response");
+      expect(answer.resume().statusCode).toBe(200);
+      expect(await stopped).toMatchObject({ code: 0, stderr: "" });
+      await long;
     },
   );
 
@@ -48,7 +66,7 @@ describe("stepup-kit serve", () => {
     });
   });
 
-  it.each([
+  const refusals = [
     [["serve", "--port", "65536"], 2, /--port must be a number/],
     [["serve", "--prot", "1"], 2, /Unknown option '--prot'/],
     [["serve", "--cert", "a.pem"], 2, /go together/],
@@ -57,12 +75,22 @@ describe("stepup-kit serve", () => {
     [["serve", "--store", "memory"], 1, /redis:\/\//],
     [["serve", "--control-token", ""], 1, /control token/],
     [["serve", "--host", ""], 1, /host must not be empty/],
+    [["serve", "--issuer", ""], 1, /issuer must be/],
+    [["serve", "--watch"], 2, /give --config/],
+    [["serve", "--cert-name", "stub"], 2, /goes with --https/],
     [["config"], 2, /exactly one file/],
     [["start"], 2, /no command "start"/],
-  ])("refuses %j plainly", async (args, code, message) => {
-    const result = await runCli(args);
-    expect(result).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
-    expect(result.stderr).not.toMatch(/^\s+at /m);
+  ] as const;
+  it("refuses a wrong command line plainly", async () => {
+    const results = await Promise.all(refusals.map(([args]) => runCli([...args])));
+    for (const [index, [args, code, message]] of refusals.entries()) {
+      expect(results[index], args.join(" ")).toMatchObject({
+        code,
+        stdout: "",
+        stderr: expect.stringMatching(message),
+      });
+      expect(results[index].stderr).not.toMatch(/^\s+at /m);
+    }
   });
 });
 

@@ -59,14 +59,20 @@ describe("the control API", () => {
 
   it.each(["0.0.0.0", "127.0.0.1"])("on %s requires a configured token for every operation", async (host) => {
     const { url, call } = await start({ host, controlToken: "s3cret", publicUrl: "https://stub.test" });
-    for (const { method, path } of Object.values(operations)) {
+    const { getHealth, ...guarded } = operations;
+    for (const { method, path } of Object.values(guarded)) {
       for (const headers of [{}, { Authorization: "Bearer s3cre" }, { Authorization: "s3cret" }]) {
         expect((await call(headers, path, method)).outcome).toBe("401 unauthorized");
       }
     }
     const Authorization = "Bearer s3cret";
     expect((await call({ Authorization, Host: "stub.test", Origin: "https://stub.test" })).outcome).toBe("200");
-    expect((await call({ Authorization, Host: "evil.test" })).outcome).toBe("403 forbidden");
+    for (const Host of ["stub:4020", "10.0.2.2:4020"]) {
+      expect((await call({ Authorization, Host, Origin: `http://${Host}` })).outcome).toBe("200");
+      expect((await call({ Authorization, Host, Origin: "https://evil.test" })).outcome).toBe("403 forbidden");
+      expect((await call({ Authorization: "Bearer wrong", Host })).outcome).toBe("401 unauthorized");
+    }
+    expect((await call({}, getHealth.path)).outcome).toBe("200");
     expect((await connectStub(url, { controlToken: "s3cret" }).getClock()).frozen).toBe(false);
   });
 });

@@ -24,17 +24,23 @@ export interface IssuedAccessToken {
   expires_at: number;
 }
 
+interface Terms {
+  /** Seconds. Asked each time, since the configuration can be reloaded. */
+  ttl: () => number;
+  issuer: string | undefined;
+}
+
 export class AccessTokens {
   readonly #keys: SigningKeys;
   readonly #clock: Clock;
-  readonly #ttl: number;
+  readonly #terms: Terms;
   /** Remembers signatures alone. The time is checked on each call, and so is the session, by the caller. */
   #verified: LRUCache<string, AccessClaims> | undefined;
 
-  constructor(keys: SigningKeys, clock: Clock, ttl: number) {
+  constructor(keys: SigningKeys, clock: Clock, terms: Terms) {
     this.#keys = keys;
     this.#clock = clock;
-    this.#ttl = ttl;
+    this.#terms = terms;
   }
 
   /** The token ends with its shortest grant, so that no scope outlives its `granted_for`. */
@@ -44,9 +50,9 @@ export class AccessTokens {
     for (const { scope, until } of [...session.grants, ...otherGrants]) {
       if (until > (ends.get(scope) ?? now)) ends.set(scope, until);
     }
-    const exp = Math.min(now + this.#ttl, ...ends.values());
+    const exp = Math.min(now + this.#terms.ttl(), ...ends.values());
     const own = {
-      iss: new URL(baseUrl).host,
+      iss: this.#terms.issuer ?? new URL(baseUrl).host,
       sub: session.userId,
       sid: session.id,
       iat: now,

@@ -3,6 +3,7 @@ import { challengeHandlers } from "./challenges.js";
 import { clockHandlers } from "./clock.js";
 import { expiryHandlers } from "./expiry.js";
 import { failureHandlers } from "./failures.js";
+import { healthHandlers } from "./health.js";
 import { logHandlers } from "./logs.js";
 import { sessionHandlers } from "./sessions.js";
 import { setupHandlers } from "./setup.js";
@@ -11,6 +12,7 @@ import { userHandlers } from "./users.js";
 
 export function createControlHandlers(stub: Stub): ControlHandlers {
   return {
+    ...healthHandlers(stub),
     ...userHandlers(stub),
     ...sessionHandlers(stub),
     ...setupHandlers(stub),
