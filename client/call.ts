@@ -1,8 +1,11 @@
+import { endpoints } from "../generated/endpoints.js";
 import { type OperationId, operations, type SecurityScheme, securitySchemes } from "../generated/operations.js";
 import { isRecord } from "../generated/runtime/contract.js";
+import type { operations as Types } from "../generated/types.js";
 
 export const REFRESH_HEADER = securitySchemes.refreshTokenHeader.name;
 export const TICKET_HEADER = securitySchemes.otpTicketHeader.name;
+export const DEVICE_HEADER: keyof NonNullable<Types["loginFinalize"]["parameters"]["header"]> = "Prelude-Device-Proof";
 
 /** What the generated client asked for, read once so that it can be sent again. */
 export interface Call {
@@ -38,9 +41,13 @@ export function usesScheme(id: OperationId, scheme: SecurityScheme): boolean {
   return alternatives.some((schemes) => schemes.includes(scheme));
 }
 
+export function takesDeviceProof(id: OperationId): boolean {
+  return endpoints[id]?.parameters.some(({ name }) => name === DEVICE_HEADER) ?? false;
+}
+
 /** These replace or end the refresh token, so they take turns. */
 export function rotates(id: OperationId): boolean {
-  return id === "loginFinalize" || usesScheme(id, "refreshTokenHeader");
+  return usesScheme(id, "refreshTokenHeader");
 }
 
 /** Whether the call stands on the session's refresh token and key, and not on any that its caller set. */

@@ -1,48 +1,56 @@
-import type { ApiClient } from "../generated/client.js";
 import type { components } from "../generated/types.js";
+import { Account } from "./account.js";
 import { type CallOptions, demand, demandObject, demandString, demandStrings, signalOf } from "./arguments.js";
 import { Challenge, type PasskeyOptions, progressAfter, progressOf } from "./challenge.js";
-import { dataOf, isUnauthorized, StepUpBlockedError } from "./errors.js";
+import { dataOf, StepUpBlockedError } from "./errors.js";
 import { type ClientOptions, checkOptions } from "./options.js";
 import { type Authenticator, browserAuthenticator } from "./passkeys.js";
 import type { SessionState } from "./session-keeper.js";
+import { type OtpLogin, type OtpSignIn, SignIns } from "./sign-in.js";
 import { Transport } from "./transport.js";
-import { abortable, takeTurns } from "./waiting.js";
+import { abortable } from "./waiting.js";
 
 type Schemas = components["schemas"];
 
 /** One user's session. Its methods throw an error with the service's `code` when it refuses. */
-export class Client {
-  /** The generated client with this session's credentials and retries. It returns refusals, and does not throw them. */
-  readonly api: ApiClient;
+export class Client extends Account {
   readonly #transport: Transport;
   readonly #authenticator: Authenticator;
-  readonly #signInsAndOuts = takeTurns();
+  readonly #signIns: SignIns;
 
-  constructor(options: ClientOptions) {
-    checkOptions(options);
-    this.#transport = new Transport(options);
-    this.#authenticator = options.authenticator ?? browserAuthenticator;
-    this.api = this.#transport.api;
+  constructor(transport: Transport, authenticator: Authenticator) {
+    super(transport.api, authenticator);
+    this.#transport = transport;
+    this.#authenticator = authenticator;
+    this.#signIns = new SignIns(transport);
   }
 
   async signIn(login: Schemas["PasswordLoginRequest"], options?: CallOptions): Promise<void> {
     demandStrings(login, "login", ["identifier", "password"]);
-    const signal = signalOf(options);
-    const body = { ...login };
-    await this.#signIn(signal, async () =>
-      dataOf("loginWithPassword", await this.api.loginWithPassword({ body, signal }), "challenge_token"),
-    );
+    return this.#signIns.byPassword({ ...login }, signalOf(options));
+  }
+
+  /** Signs in with a passkey that the user picks. */
+  async signInWithPasskey(options?: CallOptions): Promise<void> {
+    return this.#signIns.byPasskey(this.#authenticator, signalOf(options));
+  }
+
+  /**
+   * Has a code sent, with which the result signs in.
+   *
+   * @example
+   * const login = await client.startOtpSignIn({ identifier: { type: "phone_number", value: "+15555550100" } });
+   * await login.checkOtp(await askTheUser());
+   */
+  async startOtpSignIn(login: OtpLogin, options?: CallOptions): Promise<OtpSignIn> {
+    demandStrings(login, "login", [], ["login_config_id"]);
+    demandStrings(login.identifier, "login.identifier", ["type", "value"]);
+    return this.#signIns.byOtp(login, signalOf(options));
   }
 
   /** Ends the session, also one that is still being started. One that has already ended counts as signed out. */
   async signOut(options?: CallOptions): Promise<void> {
-    const signal = signalOf(options);
-    const revoke = (): Promise<void> =>
-      this.#transport.withSession(async (api) => dataOf("revokeSession", await api.revokeSession({ signal })));
-    await abortable(signal, () => this.#signInsAndOuts(revoke)).catch((error: unknown) => {
-      if (!isUnauthorized(error)) throw error;
-    });
+    return this.#signIns.signOut(signalOf(options));
   }
 
   /** The access token, refreshed first if it has expired. */
@@ -100,33 +108,6 @@ export class Client {
     demand(progress, "token", "the token of a step-up's challenge");
     return new Challenge(this.#transport, this.#authenticator, progress);
   }
-
-  /** Creates a passkey. It needs, and spends, a grant of `prld:passkey:write`. */
-  async registerPasskey(
-    names: Schemas["PasskeyBeginRequest"],
-    options?: CallOptions,
-  ): Promise<Schemas["PasskeyFinishResponse"]> {
-    demandStrings(names, "names", ["username"], ["display_name", "nickname"]);
-    const signal = signalOf(options);
-    const begun = await this.api.passkeyRegisterBegin({ body: names, signal });
-    const { public_key, registration_token } = dataOf(
-      "passkeyRegisterBegin",
-      begun,
-      "public_key",
-      "registration_token",
-    );
-    const attestation = await abortable(signal, () => this.#authenticator.create(public_key, signal));
-    const body = { registration_token, attestation };
-    return dataOf("passkeyRegisterFinish", await this.api.passkeyRegisterFinish({ body, signal }), "credential");
-  }
-
-  /** Sign-ins and sign-outs take effect in the order of their calls, however long each takes. */
-  #signIn(signal: AbortSignal | undefined, logIn: () => Promise<Schemas["LoginChallenge"]>): Promise<void> {
-    const signIn = async (): Promise<void> => {
-      dataOf("loginFinalize", await this.api.loginFinalize({ body: await logIn(), signal }), "access_token");
-    };
-    return abortable(signal, () => this.#signInsAndOuts(signIn));
-  }
 }
 
 /**
@@ -140,5 +121,6 @@ export class Client {
  * const { accessToken } = await challenge.redeem();
  */
 export function createClient(options: ClientOptions): Client {
-  return new Client(options);
+  checkOptions(options);
+  return new Client(new Transport(options), options.authenticator ?? browserAuthenticator);
 }

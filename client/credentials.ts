@@ -1,6 +1,15 @@
 import { type OperationId, type SecurityScheme, securitySchemes } from "../generated/operations.js";
-import { type Answer, type Call, fieldsOf, REFRESH_HEADER, TICKET_HEADER, usesScheme } from "./call.js";
-import { generateDpopKey, type KeyPair, signProof } from "./dpop.js";
+import {
+  type Answer,
+  type Call,
+  DEVICE_HEADER,
+  fieldsOf,
+  REFRESH_HEADER,
+  TICKET_HEADER,
+  takesDeviceProof,
+  usesScheme,
+} from "./call.js";
+import { generateDpopKey, type KeyPair, signDeviceProof, signProof } from "./dpop.js";
 import type { ServerClock } from "./server-clock.js";
 import type { Session } from "./storage.js";
 import { claimsOf } from "./tokens.js";
@@ -11,13 +20,15 @@ const STEP_OPERATIONS: readonly OperationId[] = ["stepUpContinue", "otpCheck"];
 /** Puts a session into requests, with what else this tab has learned from answers. */
 export class Credentials {
   readonly #clock: ServerClock;
+  readonly #deviceKey: () => Promise<KeyPair | undefined>;
   #otpTicket: string | undefined;
   #nonce: string | undefined;
   #stepsNeedNonce = false;
   #nextKey: Promise<KeyPair> | undefined;
 
-  constructor(clock: ServerClock) {
+  constructor(clock: ServerClock, deviceKey: () => Promise<KeyPair | undefined>) {
     this.#clock = clock;
+    this.#deviceKey = deviceKey;
   }
 
   /** The session's key, or else the one that the next session will have. */
@@ -50,15 +61,22 @@ export class Credentials {
     const challengeToken = fieldsOf(body)?.challenge_token;
     const isStep = STEP_OPERATIONS.includes(id) && challengeToken !== undefined;
     if (isStep && demandedNonce) this.#stepsNeedNonce = true;
-    const proof = await signProof(await this.keyFor(session), {
-      method: request.method,
-      url: request.url,
+    const { method, url } = request;
+    const dpopKey = await this.keyFor(session);
+    const proof = await signProof(dpopKey, {
+      method,
+      url,
       now: this.#clock.now(),
       accessToken: headers.get("Authorization")?.replace(/^\S+ +/, ""),
       jti: isStep ? claimsOf(challengeToken).jti : undefined,
       nonce: demandedNonce ?? (isStep && !this.#stepsNeedNonce ? undefined : this.#nonce),
     });
     offer("dpopProof", securitySchemes.dpopProof.name, proof);
+
+    const deviceKey = takesDeviceProof(id) && !headers.has(DEVICE_HEADER) && (await this.#deviceKey());
+    if (deviceKey && typeof challengeToken === "string") {
+      headers.set(DEVICE_HEADER, await signDeviceProof(deviceKey, { method, url, challengeToken, dpopKey }));
+    }
     return headers;
   }
 

@@ -55,3 +55,14 @@ export async function signProof(key: KeyPair, facts: ProofFacts): Promise<string
     ath: facts.accessToken && (await sha256(facts.accessToken)),
   });
 }
+
+/** Ties one challenge token, and the DPoP key that it is sent with, to the device. */
+export async function signDeviceProof(
+  deviceKey: KeyPair,
+  facts: { method: string; url: string; challengeToken: string; dpopKey: KeyPair },
+): Promise<string> {
+  return signFor(facts, deviceKey, "device-proof+jwt", {
+    cth: await sha256(facts.challengeToken),
+    jkt: await sha256(JSON.stringify(await publicJwkOf(facts.dpopKey))),
+  });
+}

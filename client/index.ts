@@ -8,3 +8,4 @@ export { ApiError, StepUpBlockedError } from "./errors.js";
 export type { ClientOptions } from "./options.js";
 export type { Authenticator } from "./passkeys.js";
 export type { SessionState } from "./session-keeper.js";
+export type { OtpSignIn } from "./sign-in.js";

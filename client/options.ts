@@ -1,4 +1,4 @@
-import { demand, demandObject, demandStrings, hasMethods } from "./arguments.js";
+import { demand, demandStrings, hasMethods } from "./arguments.js";
 import type { KeyPair } from "./dpop.js";
 import type { Authenticator } from "./passkeys.js";
 import type { Fetch } from "./timed-fetch.js";
@@ -16,6 +16,11 @@ export interface ClientOptions {
   baseUrl: string;
   /** Keeps the session in IndexedDB, for reloads and the origin's other tabs. Default: in memory. */
   persist?: boolean;
+  /**
+   * Binds each session to a device key, with `Prelude-Device-Proof`. `true` makes one that outlives a sign-out. A pair
+   * of your own is ECDSA P-256. Default: none.
+   */
+  deviceKey?: boolean | KeyPair;
   /** For each attempt, body included. `Infinity` sets no limit. Default: 10 000. */
   timeoutMs?: number;
   fetch?: Fetch;
@@ -37,11 +42,12 @@ function isKeyPair(pair: KeyPair | undefined): boolean {
 }
 
 export function checkOptions(options: ClientOptions): void {
-  demandObject(options, "createClient's argument");
-  const { baseUrl, persist, timeoutMs, authenticator, session } = options;
+  demand(hasMethods(options), "createClient's argument", "an object such as { baseUrl }");
+  const { baseUrl, persist, deviceKey = false, timeoutMs, authenticator, session } = options;
   const isBase = typeof baseUrl === "string" && /^https?:\/\/[^/?#@]+(\/[^?#]*)?$/i.test(baseUrl);
   demand(isBase, "baseUrl", "a string that begins with http:// or https://, with no user, query or fragment");
   demand(persist === undefined || typeof persist === "boolean", "persist", "true or false");
+  demand(typeof deviceKey === "boolean" || isKeyPair(deviceKey), "deviceKey", `true, false or ${KEY_PAIR}`);
   demand(timeoutMs === undefined || (typeof timeoutMs === "number" && timeoutMs > 0), "timeoutMs", "a number above 0");
   for (const name of ["fetch", "now"] as const) {
     demand(options[name] == null || hasMethods(options, name), name, "a function");
@@ -50,6 +56,6 @@ export function checkOptions(options: ClientOptions): void {
   demand(authenticator == null || isAuthenticator, "authenticator", "an object with the methods create and get");
   if (session == null) return;
   demand(!persist, "session", "left out when persist is on");
-  demandStrings(session, "session", ["refreshToken"], ["accessToken"]);
+  demandStrings(session, "session", ["refreshToken"], session.accessToken === null ? [] : ["accessToken"]);
   demand(isKeyPair(session.key), "session.key", KEY_PAIR);
 }

@@ -6,7 +6,22 @@ import type { Session } from "./storage.js";
 import { claimsOf, expiryOf, staleAt } from "./tokens.js";
 
 /** After these, the access token still shows a scope that is spent. */
-export const SPENDING_OPERATIONS: readonly OperationId[] = ["passkeyRegisterFinish"];
+const SPENDING_OPERATIONS: readonly OperationId[] = ["passkeyRegisterFinish", "changePassword"];
+
+/** What becomes of the session once a call with the bearer of `used` has succeeded. Undefined if nothing does. */
+export function changeAfter(
+  { id, request }: Call,
+  used: Session,
+): ((session: Session) => Session | undefined) | undefined {
+  if (SPENDING_OPERATIONS.includes(id)) {
+    return (session) => (session.accessToken === used.accessToken ? { ...session, staleAt: 0 } : session);
+  }
+  if (id !== "revokeSessions") return undefined;
+  const query = new URL(request.url).searchParams;
+  const target = query.get("target");
+  const isOwn = target === "session" ? query.get("session_id") === claimsOf(used.accessToken).sid : target !== "others";
+  return (session) => (isOwn && session.id === used.id ? undefined : session);
+}
 
 export function endsSession(call: Call, { fields, accepted }: Answer): boolean {
   if (accepted) return call.id === "revokeSession";

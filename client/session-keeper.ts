@@ -1,3 +1,4 @@
+import { generateDpopKey, type KeyPair } from "./dpop.js";
 import type { ClientOptions } from "./options.js";
 import type { ServerClock } from "./server-clock.js";
 import { openStorage, type Session, type SharedStorage } from "./storage.js";
@@ -24,6 +25,7 @@ export class SessionKeeper {
   readonly #readsAndWrites = takeTurns();
   readonly #subscribers = new Set<() => void>();
   #session: Session | undefined;
+  #deviceKey: KeyPair | undefined;
   /** Of the record last read or written. While it is still there, memory is as new, or newer if a write failed. */
   #revision: string | undefined;
 
@@ -31,7 +33,8 @@ export class SessionKeeper {
     this.#clock = clock;
     this.#storage = persist ? openStorage(baseUrl) : undefined;
     if (!session) return;
-    const { key, refreshToken, accessToken } = session;
+    const { key, refreshToken } = session;
+    const accessToken = session.accessToken || undefined;
     this.#session = {
       id: "given",
       key,
@@ -48,9 +51,18 @@ export class SessionKeeper {
       if (stored?.revision !== this.#revision) {
         this.#revision = stored?.revision;
         this.#clock.offset = stored?.clockOffset ?? this.#clock.offset;
+        this.#deviceKey = stored?.deviceKey;
         this.#hold(stored?.session);
       }
       return this.#session;
+    });
+  }
+
+  /** Made at its first use, which is a sign-in, and stored with that session. */
+  deviceKey(): Promise<KeyPair> {
+    return this.#readsAndWrites(async () => {
+      this.#deviceKey ??= await generateDpopKey();
+      return this.#deviceKey;
     });
   }
 
@@ -66,7 +78,7 @@ export class SessionKeeper {
       this.#hold(session);
       if (!this.#storage) return;
       const revision = crypto.randomUUID();
-      await this.#storage.write({ revision, clockOffset: this.#clock.offset, session });
+      await this.#storage.write({ revision, clockOffset: this.#clock.offset, session, deviceKey: this.#deviceKey });
       this.#revision = revision;
     });
   }

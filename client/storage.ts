@@ -24,6 +24,8 @@ export interface Stored {
   /** Without it, a reloaded page on a slow clock would take an expired token for fresh. */
   clockOffset: number;
   session?: Session;
+  /** The one that the client made. An app's own is never stored. */
+  deviceKey?: KeyPair;
 }
 
 /** What the tabs of an origin share for one service. */

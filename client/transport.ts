@@ -12,7 +12,7 @@ import { Credentials } from "./credentials.js";
 import { dataOf, isUnauthorized, noSession } from "./errors.js";
 import type { ClientOptions } from "./options.js";
 import { ServerClock } from "./server-clock.js";
-import { endsSession, renewedSession, SPENDING_OPERATIONS } from "./session-changes.js";
+import { changeAfter, endsSession, renewedSession } from "./session-changes.js";
 import { SessionKeeper } from "./session-keeper.js";
 import type { Session } from "./storage.js";
 import { type Fetch, timedFetch } from "./timed-fetch.js";
@@ -46,7 +46,10 @@ export class Transport {
   constructor(options: ClientOptions) {
     this.#clock = new ServerClock(options.now ?? (() => Date.now()));
     this.keeper = new SessionKeeper(this.#clock, options);
-    this.#credentials = new Credentials(this.#clock);
+    const { deviceKey } = options;
+    this.#credentials = new Credentials(this.#clock, async () =>
+      deviceKey === true ? this.keeper.deviceKey() : deviceKey || undefined,
+    );
     this.#fetch = options.fetch ?? ((request) => fetch(request));
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     this.#persist = options.persist ?? false;
@@ -111,7 +114,8 @@ export class Transport {
     if (this.#persist && answer.fields.code === "unauthorized" && before?.refreshToken && usesOwnRefreshToken(call)) {
       // A page that left during a refresh has stored nothing, but the browser has taken the cookie.
       const [byCookie] = await this.#exchange(call, { ...before, refreshToken: undefined });
-      if (byCookie.accepted) answer = byCookie;
+      // A refusal shows only that the cookie is missing or another session's. A passing failure ends nothing.
+      if (byCookie.accepted || byCookie.response.status >= 429) answer = byCookie;
     }
     let after = before;
     if (endsSession(call, answer)) after = undefined;
@@ -124,12 +128,8 @@ export class Transport {
 
   async #send(call: Call): Promise<Answer> {
     const [answer, used] = await this.#exchange(call, await this.keeper.current());
-    if (answer.accepted && usesOwnBearer(call) && SPENDING_OPERATIONS.includes(call.id)) {
-      await this.keeper.inTurn(async (session) => {
-        if (session && session.accessToken === used?.accessToken)
-          await this.#replace(session, { ...session, staleAt: 0 });
-      });
-    }
+    const change = used && answer.accepted && usesOwnBearer(call) && changeAfter(call, used);
+    if (change) await this.keeper.inTurn((session) => this.#replace(session, session && change(session)));
     return answer;
   }
 

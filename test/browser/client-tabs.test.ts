@@ -79,8 +79,8 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     expect(await page.evaluate(() => indexedDB.databases())).toEqual([]);
   });
 
-  it("with it, the session and a challenge outlive a step that leaves the page", async () => {
-    const page = await signedIn();
+  it("with it, the session, the device key and a challenge outlive a step that leaves the page", async () => {
+    const page = await signedIn({ deviceKey: true });
     const before = await tokenOf(page);
     const token = await page.evaluate(
       async (metadata) => (await client.stepUp("transfer:write", { metadata })).token,
@@ -89,7 +89,7 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     const home = page.url();
     await page.goto(`http://127.0.0.1:${site.port}`);
     await page.goto(home);
-    await load(page, { baseUrl: `${site.stub.url}/` });
+    await load(page, { baseUrl: `${site.stub.url}/`, deviceKey: true });
     await heardIn(page).toEqual([ADA.id]);
     expect(await tokenOf(page)).toBe(before);
 
@@ -139,10 +139,13 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     const page = await signedIn();
     const closing = await secondTab(page);
     await closing.evaluate(() => new Promise<void>((swallow) => Object.assign(knobs, { swallow }) && client.refresh()));
-    const waiting = page.evaluate(() => client.refresh());
+    await site.stub.planFailure({ operation: "refreshSession", error: "unauthorized" });
+    await site.stub.planFailure({ operation: "refreshSession", error: "internal" });
+    const waiting = page.evaluate(() => client.refresh().catch(({ code }) => code));
     await closing.close();
-    expect(decodeJwt(await waiting).sub).toBe(ADA.id);
-    expect(await refreshes()).toEqual(["refreshSession 200", "refreshSession unauthorized", "refreshSession 200"]);
+    expect(await waiting).toBe("internal");
+    expect(decodeJwt(await page.evaluate(() => client.refresh())).sub).toBe(ADA.id);
+    expect((await refreshes()).slice(3)).toEqual(["refreshSession unauthorized", "refreshSession 200"]);
   });
 
   it("a reload during a refresh does not cost the session", async () => {

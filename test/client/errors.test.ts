@@ -1,11 +1,16 @@
 import { ApiError, createApiClient, UnexpectedResponseError } from "stepup-kit/client";
 import { describe, expect, it } from "vitest";
-import { jwt, LOGIN, refusal, type Scene, signedIn, startService, thrown } from "./service.js";
+import { BY_CODE, jwt, LOGIN, refusal, type Scene, signedIn, startService, thrown } from "./service.js";
 
 /** Each call of a method, by the path that it reaches. */
 const CALLS: [string, (scene: Scene) => Promise<unknown>][] = [
   ["/login/email/password", ({ client }) => client.signIn(LOGIN)],
   ["/login/finalize", ({ client }) => client.signIn(LOGIN)],
+  ["/login/passkey/begin", ({ client }) => client.signInWithPasskey()],
+  ["/login/passkey/finish", ({ client }) => client.signInWithPasskey()],
+  ["/otp/check", async ({ client }) => (await client.startOtpSignIn(BY_CODE)).checkOtp("1")],
+  ["/password/compliancy", ({ client }) => client.passwordPolicy()],
+  ["/me/list", ({ client }) => client.listSessions()],
   ["/refresh", ({ client }) => client.refresh()],
   ["/refresh", ({ challenge }) => challenge.redeem()],
   ["/stepup/request", ({ client }) => client.stepUp("pay")],
@@ -15,13 +20,18 @@ const CALLS: [string, (scene: Scene) => Promise<unknown>][] = [
   ["/me/passkeys/register/begin", ({ client }) => client.registerPasskey({ username: "ada" })],
   ["/me/passkeys/register/finish", ({ client }) => client.registerPasskey({ username: "ada" })],
 ];
-const CALLS_WITH_NO_BODY: typeof CALLS = [
+const CALLS_THAT_NEED_NO_FIELD: typeof CALLS = [
   ["/revoke", ({ client }) => client.signOut()],
+  ["/me/revoke", ({ client }) => client.revokeSessions("all")],
+  ["/me/password/reset", ({ client }) => client.changePassword("new")],
+  ["/me/passkeys", ({ client }) => client.listPasskeys()],
+  ["/me/passkeys/1", ({ client }) => client.renamePasskey("1", "")],
+  ["/me/passkeys/1", ({ client }) => client.deletePasskey("1")],
   ["/otp", ({ challenge }) => challenge.sendOtp()],
   ["/otp/retry", ({ challenge }) => challenge.sendOtp().then(() => challenge.resendOtp())],
 ];
 
-describe.each([...CALLS, ...CALLS_WITH_NO_BODY])("a refusal on %s (%#)", (path, call) => {
+describe.each([...CALLS, ...CALLS_THAT_NEED_NO_FIELD])("a refusal on %s (%#)", (path, call) => {
   it("has its code and wait, and its class tells whether the spec has it", async () => {
     const scene = await signedIn();
     for (const [status, code, type] of [
@@ -40,8 +50,15 @@ describe.each([...CALLS, ...CALLS_WITH_NO_BODY])("a refusal on %s (%#)", (path, 
 it.each(CALLS)("a success on %s that lacks its fields is thrown, and moves nothing (%#)", async (path, call) => {
   const scene = await signedIn();
   const token = await scene.client.accessToken();
-  const blank = { challenge_token: "", access_token: "", registration_token: "", status: "review" };
-  for (const body of [{}, "null", [], blank, { code: "odd" }]) {
+  const blank = { challenge_token: "", access_token: "", registration_token: "", login_token: "" };
+  for (const body of [
+    {},
+    "null",
+    [],
+    { ...blank, status: "review", public_key: {} },
+    { registration_token: "r", login_token: "l" },
+    { code: "odd" },
+  ]) {
     scene.service.next(path, { body });
     const error = await thrown(call(scene));
     expect(error).toBeInstanceOf(UnexpectedResponseError);

@@ -21,6 +21,7 @@ export interface Reply {
 type Script = Reply | ((usual: Reply, call: Received) => Reply | Promise<Reply>);
 
 export const LOGIN = { identifier: "ada", password: "secret" };
+export const BY_CODE = { identifier: { type: "email_address", value: "ada@example.com" } } as const;
 export const jwt = (claims: JWTPayload) => new UnsecuredJWT(claims).encode();
 export const challengeAt = (current_step: string) =>
   jwt({ challenge_id: "c", scope_requested: "pay", current_step, jti: `jti-${current_step}` });

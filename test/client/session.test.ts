@@ -104,7 +104,8 @@ describe("the tokens", () => {
     expect(await service.client({ session: { key, refreshToken: "r", accessToken } }).accessToken()).toBe(accessToken);
     expect(service.calls).toEqual([]);
     service.next("/stepup/request", refusal(401, "unauthorized"));
-    await service.client({ session: { key, refreshToken: "r" } }).stepUp("pay");
+    await service.client({ session: { key, refreshToken: "r", accessToken: null as never } }).stepUp("pay");
+    expect(service.calls[0].headers).not.toHaveProperty("authorization");
     expect(service.last("/refresh").headers["x-refresh-token"]).toBe("r");
   });
 });

@@ -1,6 +1,6 @@
 import { getEventListeners } from "node:events";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { LOGIN, type Scene, signedIn, startService, thrown } from "./service.js";
+import { BY_CODE, LOGIN, type Scene, signedIn, startService, thrown } from "./service.js";
 
 describe("timeoutMs", () => {
   it.each([Number.POSITIVE_INFINITY, 2 ** 31, Number.MAX_SAFE_INTEGER])("%d waits", async (timeoutMs) => {
@@ -33,6 +33,15 @@ describe("timeoutMs", () => {
 type Options = { signal: AbortSignal };
 const CALLS: Record<string, (scene: Scene, options: Options) => Promise<unknown>> = {
   signIn: ({ client }, options) => client.signIn(LOGIN, options),
+  signInWithPasskey: ({ client }, options) => client.signInWithPasskey(options),
+  startOtpSignIn: ({ client }, options) => client.startOtpSignIn(BY_CODE, options),
+  passwordPolicy: ({ client }, options) => client.passwordPolicy(options),
+  changePassword: ({ client }, options) => client.changePassword("new", options),
+  listPasskeys: ({ client }, options) => client.listPasskeys(options),
+  renamePasskey: ({ client }, options) => client.renamePasskey("1", "", options),
+  deletePasskey: ({ client }, options) => client.deletePasskey("1", options),
+  listSessions: ({ client }, options) => client.listSessions(options),
+  revokeSessions: ({ client }, options) => client.revokeSessions("all", options),
   signOut: ({ client }, options) => client.signOut(options),
   accessToken: ({ client }, options) => client.accessToken(options),
   refresh: ({ client }, options) => client.refresh(options),
@@ -82,19 +91,22 @@ describe("a signal", () => {
     },
   );
 
-  it.each(["usePasskey", "registerPasskey"])("stops %s under an authenticator that ignores it", async (name) => {
-    const abort = new AbortController();
-    const given: unknown[] = [];
-    const hang = (_: unknown, signal?: AbortSignal) =>
-      new Promise<never>(() => {
-        given.push(signal);
-        abort.abort("gave up");
-      });
-    expect(await thrown(CALLS[name](await signedIn({ authenticator: { create: hang, get: hang } }), abort))).toBe(
-      "gave up",
-    );
-    expect(given).toEqual([abort.signal]);
-  });
+  it.each(["usePasskey", "registerPasskey", "signInWithPasskey"])(
+    "stops %s under an authenticator that ignores it",
+    async (name) => {
+      const abort = new AbortController();
+      const given: unknown[] = [];
+      const hang = (_: unknown, signal?: AbortSignal) =>
+        new Promise<never>(() => {
+          given.push(signal);
+          abort.abort("gave up");
+        });
+      expect(await thrown(CALLS[name](await signedIn({ authenticator: { create: hang, get: hang } }), abort))).toBe(
+        "gave up",
+      );
+      expect(given).toEqual([abort.signal]);
+    },
+  );
 
   it("that outlives its calls keeps no listener of the client's", async () => {
     const { client } = await signedIn();
