@@ -6,6 +6,7 @@ import { findDrift, OutputError, readGenerated, repair } from "./output.js";
 import { findChanges } from "./report/changes.js";
 import { dependencyReport } from "./report/dependencies.js";
 import { leftOutReport, refusalReport } from "./report/left-out.js";
+import { notesOf } from "./report/notes.js";
 import { changeReport, count, handlerReport } from "./report/report.js";
 import { findWrittenHandlers } from "./report/written-handlers.js";
 import type { Contract } from "./runtime/contract.js";
@@ -51,6 +52,7 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
   // What a user has to act on comes last, where a long list of handlers cannot push it off the screen.
   const toDo = [
     ...(options.only === "client" ? [] : handlersToWrite(out, contract, previous)),
+    ...notesOf(contract),
     ...leftOutReport(reading),
     ...dependencyReport(resolve(out), output),
   ];

@@ -4,6 +4,8 @@ export interface Target {
   out: string;
   /** The folder of another output, whose `runtime/` this one imports in place of a copy of its own. */
   runtimeOf?: string | undefined;
+  /** Another output imports this one's `runtime/`, which so has every part, and not only those that this spec needs. */
+  lendsRuntime?: boolean | undefined;
 }
 
 export interface GenerateOptions {

@@ -15,9 +15,10 @@ if (stray !== undefined || pairs.length === 0) {
     return { spec, out };
   });
   // An output inside another shares that one's runtime.
+  const isInside = (inner: string, outer: string): boolean => resolve(inner).startsWith(resolve(outer) + sep);
   const sharing = targets.map((target) => {
-    const outer = targets.find(({ out }) => resolve(target.out).startsWith(resolve(out) + sep));
-    return { ...target, runtimeOf: outer?.out };
+    const outer = targets.find(({ out }) => isInside(target.out, out));
+    return { ...target, runtimeOf: outer?.out, lendsRuntime: targets.some(({ out }) => isInside(out, target.out)) };
   });
   process.exitCode = await runGenerate(sharing, { check: args.includes("--check"), watch: args.includes("--watch") });
 }

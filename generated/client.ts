@@ -4,10 +4,11 @@ import { endpoints } from "./endpoints.js";
 import type { OperationId } from "./operations.js";
 import { createCaller } from "./runtime/caller.js";
 import type * as base from "./runtime/client-types.js";
+import { streamResult } from "./runtime/stream-result.js";
 import type { Shapes } from "./shapes.js";
 
 export type { ClientOptions } from "./runtime/client-types.js";
-export { UnexpectedResponseError } from "./runtime/result.js";
+export { allowUndeclared, UnexpectedResponseError } from "./runtime/result.js";
 
 export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 
@@ -16,7 +17,16 @@ export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]
 
 export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
+export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
+
+const extras = {};
+
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {
-  return createCaller<ApiClient>(endpoints, options);
+  return createCaller<ApiClient>(endpoints, options, extras);
+}
+
+/** The same client for event streams and large downloads: the `data` of a success is its bytes, as they arrive. */
+export function createStreamClient(options: base.ClientOptions): StreamClient {
+  return createCaller<StreamClient>(endpoints, options, extras, streamResult);
 }

@@ -9,7 +9,8 @@ import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runt
 import { Skeleton } from "./runtime/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
-export { isRefusal, type Sent } from "./runtime/answer.js";
+export { isRefusal, type Sent, undeclared } from "./runtime/answer.js";
+export type { OutgoingEvent } from "./runtime/streams.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;
@@ -20,8 +21,11 @@ export type AnyCall = base.AnyCall<OperationId>;
 /** By scheme, what its authenticator makes of a good credential. */
 export type AnyPrincipals = Record<SecurityScheme, unknown>;
 
-/** What a handler may return: a declared response, or the refusal of a declared code. */
-export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"]> | Refusal<ErrorCodeOf<Id>>;
+/** The properties for which an answer may have a Date. */
+type DateName = never;
+
+/** What a handler may return: a declared response, the refusal of a declared code, or `undeclared(...)`. */
+export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"], DateName> | Refusal<ErrorCodeOf<Id>>;
 
 export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
   request: HandlerRequest<Shapes[Id], Principals>,
@@ -39,7 +43,7 @@ export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
   security: Authenticators<Principals>;
 }
 
-const skeleton = new Skeleton(contract, errors);
+const skeleton = new Skeleton(contract, errors, {});
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
 export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(

@@ -1,18 +1,22 @@
 import type { Contract } from "../runtime/contract.js";
+import { clientExtras, dateNames, hasEvents, serverExtras } from "./extras.js";
+import { layOut, literal, union } from "./text.js";
 
 /** `server.ts`: the runtime's generic types, bound to the spec's. */
-export function emitServer({ securitySchemes }: Contract): string {
-  const optional = Object.keys(securitySchemes).length === 0 ? "?" : "";
+export function emitServer(contract: Contract): string {
+  const optional = Object.keys(contract.securitySchemes).length === 0 ? "?" : "";
+  const extras = serverExtras(contract);
   return `import type { Router } from "express";
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
 import type * as base from "./runtime/answer.js";
-import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server-types.js";
+${extras.imports}import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server-types.js";
 import { Skeleton } from "./runtime/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
-export { isRefusal, type Sent } from "./runtime/answer.js";
+export { isRefusal, type Sent, undeclared } from "./runtime/answer.js";
+export type { OutgoingEvent } from "./runtime/streams.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;
@@ -23,8 +27,11 @@ export type AnyCall = base.AnyCall<OperationId>;
 /** By scheme, what its authenticator makes of a good credential. */
 export type AnyPrincipals = Record<SecurityScheme, unknown>;
 
-/** What a handler may return: a declared response, or the refusal of a declared code. */
-export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"]> | Refusal<ErrorCodeOf<Id>>;
+/** The properties for which an answer may have a Date. */
+${layOut("type DateName = ", union(dateNames(contract).map(literal)), ";")}
+
+/** What a handler may return: a declared response, the refusal of a declared code, or \`undeclared(...)\`. */
+export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"], DateName> | Refusal<ErrorCodeOf<Id>>;
 
 export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
   request: HandlerRequest<Shapes[Id], Principals>,
@@ -42,7 +49,7 @@ export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
   security${optional}: Authenticators<Principals>;
 }
 
-const skeleton = new Skeleton(contract, errors);
+const skeleton = new Skeleton(contract, errors, ${extras.value});
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
 export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(
@@ -59,15 +66,18 @@ export function warmUp(): Promise<void> {
 }
 
 /** `client.ts`, which imports nothing of Node. */
-export function emitClient(): string {
-  return `import { endpoints } from "./endpoints.js";
+export function emitClient(contract: Contract): string {
+  const extras = clientExtras(contract);
+  const events = hasEvents(contract) ? 'export { readEvents, type ServerEvent } from "./runtime/events.js";\n' : "";
+  return `${contract.bigint ? 'import { contract } from "./contract.js";\n' : ""}import { endpoints } from "./endpoints.js";
 import type { OperationId } from "./operations.js";
 import { createCaller } from "./runtime/caller.js";
 import type * as base from "./runtime/client-types.js";
-import type { Shapes } from "./shapes.js";
+import { streamResult } from "./runtime/stream-result.js";
+${extras.imports}import type { Shapes } from "./shapes.js";
 
 export type { ClientOptions } from "./runtime/client-types.js";
-export { UnexpectedResponseError } from "./runtime/result.js";
+${events}export { allowUndeclared, UnexpectedResponseError } from "./runtime/result.js";
 
 export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 
@@ -76,9 +86,18 @@ export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]
 
 export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
+export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
+
+const extras = ${extras.value};
+
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {
-  return createCaller<ApiClient>(endpoints, options);
+  return createCaller<ApiClient>(endpoints, options, extras);
+}
+
+/** The same client for event streams and large downloads: the \`data\` of a success is its bytes, as they arrive. */
+export function createStreamClient(options: base.ClientOptions): StreamClient {
+  return createCaller<StreamClient>(endpoints, options, extras, streamResult);
 }
 `;
 }

@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative, sep } from "node:path";
 import type { GenerateOptions, Target } from "../options.js";
@@ -18,7 +19,7 @@ import { emitTypes } from "./types.js";
 export async function emitFiles(
   spec: Spec,
   contract: Contract,
-  { out, runtimeOf }: Target,
+  { out, runtimeOf, lendsRuntime = false }: Target,
   { only }: GenerateOptions,
 ): Promise<Map<string, string>> {
   let files = new Map([
@@ -29,9 +30,9 @@ export async function emitFiles(
     ["contract.ts", emitContract(contract)],
   ]);
   if (only !== "client") files.set("server.ts", emitServer(contract));
-  if (only !== "server") files.set("client.ts", emitClient()).set("endpoints.ts", emitEndpoints(contract));
+  if (only !== "server") files.set("client.ts", emitClient(contract)).set("endpoints.ts", emitEndpoints(contract));
 
-  if (runtimeOf === undefined) files = withRuntime(files);
+  if (runtimeOf === undefined) files = withRuntime(files, lendsRuntime);
   else {
     const runtime = `${relative(out, runtimeOf).replaceAll(sep, "/")}/runtime/`;
     const shared = (specifier: string): string => specifier.replace(/^\.\/runtime\//, runtime);
@@ -43,7 +44,11 @@ export async function emitFiles(
 }
 
 /** The runtime ships as source, and is found from the package's root both here and under `dist/`. */
-function withRuntime(files: ReadonlyMap<string, string>): Map<string, string> {
+function withRuntime(files: ReadonlyMap<string, string>, whole: boolean): Map<string, string> {
   const codegen = join(dirname(createRequire(import.meta.url).resolve("stepup-kit/package.json")), "codegen");
-  return reachedFrom(files.keys(), (name) => files.get(name) ?? readTextFile(join(codegen, name), LIMITS.bytes));
+  const unasked = whole ? readdirSync(join(codegen, "runtime")).map((name) => `runtime/${name}`) : [];
+  return reachedFrom(
+    [...files.keys(), ...unasked],
+    (name) => files.get(name) ?? readTextFile(join(codegen, name), LIMITS.bytes),
+  );
 }

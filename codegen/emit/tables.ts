@@ -52,15 +52,18 @@ export type ErrorCodeOf<Id extends OperationId> = Id extends unknown
 `;
 }
 
-/** What a browser needs of the contract: no schemas. */
+/** What a browser needs of the contract: no schemas, unless they must say where the bigints are. */
 export function emitEndpoints(contract: Contract): string {
   const bare = <T extends { schema?: Schema }>({ schema: _, ...rest }: T): Omit<T, "schema"> => rest;
-  const endpoints = byId<Endpoint>(contract, ({ method, path, parameters, body, responses }) => ({
+  const endpoints = byId<Endpoint>(contract, ({ method, path, server, parameters, body, responses }) => ({
     method,
     path,
+    ...(server && { server }),
     parameters: parameters.map(bare),
     ...(body && { body: { ...body, content: body.content.map(bare) } }),
-    responses: responses.map(({ headers: _, ...response }) => ({ ...response, content: response.content.map(bare) })),
+    responses: responses.map(({ headers: _, ...response }) =>
+      contract.bigint ? response : { ...response, content: response.content.map(bare) },
+    ),
   }));
   return `import type { Endpoint } from "./runtime/contract.js";
 

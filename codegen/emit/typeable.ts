@@ -1,16 +1,29 @@
 import { FILE, isRecord, type Schema } from "../runtime/contract.js";
-import { asSchema, entriesOf, LIST, listOf, NOTES, type SchemaObject, stringsOf } from "../spec/keywords.js";
+import {
+  asSchema,
+  entriesOf,
+  isInt64,
+  LIST,
+  listOf,
+  NOTES,
+  type SchemaObject,
+  stringsOf,
+  valuesOf,
+} from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 
-/** Marks a schema whose type is Blob. A spec's own extensions never get this far. */
-export const FILE_MARK = "x-file";
+/** Names the type of a schema, where JSON has none for it. A spec's own extensions never get this far. */
+export const TYPE_MARK = "x-typescript";
 
 /** Rewrites schemas into equivalent forms, where openapi-typescript gives the written form a wrong type. */
 export class Typeable {
   /** References that close a cycle with no object on it, which TypeScript rejects inside an interface. */
   readonly #cut = new Set<Schema>();
 
-  constructor(private readonly schemas: SchemaSet) {
+  constructor(
+    private readonly schemas: SchemaSet,
+    private readonly bigint: boolean,
+  ) {
     const state = new Map<string, "open" | "done">();
     const enter = (name: string): void => {
       if (state.has(name)) return;
@@ -34,9 +47,16 @@ export class Typeable {
     if (!isRecord(schema)) return schema ? {} : { enum: [] };
     const notes = Object.fromEntries(Object.entries(schema).filter(([key]) => NOTES.has(key) || key === "format"));
     if (schema.$ref !== undefined) return this.#cut.has(schema) ? notes : schema;
-    const values = "const" in schema ? [schema.const] : schema.enum;
-    if (Array.isArray(values)) {
-      if (values[0] === FILE) return { ...notes, type: "string", [FILE_MARK]: true };
+    const values = valuesOf(schema);
+    if (this.bigint && isInt64(schema)) {
+      const others = stringsOf(schema.type)
+        .filter((type) => type !== "integer")
+        .map((type) => ({ type }));
+      const integer = { type: "integer", [TYPE_MARK]: "bigint" };
+      return { ...notes, ...(others.length > 0 ? { anyOf: [integer, ...others] } : integer) };
+    }
+    if (values) {
+      if (values[0] === FILE) return { ...notes, type: "string", [TYPE_MARK]: "Blob" };
       const allowsNull = schema.type === undefined || stringsOf(schema.type).includes("null");
       const [type] = stringsOf(schema.type).filter((each) => each !== "object" && each !== "null");
       return { ...notes, type, enum: values.filter((value) => value !== null || allowsNull) };

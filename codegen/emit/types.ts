@@ -3,11 +3,11 @@ import ts from "typescript";
 import type { Media, Operation, Parameter } from "../runtime/contract.js";
 import type { Spec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
-import { FILE_MARK, Typeable } from "./typeable.js";
+import { TYPE_MARK, Typeable } from "./typeable.js";
 
 /** `types.ts`: openapi-typescript's output for the spec as the skeleton enforces it. */
 export async function emitTypes(spec: Spec): Promise<string> {
-  const typeable = new Typeable(new SchemaSet(spec.schemas));
+  const typeable = new Typeable(new SchemaSet(spec.schemas), spec.bigint ?? false);
   const paths: Record<string, Record<string, unknown>> = {};
   for (const operation of spec.operations) {
     paths[operation.path] = {
@@ -21,7 +21,8 @@ export async function emitTypes(spec: Spec): Promise<string> {
     silent: true,
     defaultNonNullable: false,
     emptyObjectsUnknown: true,
-    transform: (schema) => (FILE_MARK in schema ? ts.factory.createTypeReferenceNode("Blob") : undefined),
+    transform: (schema) =>
+      TYPE_MARK in schema ? ts.factory.createTypeReferenceNode(String(schema[TYPE_MARK])) : undefined,
   });
   return astToString(nodes);
 }

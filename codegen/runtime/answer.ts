@@ -11,7 +11,8 @@ export function isRefusal<T>(value: T): value is Extract<T, Refusal> {
   return typeof value === "object" && value !== null && "refused" in value && typeof value.refused === "string";
 }
 
-export type HeaderValue = string | number | boolean | readonly (string | number | boolean)[] | undefined;
+type HeaderItem = string | number | boolean;
+export type HeaderValue = HeaderItem | readonly HeaderItem[] | undefined;
 
 export interface PlainAnswer {
   status: number;
@@ -22,6 +23,36 @@ export interface PlainAnswer {
 }
 
 export type Answer<Code extends string = string> = Refusal<Code> | PlainAnswer;
+
+/**
+ * Answers with a status, a content type or a body that the spec omits. What the spec does declare is still checked.
+ * It is typed as a refusal, so a handler, an authenticator and a hook may all return it.
+ *
+ * @example
+ * return order ? { status: 200, body: order } : undeclared(404, { detail: "No such order." });
+ */
+export function undeclared(
+  status: number,
+  body?: unknown,
+  { contentType, headers = {}, reason = `The answer is ${status}.` }: UndeclaredOptions = {},
+): Refusal<never> {
+  const answer: PlainAnswer = { status, body, ...(contentType !== undefined && { contentType }) };
+  // No spec has this code, and `never` is what fits the codes of every operation.
+  const refusal = { refused: "(undeclared)" as never, reason, headers, [UNDECLARED]: answer };
+  return refusal;
+}
+
+export interface UndeclaredOptions {
+  contentType?: string;
+  headers?: Record<string, string>;
+  reason?: string;
+}
+
+const UNDECLARED = Symbol.for("undeclared answer");
+
+export function undeclaredIn(answer: Answer): PlainAnswer | undefined {
+  return Reflect.get(answer, UNDECLARED);
+}
 
 export interface Call<Id extends string = string> {
   operationId: Id;
@@ -55,15 +86,21 @@ export interface Fault<SchemeName extends string = string> {
   status: number;
   message: string;
   scheme?: SchemeName;
+  /** With `missing_credential`: one was sent, but its authenticator did not accept it. */
+  rejected?: boolean;
   cause?: unknown;
 }
 
-export function fault(kind: Fault["kind"], message: string, more?: Pick<Fault, "scheme" | "cause">): Fault {
+export function fault(
+  kind: Fault["kind"],
+  message: string,
+  more?: Pick<Fault, "scheme" | "rejected" | "cause">,
+): Fault {
   return { kind, status: STATUS[kind], message, ...more };
 }
 
-export function answerByDefault({ kind, status, message, cause }: Fault): PlainAnswer {
-  if (status < 500) return { status, body: { code: kind, message }, reason: message };
+export function answerByDefault({ kind, status, message, rejected, cause }: Fault): PlainAnswer {
+  if (status < 500) return { status, body: { code: rejected ? "invalid_credential" : kind, message }, reason: message };
   // With no `onFault`, nothing else would show a bug in a handler.
   console.error(message, cause ?? "");
   return { status, body: { code: kind, message: "The server failed to answer." }, reason: message };

@@ -1,54 +1,81 @@
-import createClient, { mergeHeaders } from "openapi-fetch";
+import { createPathBasedClient, mergeHeaders } from "openapi-fetch";
 import type { ClientOptions, Transport } from "./client-types.js";
-import { concreteType, type Endpoint, findMedia, type Location } from "./contract.js";
+import { concreteType, type Endpoint, findMedia, type Location, type Media } from "./contract.js";
+import { isPlain, type JsonCodec, plainJson, toData } from "./json.js";
 import { readResult } from "./result.js";
-import { serializeBody, serializeCookies, serializeHeaders, serializePath, serializeQuery } from "./serialize.js";
+import { writable } from "./text.js";
+
+export type Params = Partial<Record<Location, Record<string, unknown>>>;
 
 interface AnyInput extends Transport {
   body?: unknown;
   contentType?: string;
-  params?: Partial<Record<Location, Record<string, unknown>>>;
+  params?: Params;
 }
 
-type Send = (method: string, path: string, init: object) => Promise<unknown>;
+/** Where a call goes, with its parameters written. */
+export interface Address {
+  path: string;
+  query?: string;
+  headers?: Record<string, string>;
+  cookies?: string[];
+}
+
+export interface Payload {
+  body: unknown;
+  type: string;
+}
+
+/** The parts of the runtime that only some specs need, so that a browser is sent no others. */
+export interface Extras {
+  json?: JsonCodec;
+  writeParameters?: (endpoint: Endpoint, params: Params, json: JsonCodec) => Address;
+  writeForm?: (media: Media, body: unknown, json: JsonCodec) => Payload;
+  ownBaseUrl?: (endpoint: Endpoint, baseUrl: string) => string;
+}
+
+type Paths = Record<string, Record<string, (init: object) => Promise<unknown>>>;
 
 /** Makes one method for each endpoint. `Client` must be the type that was generated along with `endpoints`. */
-export function createCaller<Client>(endpoints: Record<string, Endpoint>, options: ClientOptions): Client {
+export function createCaller<Client>(
+  endpoints: Record<string, Endpoint>,
+  options: ClientOptions,
+  extras: Extras = {},
+  read = readResult,
+): Client {
   if (typeof options?.baseUrl !== "string") throw new TypeError("createApiClient needs a baseUrl.");
-  // openapi-fetch types a call by its literal path, which here is a value. `Client` carries those types instead.
-  const send = createClient({ baseUrl: options.baseUrl }).request as Send;
+  if (typeof (options.fetch ?? read) !== "function") throw new TypeError("fetch must be a function.");
   const methods = Object.entries(endpoints).map(([id, endpoint]) => [
     id,
-    async (input: AnyInput = {}) => readResult(id, endpoint, await call(send, endpoint, options, input)),
+    async (input: AnyInput = {}) => {
+      if (!isPlain(input)) throw new TypeError(`${id} takes an object, such as { body } or { params }.`);
+      return read(id, endpoint, await call(endpoint, options, input, extras), extras.json ?? plainJson);
+    },
   ]);
   return Object.fromEntries(methods);
 }
 
-async function call(send: Send, endpoint: Endpoint, options: ClientOptions, input: AnyInput): Promise<Response> {
-  const { method, path, parameters } = endpoint;
+async function call(endpoint: Endpoint, options: ClientOptions, input: AnyInput, extras: Extras): Promise<Response> {
   const { body, contentType, params = {}, ...transport } = input;
-  const content = body === undefined ? [] : (endpoint.body?.content ?? []);
-  const media = contentType === undefined ? content[0] : findMedia(content, contentType);
-  if (body !== undefined && !media) throw new TypeError(`${method} ${path} takes no ${contentType ?? "request"} body.`);
-
-  // A multipart type is left to fetch, which adds the boundary.
-  const type = media && media.kind !== "multipart" ? (contentType ?? concreteType(media)) : undefined;
-  const given = [options.headers, input.headers, serializeHeaders(parameters, params.header)];
-  const headers = mergeHeaders({ "content-type": type }, ...given);
-  const cookies = serializeCookies(parameters, params.cookie);
-  if (cookies.length > 0) headers.set("cookie", [headers.get("cookie") ?? [], cookies].flat().join("; "));
+  const address = extras.writeParameters?.(endpoint, params, extras.json ?? plainJson) ?? { path: endpoint.path };
+  const payload = body === undefined ? undefined : writeBody(endpoint, body, contentType, extras);
+  const headers = mergeHeaders({ "content-type": payload?.type }, options.headers, input.headers, address.headers);
+  if (address.cookies?.length) headers.set("cookie", [headers.get("cookie") ?? [], address.cookies].flat().join("; "));
 
   const fetch = input.fetch ?? options.fetch ?? globalThis.fetch;
   let response: Response | undefined;
-  await send(method, serializePath(path, parameters, params.path), {
+  // openapi-fetch types a call by its literal path, which here is a value. `Client` carries those types instead.
+  const paths = createPathBasedClient() as Paths;
+  await paths[address.path]?.[endpoint.method]?.({
     // A redirect that the spec declares is an answer, not a detour.
     ...(endpoint.responses.some(({ status }) => /^3(?!04)/.test(status)) && { redirect: "manual" }),
     ...options,
     ...transport,
+    baseUrl: input.baseUrl ?? extras.ownBaseUrl?.(endpoint, options.baseUrl) ?? options.baseUrl,
     headers,
     body,
-    bodySerializer: () => media && serializeBody(media, body),
-    querySerializer: () => serializeQuery(parameters, params.query),
+    bodySerializer: () => payload?.body,
+    querySerializer: () => address.query ?? "",
     // openapi-fetch would consume a failure's body and guess at its type, so it is handed an empty stand-in.
     fetch: async (request: Request) => {
       response = await fetch(request);
@@ -57,4 +84,17 @@ async function call(send: Send, endpoint: Endpoint, options: ClientOptions, inpu
   });
   if (!response) throw new TypeError("The fetch function returned no response.");
   return response;
+}
+
+function writeBody(endpoint: Endpoint, body: unknown, contentType: string | undefined, extras: Extras): Payload {
+  const { json = plainJson, writeForm } = extras;
+  const content = endpoint.body?.content ?? [];
+  const media = contentType === undefined ? content[0] : findMedia(content, contentType);
+  const route = `${endpoint.method} ${endpoint.path}`;
+  if (!media) throw new TypeError(`${route} takes no ${contentType ?? "request"} body.`);
+  if (media.fields && writeForm) return writeForm(media, body, json);
+  const type = contentType ?? concreteType(media);
+  const written = media.kind === "json" ? json.stringify(toData(body)) : body;
+  if (isPlain(written) || Array.isArray(written)) throw new TypeError(`${route} takes ${type} as text or bytes.`);
+  return { type, body: typeof written === "string" ? writable(written, type) : written };
 }

@@ -1,98 +1,61 @@
-import {
-  type Contract,
-  type DeclaredResponse,
-  FILE,
-  isRecord,
-  type Media,
-  type Operation,
-  type Parameter,
-} from "./contract.js";
-import type { Values } from "./parameters.js";
-import {
-  type BodyCheck,
-  compileParameters,
-  compileRequestBody,
-  type ParameterCheck,
-  responseCompiler,
-} from "./validator.js";
+import { type Contract, FILE, type Operation, type Parameter, type Schema } from "./contract.js";
+import { fromText } from "./from-text.js";
+import { isPlain } from "./json.js";
+import { type Check, createCompiler } from "./validator.js";
 
-/** The validators of one operation: compiled on first use, one for each thing that the spec declares. */
+/** The validators for one direction of one operation: compiled on first use, one for each schema. */
 export class Checks {
-  readonly #schemas: Contract["schemas"];
-  readonly #operation: Operation;
-  readonly #parameterChecks = new Map<Parameter[], ParameterCheck>();
-  readonly #bodyChecks = new Map<Media, BodyCheck>();
-  #compileResponse: ReturnType<typeof responseCompiler> | undefined;
+  readonly contract: Contract;
+  readonly #direction: "request" | "response";
+  readonly #roots: Schema[];
+  readonly #checks = new Map<Schema, Check>();
+  #compile: ReturnType<typeof createCompiler> | undefined;
 
-  constructor(contract: Contract, operation: Operation) {
-    this.#schemas = contract.schemas;
-    this.#operation = operation;
+  constructor(contract: Contract, { parameters, body, responses }: Operation, direction: "request" | "response") {
+    const parts =
+      direction === "request"
+        ? [...parameters, ...(body?.content ?? [])]
+        : responses.flatMap(({ headers = [], content }) => [...headers, ...content]);
+    this.contract = contract;
+    this.#direction = direction;
+    this.#roots = parts.map(({ schema = true }) => schema);
   }
 
-  parameters(values: Values): string | undefined {
-    return this.#parameters(this.#operation.parameters)?.(values);
+  problem(value: unknown, schema: Schema | undefined, label: string): string | undefined {
+    return schema === undefined ? undefined : this.#checkOf(schema)?.(value, label);
   }
 
-  requestBody(media: Media, body: unknown): string | undefined {
-    const check = this.#requestBody(media);
-    if (media.kind !== "multipart" || !isRecord(body)) return check?.(body);
-    // A schema knows a file as a string, so a copy is checked, whose coerced fields are then written back.
-    const asText = (value: unknown): unknown => (value instanceof Blob ? FILE : value === FILE ? `${FILE} ` : value);
-    const copy = Object.fromEntries(
-      Object.entries(body).map(([name, value]) => [name, Array.isArray(value) ? value.map(asText) : asText(value)]),
-    );
-    const problem = check?.(copy);
-    for (const [name, checked] of Object.entries(copy)) {
-      const sent = [body[name]].flat();
-      if (!sent.some((item) => item instanceof Blob || item === FILE)) body[name] = checked;
-      else body[name] = Array.isArray(checked) ? sent : sent[0];
-    }
-    return problem;
+  parameterProblem({ name, in: location, required, schema }: Parameter, value: unknown): string | undefined {
+    if (value !== undefined) return this.problem(value, schema, `${location}/${name}`);
+    return required ? `${location}/${name} is required` : undefined;
   }
 
-  responseHeaders(response: DeclaredResponse, header: Record<string, unknown>): string | undefined {
-    return this.#parameters(response.headers)?.({ path: {}, query: {}, cookie: {}, header });
-  }
-
-  responseBody(media: Media, body: unknown): string | undefined {
-    return this.#responseBody(media)?.(body);
+  /** Gives the strings of a parameter or a form their declared types, apart from those within `settled`. */
+  typed(value: unknown, schema: Schema = true, settled: ReadonlySet<unknown> = new Set()): unknown {
+    const fits = (reading: unknown, branch: Schema): boolean => !this.problem(withoutFiles(reading), branch, "");
+    return fromText(value, schema, { contract: this.contract, fits, settled });
   }
 
   /** Each step compiles at most one validator. */
   *compile(): Generator<unknown> {
-    const { body, parameters, responses } = this.#operation;
-    yield this.#parameters(parameters);
-    for (const media of body?.content ?? []) yield this.#requestBody(media);
-    for (const { headers, content } of responses) {
-      if (headers) yield this.#parameters(headers);
-      for (const media of content) yield this.#responseBody(media);
-    }
+    for (const schema of this.#roots) yield this.#checkOf(schema);
   }
 
-  #parameters(parameters: Parameter[] | undefined): ParameterCheck | undefined {
-    if (!parameters?.length) return undefined;
-    return cached(this.#parameterChecks, parameters, () => compileParameters(this.#schemas, parameters));
-  }
-
-  #requestBody(media: Media): BodyCheck | undefined {
-    const { schema, kind } = media;
-    if (schema === undefined) return undefined;
-    return cached(this.#bodyChecks, media, () =>
-      compileRequestBody(this.#schemas, schema, kind === "form" || kind === "multipart"),
-    );
-  }
-
-  #responseBody(media: Media): BodyCheck | undefined {
-    const { schema } = media;
-    if (schema === undefined) return undefined;
-    return cached(this.#bodyChecks, media, () => {
-      this.#compileResponse ??= responseCompiler(
-        this.#schemas,
-        this.#operation.responses.flatMap(({ content }) => content.map((each) => each.schema ?? true)),
-      );
-      return this.#compileResponse(schema);
+  #checkOf(schema: Schema): Check | undefined {
+    if (schema === true) return undefined;
+    const { schemas, bigint = false } = this.contract;
+    return cached(this.#checks, schema, () => {
+      this.#compile ??= createCompiler(schemas, this.#roots, { direction: this.#direction, bigint });
+      return this.#compile(schema);
     });
   }
+}
+
+/** A schema knows a file as one particular string, which a text field must not be able to pass for. */
+export function withoutFiles(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutFiles);
+  if (isPlain(value)) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFiles(item)]));
+  return value instanceof Blob ? FILE : value === FILE ? `${FILE} ` : value;
 }
 
 export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {

@@ -1,36 +1,41 @@
-import type { Operation } from "./contract.js";
-
 /** A path segment cut at its parameters: literals at the even places, names at the odd ones. */
 type Segment = string[];
 
-interface Route {
-  operation: Operation;
+export interface Route {
+  method: string;
+  path: string;
+}
+
+interface Entry<Target> {
+  route: Target;
   segments: Segment[];
 }
 
-export type Match = { operation: Operation; values: Map<string, string> } | { allow: string[] };
+export type Match<Target> = { route: Target; values: Map<string, string> } | { allow: string[] };
+export type Matcher<Target> = (method: string, path: string) => Match<Target> | undefined;
 
-/** Finds a request's operation. Case and a trailing slash count, and literal segments win over templates. */
-export function createMatcher(operations: readonly Operation[]): (method: string, path: string) => Match | undefined {
-  const byLength = new Map<number, Route[]>();
-  for (const operation of operations) {
-    const segments = operation.path.split("/").map((segment) => {
+/** Finds a request's route. Case and a trailing slash count, and literal segments win over templates. */
+export function createMatcher<Target extends Route>(routes: readonly Target[]): Matcher<Target> {
+  const byLength = new Map<number, Entry<Target>[]>();
+  for (const route of routes) {
+    const segments = route.path.split("/").map((segment) => {
       return segment.split(/\{([^{}]+)\}/).map((part, place) => (place % 2 ? part : canonical(asSent(part))));
     });
-    const routes = byLength.get(segments.length) ?? [];
-    routes.push({ operation, segments });
-    byLength.set(segments.length, routes);
+    const entries = byLength.get(segments.length) ?? [];
+    entries.push({ route, segments });
+    byLength.set(segments.length, entries);
   }
-  for (const routes of byLength.values()) routes.sort(mostLiteralFirst);
+  for (const entries of byLength.values()) entries.sort(mostLiteralFirst);
 
   return (method, path) => {
     const texts = canonical(path).split("/");
     const allow = new Set<string>();
-    for (const { operation, segments } of byLength.get(texts.length) ?? []) {
+    for (const { route, segments } of byLength.get(texts.length) ?? []) {
       const values = new Map<string, string>();
       if (!segments.every((segment, place) => matchSegment(segment, texts[place] ?? "", values))) continue;
-      if (operation.method === method) return { operation, values };
-      allow.add(operation.method);
+      if (route.method === method || (route.method === "GET" && method === "HEAD")) return { route, values };
+      allow.add(route.method);
+      if (route.method === "GET") allow.add("HEAD");
     }
     return allow.size > 0 ? { allow: [...allow] } : undefined;
   };
@@ -49,21 +54,22 @@ function canonical(path: string): string {
   });
 }
 
-function mostLiteralFirst(a: Route, b: Route): number {
+function mostLiteralFirst(a: Entry<Route>, b: Entry<Route>): number {
   const weight = (segment: Segment = []): number =>
     segment.length === 1 ? Number.MAX_SAFE_INTEGER : segment.filter((_, place) => place % 2 === 0).join("").length;
   for (const [place, segment] of a.segments.entries()) {
     const difference = weight(b.segments[place]) - weight(segment);
     if (difference !== 0) return difference;
   }
-  return 0;
+  // A GET answers HEAD only where the spec has no HEAD of its own.
+  return Number(b.route.method === "HEAD") - Number(a.route.method === "HEAD");
 }
 
 /** Works from the right, so `{name}.{ext}` takes the last dot, and in linear time, which a regexp would not. */
 function matchSegment(segment: Segment, text: string, values: Map<string, string>): boolean {
   const [prefix = ""] = segment;
   if (segment.length === 1) return text === prefix;
-  const suffix = segment.at(-1) ?? "";
+  const suffix = segment[segment.length - 1] ?? "";
   if (!text.startsWith(prefix) || !text.endsWith(suffix)) return false;
   let end = text.length - suffix.length;
   for (let place = segment.length - 2; place > 0; place -= 2) {

@@ -1,14 +1,14 @@
-import { unescape as unescapeLeniently } from "node:querystring";
-import { type Call, type Fault, fault, isRefusal, type Refusal } from "./answer.js";
+import { type Answer, type Call, type Fault, fault } from "./answer.js";
 import { cached } from "./checks.js";
-import type { Contract, Operation, Requirement, Scheme } from "./contract.js";
-import type { Sources } from "./parameters.js";
+import type { Contract, Operation, Requirement } from "./contract.js";
+import { credentialOf, describe, meaningOf } from "./credentials.js";
 import type { Settings } from "./server-types.js";
-import { compilePresence } from "./validator.js";
+import type { Sources } from "./sources.js";
 
-export type Failure = Fault | Refusal;
-type Verdict = { principal: unknown } | { failure: Failure };
-export type Admission = { credentials: Record<string, unknown> } | { failure: Failure };
+/** What the skeleton found wrong, or an authenticator's own answer. */
+export type Failure = { fault: Fault } | { answer: Answer };
+type Verdict = { principal: unknown } | Failure;
+export type Admission = { credentials: Record<string, unknown> } | Failure;
 
 export interface Applicant {
   call: Call;
@@ -21,7 +21,6 @@ export interface Applicant {
 /** Decides whether a request meets one of its operation's security alternatives. */
 export class Gate {
   readonly #schemes: Contract["securitySchemes"];
-  readonly #presence = new Map<Scheme, ReturnType<typeof compilePresence>>();
   readonly #alternatives = new Map<Operation, Requirement[][]>();
 
   constructor(contract: Contract) {
@@ -46,19 +45,22 @@ export class Gate {
         ...alternative.filter(isLast),
       ]) {
         if (step === "validate") {
-          const failure = validated ? undefined : applicant.validate();
-          if (failure) return { failure };
+          const found = validated ? undefined : applicant.validate();
+          if (found) return { fault: found };
           validated = true;
           progress += 1000;
           continue;
         }
-        const verdict = await cached(verdicts, `${step.scheme} ${step.scopes}`, () => this.#judge(step, applicant));
-        if ("failure" in verdict) {
-          if (isRefusal(verdict.failure)) {
+        const verdict = await cached(verdicts, [step.scheme, ...step.scopes].join(" "), () =>
+          this.#judge(step, applicant),
+        );
+        if (!("principal" in verdict)) {
+          if ("answer" in verdict || verdict.fault.rejected) {
             refused.push(alternative);
             progress += 1;
           }
-          if (!furthest || progress > furthest.progress) furthest = { failure: verdict.failure, progress };
+          if (!furthest || progress > furthest.progress) furthest = { failure: verdict, progress };
+          if (applicant.call.res.headersSent) return verdict;
           continue next;
         }
         credentials[step.scheme] = verdict.principal;
@@ -66,23 +68,25 @@ export class Gate {
       }
       return { credentials };
     }
-    const failure = furthest ? furthest.failure : applicant.validate();
-    return failure ? { failure } : { credentials: {} };
+    if (furthest) return furthest.failure;
+    const found = applicant.validate();
+    return found ? { fault: found } : { credentials: {} };
   }
 
   async #judge({ scheme: name, scopes }: Requirement, { call, sources, settings }: Applicant): Promise<Verdict> {
     const scheme = this.#schemes[name];
     const authenticate = settings.security?.[name];
-    if (!scheme || !authenticate) throw new Error(`There is no authenticator for the security scheme ${name}.`);
-
-    const credential = credentialOf(scheme, sources);
-    const named = scheme.type === "apiKey" ? { [scheme.name]: credential } : {};
-    const isPresent = cached(this.#presence, scheme, () => compilePresence(scheme));
-    if (!(await isPresent({ headers: call.req.headers, query: named, cookies: named })) || !credential) {
-      return { failure: fault("missing_credential", `The request has no ${describe(scheme)}.`, { scheme: name }) };
+    if (!scheme || typeof authenticate !== "function" || authenticate === Reflect.get({}, name)) {
+      throw new Error(`There is no authenticator for the security scheme ${name}.`);
     }
-    const principal = await authenticate(credential, { ...call, scopes });
-    return isRefusal<unknown>(principal) ? { failure: principal } : { principal };
+    const credential = credentialOf(scheme, sources);
+    if (!credential) {
+      return { fault: fault("missing_credential", `The request has no ${describe(scheme)}.`, { scheme: name }) };
+    }
+    const meaning = meaningOf(await authenticate(credential, { ...call, scopes }), call.res);
+    if (meaning !== "rejected") return meaning;
+    const message = `The request's ${describe(scheme).replace(" in its Authorization header", "")} is not accepted.`;
+    return { fault: fault("missing_credential", message, { scheme: name, rejected: true }) };
   }
 }
 
@@ -95,23 +99,4 @@ function fullestFirst(alternatives: Requirement[][]): Requirement[][] {
   const rank = (alternative: Requirement[]): number =>
     alternatives.filter((other) => isWithin(alternative, other)).length;
   return [...alternatives].sort((a, b) => rank(a) - rank(b));
-}
-
-function authorizationScheme(scheme: Scheme): string {
-  return scheme.type === "http" ? scheme.scheme : "bearer";
-}
-
-function credentialOf(scheme: Scheme, sources: Sources): string | undefined {
-  if (scheme.type === "apiKey") {
-    if (scheme.in === "query") return unescapeLeniently(sources.query.get(scheme.name)?.[0] ?? "");
-    return scheme.in === "header" ? sources.header(scheme.name) : sources.cookie(scheme.name);
-  }
-  const header = sources.header("authorization") ?? "";
-  const prefix = `${authorizationScheme(scheme)} `;
-  return header.slice(0, prefix.length).toLowerCase() === prefix ? header.slice(prefix.length).trim() : undefined;
-}
-
-function describe(scheme: Scheme): string {
-  if (scheme.type !== "apiKey") return `${authorizationScheme(scheme)} credential in its Authorization header`;
-  return `${scheme.name} ${scheme.in === "query" ? "query parameter" : scheme.in}`;
 }

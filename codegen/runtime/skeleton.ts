@@ -1,131 +1,141 @@
 import { setTimeout } from "node:timers/promises";
-import express, { type Router } from "express";
-import { type Answer, type Call, type Fault, fault, isRefusal } from "./answer.js";
-import { type Body, createBodyReader } from "./body.js";
+import { type NextFunction, type Request, type Response, Router } from "express";
+import { type Answer, type Fault, fault } from "./answer.js";
+import { createBodyReader, isParserError, parserFault } from "./body.js";
 import { Checks, cached } from "./checks.js";
 import type { Contract, ErrorEntry, Operation } from "./contract.js";
 import { Exchange } from "./exchange.js";
-import { Unreadable } from "./json.js";
-import { decodeParameters, Sources, type Values } from "./parameters.js";
-import { problemOf } from "./reply.js";
-import { createMatcher } from "./routes.js";
+import { type JsonCodec, plainJson } from "./json.js";
+import { withErrorHandler } from "./mount.js";
+import type { Nest } from "./pairs.js";
+import { proceed } from "./proceed.js";
+import { createMatcher, type Matcher, type Route } from "./routes.js";
 import { Gate } from "./security.js";
 import type { Settings } from "./server-types.js";
+import { Sources } from "./sources.js";
+import { assertDrivable } from "./validator.js";
+
+assertDrivable();
 
 const BODY_LIMIT = 1024 * 1024;
 const DEPTH_LIMIT = 64;
 
-interface Incoming {
-  operation: Operation;
-  call: Call;
-  sources: Sources;
-  body: Body;
+/** The parts of the runtime that only some specs need. */
+export interface Extras {
+  json?: JsonCodec;
+  nest?: Nest;
 }
+
+/** A route with no operation is one that `--lenient` left out. */
+type Target = Route & { operation?: Operation };
 
 /** Everything about a spec that its routers can share: routes and compiled validators. */
 export class Skeleton {
   readonly #contract: Contract;
   readonly #errors: Record<string, ErrorEntry>;
-  readonly #match: ReturnType<typeof createMatcher>;
+  readonly #extras: Extras;
   readonly #gate: Gate;
-  readonly #checks = new Map<Operation, Checks>();
+  readonly #matchers = new Map<string, Matcher<Target>>();
+  readonly #checks = new Map<Operation, { request: Checks; response: Checks }>();
 
-  constructor(contract: Contract, errors: Record<string, ErrorEntry>) {
+  constructor(contract: Contract, errors: Record<string, ErrorEntry>, extras: Extras = {}) {
     this.#contract = contract;
     this.#errors = errors;
-    this.#match = createMatcher(contract.operations);
+    this.#extras = extras;
     this.#gate = new Gate(contract);
   }
 
   createRouter(options: { handlers: object }): Router {
     // The caller's types come from the spec, and so do the validators that run before any of its functions.
     const settings = options as Settings;
-    const missing = this.#contract.operations.filter(({ id }) => typeof settings.handlers[id] !== "function");
+    const contract = this.#contract;
+    const missing = contract.operations.filter(({ id }) => typeof settings.handlers[id] !== "function");
     if (missing.length > 0) throw new TypeError(`No handler for ${missing.map(({ id }) => id).join(", ")}.`);
-    const readBody = createBodyReader(settings.bodyLimit ?? BODY_LIMIT, settings.depthLimit ?? DEPTH_LIMIT);
+    const { basePath = contract.basePath, bodyLimit = BODY_LIMIT, depthLimit = DEPTH_LIMIT } = settings;
+    const { json = plainJson, nest } = this.#extras;
+    const site = { contract, errors: this.#errors, json, settings };
+    const match = cached(this.#matchers, basePath, () => createMatcher(targetsBelow(basePath, contract)));
+    const readBody = createBodyReader(bodyLimit);
 
-    return express.Router().use(async (req, res, next) => {
-      const match = this.#match(req.method, req.path);
-      if (!match) return next();
-      if ("allow" in match) {
-        const exchange = new Exchange(settings, this.#errors, { req, res });
-        const allow = match.allow.join(", ");
+    const serve = async (req: Request, res: Response, pass: () => void, unread?: Fault): Promise<void> => {
+      const found = match(req.method, req.path);
+      if (!found) return pass();
+      const operation = "route" in found ? found.route.operation : undefined;
+      if (unread && !operation?.body) return pass();
+      if ("allow" in found) {
+        const exchange = new Exchange(site, { req, res });
+        const allow = found.allow.join(", ");
         res.setHeader("Allow", allow);
         return exchange.send(exchange.answerFault(fault("method_not_allowed", `This path takes only ${allow}.`)));
       }
+      if (!operation) return new Exchange(site, { req, res }).send(NOT_GENERATED);
 
-      const { operation } = match;
       const call = { operationId: operation.id, req, res };
-      const exchange = new Exchange(settings, this.#errors, call, operation);
+      const exchange = new Exchange(site, call, operation);
       let answer: Answer | undefined;
       try {
-        const body = await readBody(operation, req, res);
-        const incoming = { operation, call, body, sources: new Sources(req, res, match.values) };
-        const proceed = (): Promise<Answer> =>
-          this.#proceed(incoming, settings, exchange).catch((cause: unknown) => exchange.answerThrow(cause));
+        const checks = this.#checksOf(operation);
+        const decoding = { checks: checks.request, json, nest, depthLimit };
+        const body = unread ? { fault: unread } : await readBody(operation, req, res, decoding);
+        const sources = new Sources(req, res, found.values);
+        const incoming = {
+          operation,
+          call,
+          body,
+          sources,
+          decoding,
+          settings,
+          exchange,
+          responseChecks: checks.response,
+        };
         let proceeded: Answer | undefined;
-        answer = await (settings.around?.(call, async () => (proceeded = await proceed())) ?? proceed());
-        if (answer && settings.around && answer !== proceeded) answer = exchange.declared(answer);
+        const run = async (): Promise<Answer> =>
+          (proceeded = await proceed(incoming, this.#gate).catch((cause: unknown) => exchange.answerThrow(cause)));
+        answer = await (settings.around ? settings.around(call, run) : run());
+        if (answer && answer !== proceeded) answer = exchange.declared(answer);
       } catch (cause) {
         answer = exchange.answerThrow(cause);
       }
       if (answer) await exchange.send(answer);
-    });
+    };
+
+    const router = Router().use((req, res, next) => serve(req, res, next));
+    // The error has skipped the app's own middleware, so this way never leads to a handler.
+    return withErrorHandler(router, (error: unknown, req: Request, res: Response, next: NextFunction) =>
+      isParserError(error) ? serve(req, res, () => next(error), parserFault(error)) : next(error),
+    );
   }
 
   async warmUp(): Promise<void> {
     for (const operation of this.#contract.operations) {
-      for (const _compiled of this.#checksOf(operation).compile()) await setTimeout(0, undefined, { ref: false });
+      for (const checks of Object.values(this.#checksOf(operation))) {
+        for (const _compiled of checks.compile()) await setTimeout(0, undefined, { ref: false });
+      }
     }
   }
 
-  #checksOf(operation: Operation): Checks {
-    return cached(this.#checks, operation, () => new Checks(this.#contract, operation));
+  #checksOf(operation: Operation): { request: Checks; response: Checks } {
+    return cached(this.#checks, operation, () => ({
+      request: new Checks(this.#contract, operation, "request"),
+      response: new Checks(this.#contract, operation, "response"),
+    }));
   }
+}
 
-  async #proceed(
-    { operation, call, sources, body }: Incoming,
-    settings: Settings,
-    exchange: Exchange,
-  ): Promise<Answer> {
-    const checks = this.#checksOf(operation);
-    let values: Values | undefined;
-    const validate = (): Fault | undefined => {
-      if (body.fault) return body.fault;
-      try {
-        values = decodeParameters(operation.parameters, sources, settings.depthLimit ?? DEPTH_LIMIT);
-      } catch (error) {
-        if (error instanceof Unreadable) return fault("invalid_request", error.message);
-        throw error;
-      }
-      const problem = checks.parameters(values) ?? (body.media && checks.requestBody(body.media, body.value));
-      return problem === undefined ? undefined : fault("invalid_request", `The request is invalid: ${problem}.`);
-    };
+const NOT_GENERATED = {
+  status: 501,
+  body: { code: "not_implemented", message: "This operation was left out when the server was generated." },
+};
 
-    const admission = await this.#gate.admit(operation, { call, sources, settings, validate });
-    let answer: Answer | undefined;
-    if ("credentials" in admission) {
-      answer = await settings.handlers[operation.id]?.({
-        body: body.value,
-        contentType: body.contentType,
-        params: values?.path,
-        query: values?.query,
-        headers: values?.header,
-        cookies: values?.cookie,
-        credentials: admission.credentials,
-        req: call.req,
-        res: call.res,
-      });
-    } else if (isRefusal(admission.failure)) answer = admission.failure;
-    else return exchange.answerFault(admission.failure);
-
-    if (!answer) return exchange.answerFault(fault("invalid_response", `${operation.id} returned no answer.`));
-    const declared = exchange.declared(answer);
-    if (declared !== answer) return declared;
-    const plain = isRefusal(answer) ? exchange.expand(answer) : answer;
-    const problem = problemOf(plain, operation, checks, call.res);
-    if (problem === undefined) return answer;
-    const message = `${operation.id} answered ${plain.status} outside the spec: ${problem}.`;
-    return exchange.answerFault(fault("invalid_response", message));
-  }
+/** The routes of a router that is mounted at `basePath`. */
+function targetsBelow(basePath: string, contract: Contract): Target[] {
+  const isMain = basePath === contract.basePath;
+  const targets = contract.operations.flatMap((operation): Target[] => {
+    const base = operation.server?.basePath ?? contract.basePath;
+    if (base !== basePath && !(isMain && base.startsWith(`${basePath}/`))) return [];
+    return [{ method: operation.method, path: base.slice(basePath.length) + operation.path, operation }];
+  });
+  if (!isMain && targets.length === 0) throw new TypeError(`No operation has a server with the path "${basePath}".`);
+  // Of two routes that are equally literal, the first wins.
+  return isMain ? [...targets, ...(contract.omitted ?? [])] : targets;
 }

@@ -25,23 +25,49 @@ export function discriminatorTags(
 
   const apply = (branch: Schema, index: number): Schema => {
     const reference = branches[index]?.at("$ref");
-    if (reference?.value === undefined || fixesValue(reference.follow(), property)) return branch;
-    const name = nameOf(reference.follow());
-    const mapped = mapping.filter((entry) => entry.name === name).map((entry) => entry.value);
+    if (reference?.value === undefined) return branch;
+    const target = reference.follow();
+    // A parent that is a branch too lists the values of all its children.
+    const isParent = target.resolved().at("discriminator").id === discriminator.id;
+    if (fixesValue(target, property, new Set(), isParent)) return branch;
+    const values = (isParent ? [target] : withSubtypes(target, property)).map(nameOf).flatMap((name) => {
+      const mapped = mapping.filter((entry) => entry.name === name).map((entry) => entry.value);
+      return mapped.length > 0 ? mapped : [name];
+    });
     // Whether the property is required stays the branch's own affair: real specs leave it out of a default branch.
-    return { allOf: [branch, { properties: { [property]: { enum: mapped.length > 0 ? mapped : [name] } } }] };
+    return { allOf: [branch, { properties: { [property]: { enum: [...new Set(values)] } } }] };
   };
   return { keyword, apply };
 }
 
-/** The choice's own, or that of a parent which every branch extends. */
+/** The choice's own, or that of an ancestor which every branch is or extends. */
 function findDiscriminator(place: Place, branches: Place[]): Place | undefined {
   if (place.at("discriminator").value !== undefined) return place.at("discriminator");
   const inherited = branches.map((branch) => {
-    const parents = branch.resolved().at("allOf").items();
-    return parents.map((parent) => parent.resolved().at("discriminator")).find(({ value }) => value !== undefined);
+    const lineage = closure(branch.resolved(), (each) => each.at("allOf").items());
+    return lineage.map((each) => each.at("discriminator")).filter(({ value }) => value !== undefined);
   });
-  return inherited.every((each) => each?.id === inherited[0]?.id) ? inherited[0] : undefined;
+  const shared = inherited[0]?.find(({ id }) => inherited.every((all) => all.some((each) => each.id === id)));
+  // A parent that is the only branch is not being told from its children.
+  return branches.length === 1 && shared?.id === branches[0]?.resolved().at("discriminator").id ? undefined : shared;
+}
+
+/** A branch, and the branches into which the same property divides it further. */
+function withSubtypes(branch: Place, property: string): Place[] {
+  const [, ...subtypes] = closure(branch.resolved(), (each) => {
+    const options = [...each.at("oneOf").items(), ...each.at("anyOf").items()];
+    const divides = options.length > 0 && findDiscriminator(each, options)?.at("propertyName").value === property;
+    return divides ? options.filter((option) => option.at("$ref").value !== undefined) : [];
+  });
+  return [branch, ...subtypes];
+}
+
+function closure(start: Place, next: (place: Place) => Place[]): Place[] {
+  const found = new Map([[start.id, start]]);
+  for (const place of found.values()) {
+    for (const each of next(place).map((reference) => reference.resolved())) found.set(each.id, each);
+  }
+  return [...found.values()];
 }
 
 /** Whether a branch says itself what the property holds. A list of values in a shared schema is every branch's. */

@@ -6,7 +6,7 @@ import {
   own,
   type Schema,
 } from "../runtime/contract.js";
-import { asSchema, listOf } from "./keywords.js";
+import { asSchema, listOf, valuesOf } from "../runtime/schema.js";
 import type { SchemaSet } from "./schema-set.js";
 
 /** One form that an error body can take. An absent list allows any value. */
@@ -64,7 +64,7 @@ export class CodeFinder {
   #values(reference: unknown): unknown[] | undefined {
     const schema = this.schemas.resolve(asSchema(reference));
     if (!isRecord(schema)) return undefined;
-    let values = "const" in schema ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
+    let values = valuesOf(schema);
     for (const part of listOf(schema.allOf)) values = both(values, this.#values(part));
     for (const choice of [schema.oneOf, schema.anyOf]) {
       const lists = listOf(choice).map((part) => this.#values(part));

@@ -3,6 +3,7 @@ import { type CodeFinder, type Codes, errorTable } from "./error-codes.js";
 import { type Context, readContent, readParameter } from "./parts.js";
 import type { Place } from "./place.js";
 import type { Problems } from "./problems.js";
+import { ownServerOf } from "./servers.js";
 import { isExtension } from "./structure.js";
 
 /** Where an operation was written, with what it inherits. */
@@ -12,6 +13,7 @@ export interface Site {
   path: string;
   place: Place;
   sharedParameters: Place[];
+  sharedServers: Place | undefined;
   root: Place;
 }
 
@@ -36,12 +38,14 @@ export function readOperation(site: Site, reading: Reading): Operation {
   const security = problems.attempt(() => readSecurity(site, problems)) ?? [];
   const parameters = problems.attempt(() => readParameters(site, reading)) ?? [];
   const body = problems.attempt(() => readBody(site, reading));
+  const server = problems.attempt(() => ownServerOf(site.root, place.at("servers"), site.sharedServers));
   const codes = new Map<DeclaredResponse, Codes>();
   const responses = readResponses(place.at("responses"), method, codes, reading);
   return noted(place, reading.notes, {
     id,
     method,
     path,
+    ...(server && { server }),
     security,
     parameters,
     ...(body && { body }),

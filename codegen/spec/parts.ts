@@ -1,4 +1,5 @@
 import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/contract.js";
+import { asSchema, entriesOf } from "./keywords.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 import type { Use } from "./variants.js";
@@ -37,30 +38,45 @@ export function readParameter(place: Place, name: string, location: Location, co
     };
   }
 
-  const { schemas } = context;
+  return { name, in: location, ...styleOf(place, fallback, location, schema, context.schemas), required, schema };
+}
+
+type Style = Pick<Parameter, "style" | "explode" | "shape" | "fields" | "open" | "nested">;
+
+/** How a parameter is written, or a field of a form whose `encoding` is at `place`. */
+function styleOf(place: Place, fallback: string, location: Location, schema: Schema, schemas: SchemaSet): Style {
   const style = String(place.at("style").value ?? fallback);
   const explode = (place.at("explode").value ?? style === "form") === true;
   const types = schemas.types(schema);
   const shape = types.has("array") ? "array" : types.has("object") && types.size === 1 ? "object" : "scalar";
-  const parameter: Parameter = {
-    name,
-    in: location,
+  const inPairs = location === "query" && (explode || style === "deepObject");
+  const properties = schemas.properties(schema);
+  const others = schemas
+    .parts(schema)
+    .flatMap(({ additionalProperties, patternProperties }) => [
+      ...(additionalProperties ? [asSchema(additionalProperties)] : []),
+      ...entriesOf(patternProperties).map(([, each]) => each),
+    ]);
+  // Each member that takes brackets. A list of scalars in an object can repeat its name instead.
+  const deep = [
+    ...(types.has("array") ? [schemas.items(schema)] : []),
+    ...[...properties.values(), ...others].map((each) =>
+      inPairs && schemas.types(each).has("array") && !schemas.types(each).has("object") ? schemas.items(each) : each,
+    ),
+  ].filter((each) => schemas.types(each).has("object") || schemas.types(each).has("array"));
+  const mustNest = deep.some((each) => schemas.types(each).size === 1 && !others.includes(each));
+  if (mustNest && !inPairs && shape !== "scalar") {
+    const name = place.at("name").value ?? place.key;
+    throw place.error(`OpenAPI defines no way to write the nested values of ${name}; give it "content" with JSON`);
+  }
+  return {
     style,
     explode,
     shape,
-    required,
-    schema,
+    ...(types.has("object") && { fields: [...properties.keys()].sort() }),
+    ...(types.has("object") && (properties.size === 0 || others.length > 0) && { open: true }),
+    ...(inPairs && deep.length > 0 && { nested: true }),
   };
-  const inner =
-    shape === "array" ? [schemas.items(schema)] : shape === "object" ? schemas.properties(schema).values() : [];
-  for (const each of inner) {
-    const nested = schemas.types(each);
-    const listInQuery = shape === "object" && location === "query" && (explode || style === "deepObject");
-    if (nested.size === 1 && (nested.has("object") || (nested.has("array") && !listInQuery))) {
-      throw place.error(`OpenAPI defines no way to write the nested values of ${name}; give it "content" with JSON`);
-    }
-  }
-  return shape === "object" ? { ...parameter, fields: [...schemas.properties(schema).keys()].sort() } : parameter;
 }
 
 /** The media types of a body, JSON first. */
@@ -74,6 +90,14 @@ export function readContent(content: Place, direction: Direction, context: Conte
     }
     if (!all.has(type)) all.set(type, readMedia(place, type, direction, context));
   }
+  // ASP.NET lists text/plain beside JSON for every object, and has no way to write an object as plain text.
+  const [json, plain] = [all.get("application/json"), all.get("text/plain")];
+  const written = (type: string): string => JSON.stringify(content.at(type).at("schema").value);
+  const isText =
+    context.schemas.types(json?.schema ?? true).has("string") || context.schemas.types(json?.schema ?? true).size === 0;
+  if (direction === "response" && json && plain && !isText && written("text/plain") === written("application/json")) {
+    all.set("text/plain", { ...json, type: "text/plain" });
+  }
   const rank = ({ type, kind }: Media): number => (type === "application/json" ? 0 : kind === "json" ? 1 : 2);
   return [...all.values()].sort((a, b) => rank(a) - rank(b));
 }
@@ -84,16 +108,18 @@ function readMedia(place: Place, type: string, direction: Direction, context: Co
   const isForm = direction === "request" && type === "application/x-www-form-urlencoded";
   const schema = context.read(place.at("schema"), isMultipart ? "multipart" : isForm ? "text" : direction);
   const types = schemas.types(schema);
-  const isBinary = schemas.parts(schema).some(({ format }) => format === "binary");
+  const isBinary = schemas.parts(schema).some(({ format, contentMediaType }) => {
+    // Under a range, this is how Java's and Python's frameworks declare a download.
+    return format === "binary" || (type === "*/*" && (format === "byte" || contentMediaType !== undefined));
+  });
   if (JSON_TYPE.test(type) || (type.includes("*") && types.size > 0 && !types.has("string"))) {
     return { type, kind: "json", schema };
   }
   if (isMultipart || isForm) {
-    const fields = formFields(place, schema, schemas);
     return {
       type,
       kind: isMultipart ? "multipart" : "form",
-      fields,
+      ...formLayout(place, schema, isMultipart, schemas),
       schema: schema === true ? { type: "object" } : schema,
     };
   }
@@ -103,21 +129,34 @@ function readMedia(place: Place, type: string, direction: Direction, context: Co
   return types.size === 1 && types.has("string") ? { type, kind: "text", schema } : { type, kind: "text" };
 }
 
-function formFields(place: Place, schema: Schema, schemas: SchemaSet): NonNullable<Media["fields"]> {
+type FormLayout = Pick<Media, "fields" | "styled" | "partTypes">;
+
+function formLayout(place: Place, schema: Schema, isMultipart: boolean, schemas: SchemaSet): FormLayout {
   const fields: NonNullable<Media["fields"]> = {};
+  const styled: Parameter[] = [];
+  const partTypes: Record<string, string> = {};
   for (const [name, property] of schemas.properties(schema)) {
-    const types = schemas.types(property);
-    if (types.has("array")) fields[name] = schemas.types(schemas.items(property)).has("object") ? "json-list" : "list";
-    else if (types.has("object")) fields[name] = "json";
     const encoding = place.at("encoding").at(name);
-    const style = encoding.at("style").value;
-    const styled = style !== undefined || encoding.at("explode").value !== undefined;
-    const repeats = fields[name] === "list" && (style ?? "form") === "form" && encoding.at("explode").value !== false;
-    if (Object.hasOwn(fields, name) && styled && !repeats) {
-      throw encoding.error(
-        `the encoding of ${name} is not supported: a form repeats a list and holds an object as JSON`,
-      );
-    }
+    const partType = encoding.at("contentType").value;
+    // A list of types, or a range, leaves the choice to the file.
+    if (isMultipart && typeof partType === "string" && /^[^,*\p{Cc}]+$/u.test(partType)) partTypes[name] = partType;
+
+    const types = schemas.types(property);
+    if (!types.has("array") && !types.has("object")) continue;
+    const isStyled = encoding.at("style").value !== undefined || encoding.at("explode").value !== undefined;
+    const style = isStyled ? styleOf(encoding, "form", "query", property, schemas) : undefined;
+    const repeats = style?.style === "form" && style.explode && !style.nested && !style.fields;
+    if (style && !repeats) {
+      if (isMultipart && style.style !== "deepObject") {
+        throw encoding.error(
+          `the encoding of ${name} is not supported: of the styles, a multipart body takes only deepObject`,
+        );
+      }
+      // Servers that read brackets keep only the last value of a repeated name.
+      styled.push({ name, in: "query", ...style, ...(style.style === "deepObject" && { nested: true }) });
+    } else if (types.has("array"))
+      fields[name] = schemas.types(schemas.items(property)).has("object") ? "json-list" : "list";
+    else fields[name] = "json";
   }
-  return fields;
+  return { fields, ...(styled.length > 0 && { styled }), ...(Object.keys(partTypes).length > 0 && { partTypes }) };
 }

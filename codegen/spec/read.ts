@@ -6,6 +6,7 @@ import type { Files, Place } from "./place.js";
 import { Problems, RefusedSpec } from "./problems.js";
 import { SchemaSet } from "./schema-set.js";
 import { SchemaReader } from "./schemas.js";
+import { basePathOf } from "./servers.js";
 import { findSites } from "./sites.js";
 import type { SpecError } from "./source.js";
 import { METHODS, Structure } from "./structure.js";
@@ -93,7 +94,7 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
     (method ? [method] : METHODS).map((each) => ({ method: each.toUpperCase(), path })),
   );
   const spec = {
-    basePath: basePathOf(root.at("servers").items()[0]),
+    basePath: basePathOf(root),
     operations,
     ...(omitted.length > 0 && { omitted }),
     securitySchemes: Object.fromEntries(usedSchemes.map((place) => [place.key, readScheme(place.resolved())])),
@@ -137,15 +138,4 @@ function readScheme(place: Place): Scheme {
     in: location === "query" || location === "cookie" ? location : "header",
     name: place.at("name").text(),
   };
-}
-
-/** The path of a server's URL, with its variables at their defaults. */
-function basePathOf(server: Place | undefined): string {
-  if (!server) return "";
-  const url = server.at("url");
-  const filled = url.text().replace(/\{([^{}]+)\}/g, (variable, name: string) => {
-    return String(server.at("variables").at(name).at("default").value ?? variable);
-  });
-  const path = filled.replace(/^([^/]*\/\/[^/]*|\.(?=\/|$))/, "").replace(/[?#].*/s, "");
-  return `/${path}`.replace(/^\/+/, "/").replace(/\/$/, "");
 }

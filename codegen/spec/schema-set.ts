@@ -20,6 +20,22 @@ export class SchemaSet {
     return names;
   }
 
+  /** The named schemas in which `test` holds somewhere, be it behind references. */
+  namesWith(test: (node: SchemaObject) => boolean, among = Object.entries(this.named)): Set<string> {
+    const found = new Set<string>();
+    const referrers = new Map<string, Set<string>>();
+    for (const [name, schema] of among) {
+      rewrite(schema, (node) => {
+        const target = this.nameOf(node);
+        if (target !== undefined) referrers.set(target, (referrers.get(target) ?? new Set<string>()).add(name));
+        else if (test(node)) found.add(name);
+        return node;
+      });
+    }
+    for (const name of found) for (const referrer of referrers.get(name) ?? []) found.add(referrer);
+    return found;
+  }
+
   resolve(schema: Schema): Schema {
     const name = this.nameOf(schema);
     return name === undefined ? schema : this.resolve(own(this.named, name) ?? true);

@@ -3,6 +3,7 @@ import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
 import { endlessCycles, withoutBroken } from "./broken-schemas.js";
 import { constraintsOf } from "./constraints.js";
 import { discriminatorTags } from "./discriminator.js";
+import { untangleFamilies } from "./families.js";
 import { LIST, listOf, MAP, NOTES, ONE, type SchemaObject, stringsOf } from "./keywords.js";
 import { Names } from "./names.js";
 import { portablePattern } from "./patterns.js";
@@ -48,6 +49,7 @@ export class SchemaReader {
       const problem = firstProblem();
       if (problem) broken.set(name, problem);
     }
+    untangleFamilies(schemas);
     for (const name of endlessCycles(schemas)) {
       const problem = this.#places
         .get(name)

@@ -40,13 +40,14 @@ export async function findSites(root: Place, structure: Structure, problems: Pro
     const fields = problems.attempt(() => fieldsOfPath(item));
     if (!fields && inherited) found.unreadable.set(path, inherited);
     const sharedParameters = problems.attempt(() => fields?.find(({ key }) => key === "parameters")?.items()) ?? [];
+    const sharedServers = fields?.find(({ key }) => key === "servers");
     for (const field of fields?.filter(({ key }) => METHODS.includes(key)) ?? []) {
       const problem = problems.watch();
       problems.attempt(() => claimRoute(field, path));
       await structure.check(field, "operation");
       const place = problems.attempt(() => field.resolved()) ?? field;
       const id = problems.attempt(() => claimId(place.at("operationId"))) ?? "";
-      const site = { id, method: field.key.toUpperCase(), path, place, sharedParameters, root };
+      const site = { id, method: field.key.toUpperCase(), path, place, sharedParameters, sharedServers, root };
       found.sites.set(site, inherited ?? problem());
     }
   }

@@ -73,19 +73,8 @@ export class Variants {
 
   /** The named schemas that this use changes, directly or through a reference. */
   #affectedBy(use: Use): Set<string> {
-    const known = this.#affected.get(use);
-    if (known) return known;
-    const affected = new Set<string>();
-    const referrers = new Map<string, Set<string>>();
-    for (const [name, schema] of this.#declared) {
-      rewrite(schema, (node) => {
-        const target = this.schemas.nameOf(node);
-        if (target !== undefined) referrers.set(target, (referrers.get(target) ?? new Set<string>()).add(name));
-        else if (this.#adjust(node, use)) affected.add(name);
-        return node;
-      });
-    }
-    for (const name of affected) for (const referrer of referrers.get(name) ?? []) affected.add(referrer);
+    const changes = (node: SchemaObject): boolean => this.#adjust(node, use) !== undefined;
+    const affected = this.#affected.get(use) ?? this.schemas.namesWith(changes, this.#declared);
     this.#affected.set(use, affected);
     return affected;
   }

@@ -8,6 +8,8 @@ export type Fetch = (request: Request) => Promise<Response>;
 export type HeadersOption = Headers | Record<string, string | null | undefined>;
 
 export interface Transport extends Omit<RequestInit, "body" | "method" | "headers" | "signal"> {
+  /** For an operation that has a server of its own. */
+  baseUrl?: string | undefined;
   fetch?: Fetch | undefined;
   headers?: HeadersOption | undefined;
   signal?: AbortSignal | null | undefined;
@@ -36,7 +38,18 @@ export type Outcome<R extends Shape["response"]> = R extends unknown
       | Failure<Exclude<R["status"], StatusRange<2>>, R["content"]["body"], R["code"]>
   : never;
 
-export type Method<S extends Shape> =
-  Nothing extends Input<S>
-    ? (input?: Input<S>) => Promise<Outcome<S["response"]>>
-    : (input: Input<S>) => Promise<Outcome<S["response"]>>;
+/** A failure with a status that is not among those declared. */
+export interface Undeclared<Declared> {
+  ok: false;
+  status: Exclude<StatusRange<3 | 4 | 5>, Declared>;
+  code: undefined;
+  error: unknown;
+  response: Response;
+}
+
+export type ByteStream = NonNullable<Response["body"]>;
+
+export type Streamed<Result> = Result extends { ok: true; status: infer Status } ? Success<Status, ByteStream> : Result;
+
+export type Method<S extends Shape, Result = Outcome<S["response"]>> =
+  Nothing extends Input<S> ? (input?: Input<S>) => Promise<Result> : (input: Input<S>) => Promise<Result>;

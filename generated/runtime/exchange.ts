@@ -8,28 +8,37 @@ import {
   fault,
   isRefusal,
   type PlainAnswer,
-  type Refusal,
+  undeclaredIn,
 } from "./answer.js";
-import { type ErrorEntry, isRecord, type Operation, own } from "./contract.js";
-import { type Encoded, encode, write } from "./reply.js";
+import { type Contract, type ErrorEntry, isRecord, type Operation, own } from "./contract.js";
+import { challengesOf } from "./credentials.js";
+import type { JsonCodec } from "./json.js";
+import { type Encoded, encode, writeHead } from "./reply.js";
 import type { Settings } from "./server-types.js";
+import { pour } from "./streams.js";
+
+/** What all the exchanges of a router share. */
+export interface Site {
+  contract: Contract;
+  errors: Record<string, ErrorEntry>;
+  json: JsonCodec;
+  settings: Settings;
+}
 
 /** The way out for one request: from a fault or an answer to the bytes on the socket. */
 export class Exchange {
-  readonly #settings: Settings;
+  readonly #site: Site;
   readonly #call: AnyCall;
   readonly #operation: Operation | undefined;
-  readonly #allErrors: Record<string, ErrorEntry>;
 
-  constructor(settings: Settings, allErrors: Record<string, ErrorEntry>, call: AnyCall, operation?: Operation) {
-    this.#settings = settings;
-    this.#allErrors = allErrors;
+  constructor(site: Site, call: AnyCall, operation?: Operation) {
+    this.#site = site;
     this.#call = call;
     this.#operation = operation;
   }
 
   answerFault(found: Fault): Answer {
-    const answer = (this.#settings.onFault ?? answerByDefault)(found, this.#call);
+    const answer = this.#site.settings.onFault?.(found, this.#call) ?? answerByDefault(found);
     // When a bug is being reported already, its answer stands: another round might never end.
     return found.kind === "invalid_response" ? answer : this.declared(answer);
   }
@@ -40,14 +49,17 @@ export class Exchange {
 
   /** Lets an answer pass, unless it is a refusal with a code that the operation does not declare. */
   declared(answer: Answer): Answer {
-    if (!isRefusal(answer) || own(this.#operation?.errors ?? this.#allErrors, answer.refused)) return answer;
+    if (!isRefusal(answer) || undeclaredIn(answer)) return answer;
+    if (own(this.#operation?.errors ?? this.#site.errors, answer.refused)) return answer;
     const who = this.#call.operationId ?? "The spec";
     return this.answerFault(fault("invalid_response", `${who} does not declare the code ${answer.refused}.`));
   }
 
-  expand({ refused: code, reason, headers = {} }: Refusal): PlainAnswer {
-    const { status, type } = own(this.#operation?.errors, code) ?? own(this.#allErrors, code) ?? { status: 500 };
-    return { status, body: type === undefined ? { code } : { code, type }, headers, reason };
+  expand(answer: Answer): PlainAnswer {
+    if (!isRefusal(answer)) return answer;
+    const { refused: code, reason, headers = {} } = answer;
+    const { status, type } = own(this.#operation?.errors, code) ?? own(this.#site.errors, code) ?? { status: 500 };
+    return { status, body: type === undefined ? { code } : { code, type }, ...undeclaredIn(answer), headers, reason };
   }
 
   async send(first: Answer): Promise<void> {
@@ -56,18 +68,24 @@ export class Exchange {
     let answer: PlainAnswer;
     let encoded: Encoded;
     try {
-      [answer, encoded] = this.#prepare(first);
+      answer = this.expand(first);
+      encoded = await encode(answer, this.#operation, this.#site.json, res);
     } catch (cause) {
-      [answer, encoded] = this.#prepare(this.answerThrow(cause));
+      // The caller has left while a stream was being opened.
+      if (res.destroyed) return;
+      answer = this.expand(this.answerThrow(cause));
+      encoded = await encode(answer, this.#operation, this.#site.json, res);
     }
     const { status, body, reason } = answer;
+    writeHead(encoded, res);
+    const challenges = status === 401 && this.#operation && challengesOf(this.#operation, this.#site.contract);
+    if (challenges && !res.hasHeader("WWW-Authenticate")) res.setHeader("WWW-Authenticate", challenges);
     const code = status >= 400 && isRecord(body) && typeof body.code === "string" ? { code: body.code } : {};
-    const sent = { status, ...code, ...(reason === undefined ? {} : { reason }) };
-    await write(encoded, res, () => this.#settings.onSend?.(sent, this.#call));
-  }
+    await this.#site.settings.onSend?.({ status, ...code, ...(reason === undefined ? {} : { reason }) }, this.#call);
 
-  #prepare(answer: Answer): [PlainAnswer, Encoded] {
-    const plain = isRefusal(answer) ? this.expand(answer) : answer;
-    return [plain, encode(plain, this.#operation)];
+    const { payload } = encoded;
+    if (typeof payload !== "object" || payload instanceof Uint8Array) res.end(payload);
+    // The status has left, so a stream's failure can only be reported.
+    else await pour(payload, res).catch((cause: unknown) => this.answerThrow(cause));
   }
 }

@@ -101,7 +101,7 @@ test.each([
 
 test.each([
   ["/search/a?page[size]=101", "query/page[size] must be <= 100"],
-  ["/search/a?page[size]=Infinity", "must be finite"],
+  ["/search/a?page[size]=Infinity", "must be integer"],
   ["/search/a?exact=maybe", "query/exact must be boolean"],
   ["/search/a?maybe=no", "query/maybe must be integer"],
   ["/search/a?q=1&q=2", "q is given more than once"],

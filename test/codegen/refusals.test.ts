@@ -11,7 +11,7 @@ const operation = (text) => paths(`  /a:\n    post:\n      ${text}\n      ${OK}`
 const schema = (text) => `${operation("operationId: a")}components:\n  schemas: { A: ${text} }\n`;
 const inPath = (name) => `parameters: [{ name: ${name}, in: path, required: true, schema: {} }]`;
 const laughs = Array.from({ length: 9 }, (_, n) => `x-${n + 1}: &a${n + 1} [${Array(10).fill(`*a${n}`)}]`).join("\n");
-const form = "{ schema: { properties: { a: { type: object } } }, encoding: { a: { style: deepObject } } }";
+const form = "{ schema: { properties: { a: { type: object } } }, encoding: { a: { style: pipeDelimited } } }";
 
 /** The problems of a run, without the line that sums them up. */
 const located = async (run) => (await run()).problems.filter((line) => !/^\d+ problems?\. /.test(line));
@@ -58,15 +58,10 @@ test.each([
   ],
   ["an unknown scheme", operation("security: [{ key: [] }]"), 6, "key is not in components/securitySchemes"],
   ["a list of media types", operation("requestBody: { content: { 'a/b, c/d': {} } }"), 6, "is not a media type"],
+  ["a styled part", operation(`requestBody: { content: { multipart/form-data: ${form} } }`), 6, "encoding of a"],
   [
-    "a styled form",
-    operation(`requestBody: { content: { application/x-www-form-urlencoded: ${form} } }`),
-    6,
-    "encoding of a",
-  ],
-  [
-    "objects in a list in a query",
-    operation("parameters: [{ name: a, in: query, schema: { type: array, items: { type: object } } }]"),
+    "objects in a list in a header",
+    operation("parameters: [{ name: a, in: header, schema: { type: array, items: { type: object } } }]"),
     6,
     "nested values of a",
   ],

@@ -1,0 +1,86 @@
+/** Which optional parts of the runtime a spec needs. A file that nothing imports is not emitted. */
+import { type Contract, isRecord, type Media, type Schema } from "../runtime/contract.js";
+import { asSchema, entriesOf, rewrite } from "../runtime/schema.js";
+import { SchemaSet } from "../spec/schema-set.js";
+
+export interface Extras {
+  /** Whole lines. */
+  imports: string;
+  /** An object literal. */
+  value: string;
+}
+
+type Part = [needed: boolean | undefined, name: string, file: string, member?: string];
+
+function extrasOf(parts: Part[]): Extras {
+  const needed = parts.filter(([isNeeded]) => isNeeded);
+  const members = needed.map(([, name, , member = name]) => member).join(", ");
+  return {
+    imports: needed.map(([, name, file]) => `import { ${name} } from "./runtime/${file}.js";\n`).join(""),
+    value: members ? `{ ${members} }` : "{}",
+  };
+}
+
+function bigintPart({ bigint }: Contract): Part {
+  return [bigint, "bigintJson", "bigint", "json: bigintJson(contract)"];
+}
+
+function formsOf({ operations }: Contract): Media[] {
+  return operations.flatMap(({ body }) => body?.content ?? []).filter(({ fields }) => fields);
+}
+
+export function serverExtras(contract: Contract): Extras {
+  const forms = formsOf(contract);
+  const styled = [
+    ...contract.operations.flatMap(({ parameters }) => parameters),
+    ...forms.flatMap((form) => form.styled ?? []),
+  ];
+  const nests =
+    styled.some(({ style, nested }) => nested || style === "deepObject") ||
+    forms.some(({ fields = {} }) => Object.values(fields).some((field) => field !== "list"));
+  return extrasOf([bigintPart(contract), [nests, "nest", "brackets"]]);
+}
+
+export function clientExtras(contract: Contract): Extras {
+  const { operations } = contract;
+  return extrasOf([
+    bigintPart(contract),
+    [operations.some(({ server }) => server), "ownBaseUrl", "own-server"],
+    [formsOf(contract).length > 0, "writeForm", "write-form"],
+    [operations.some(({ parameters }) => parameters.length > 0), "writeParameters", "write-parameters"],
+  ]);
+}
+
+/** Whether some answer may be an event stream. FastAPI declares one as JSON with an empty schema. */
+export function hasEvents({ operations }: Contract): boolean {
+  const mayStream = ({ type, schema = true }: Media): boolean =>
+    type === "text/event-stream" || (isRecord(schema) && Object.keys(schema).length === 0);
+  return operations.some(({ responses }) => responses.some(({ content }) => content.some(mayStream)));
+}
+
+/** The properties under which the spec has a date or a date-time, directly or in a list or a map. "" is a whole body. */
+export function dateNames({ operations, schemas: named }: Contract): string[] {
+  const schemas = new SchemaSet(named);
+  const holdsDate = (start: Schema): boolean => {
+    const parts = new Set(schemas.parts(start));
+    for (const part of parts) {
+      if (part.format === "date" || part.format === "date-time") return true;
+      for (const inner of [part.items, part.additionalProperties].filter(isRecord)) {
+        for (const each of schemas.parts(asSchema(inner))) parts.add(each);
+      }
+    }
+    return false;
+  };
+  const bodies = operations.flatMap(({ responses }) =>
+    responses.flatMap(({ content }) => content.map(({ schema = true }) => schema)),
+  );
+  const names = new Set(bodies.some(holdsDate) ? [""] : []);
+  for (const root of [...bodies, ...Object.values(named)]) {
+    rewrite(root, (node) => {
+      for (const [name, property] of entriesOf(node.properties))
+        if (!names.has(name) && holdsDate(property)) names.add(name);
+      return node;
+    });
+  }
+  return [...names].sort();
+}

@@ -1,0 +1,78 @@
+import { isRecord, type Media, own, type Parameter } from "./contract.js";
+import { type Decoding, parseJson } from "./decoding.js";
+import { Unreadable } from "./json.js";
+import { addPair, isTaken, type Pairs, readPairs, rootOf, splitPairs } from "./pairs.js";
+import { decodeCharset } from "./text.js";
+
+/** Reads a form or a multipart body, from its bytes or from the object that an earlier parser has made of them. */
+export async function readForm(read: unknown, media: Media, contentType: string, decoding: Decoding): Promise<unknown> {
+  const asItIs = (text: string): string => text;
+  if (!Buffer.isBuffer(read)) {
+    const entries = Object.entries(isRecord(read) ? read : {});
+    return collect(new Map(entries.map(([key, value]) => [key, [value].flat()])), asItIs, media, decoding);
+  }
+  if (media.kind === "multipart") return collect(await splitParts(read, contentType), asItIs, media, decoding);
+  // A "%" that starts no escape stays, as people type it in curl.
+  const decode = (text: string): string =>
+    text.replace(/(?:%[\da-f]{2})+/gi, (run) =>
+      // The leading space keeps the decoder from dropping a byte-order mark.
+      decodeCharset(Buffer.from(`20${run.replace(/%/g, "")}`, "hex"), contentType).slice(1),
+    );
+  return collect(splitPairs(decodeCharset(read, contentType), decode), decode, media, decoding);
+}
+
+async function splitParts(bytes: Buffer, contentType: string): Promise<Pairs> {
+  const parts: Pairs = new Map();
+  // The parser refuses a body with no part, which is what a form with no field is.
+  if (/^--\S+--\s*$/.test(bytes.subarray(0, 80).toString()) && bytes.length <= 80) return parts;
+  const message = new Response(new Uint8Array(bytes), { headers: { "content-type": contentType } });
+  const form = await message.formData().catch(() => {
+    throw new Unreadable("is not valid multipart/form-data");
+  });
+  form.forEach((value, name) => {
+    addPair(parts, name, value);
+  });
+  return parts;
+}
+
+async function collect(
+  pairs: Pairs,
+  decode: (text: string) => string,
+  media: Media,
+  decoding: Decoding,
+): Promise<unknown> {
+  // A field that is JSON or repeated by default is understood with brackets too, as many clients write it.
+  const bracketed = [...pairs.keys()].filter((key) => key !== rootOf(key) && !own(media.fields, key)).map(rootOf);
+  const implied = [...new Set(bracketed)].flatMap((name): Parameter[] => {
+    const field = own(media.fields, name);
+    return field
+      ? [{ name, in: "query", style: field === "list" ? "form" : "deepObject", explode: true, shape: "array" }]
+      : [];
+  });
+  const styled = [...(media.styled ?? []), ...implied];
+  const fields = new Map<string, unknown>();
+  const settled = new Set<unknown>();
+  for (const [name, parts] of pairs) {
+    if (isTaken(name, styled)) continue;
+    const field = own(media.fields, name);
+    const values: unknown[] = [];
+    for (const part of parts) {
+      const value = typeof part === "string" ? decode(part) : part;
+      const text = field?.startsWith("json") && (value instanceof Blob ? await value.text() : value);
+      if (typeof text !== "string") values.push(value);
+      else {
+        const parsed = parseJson(text, decoding);
+        values.push(parsed);
+        if (typeof parsed === "object") settled.add(parsed);
+      }
+    }
+    // A list of objects may also come whole, in one part.
+    if (field === "json-list" && values.length === 1 && Array.isArray(values[0])) fields.set(name, values[0]);
+    else fields.set(name, field === "json-list" || values.length > 1 ? values : values[0]);
+  }
+  for (const parameter of styled) {
+    const value = readPairs(parameter, styled, pairs, { ...decoding, decode });
+    if (value !== undefined) fields.set(parameter.name, value);
+  }
+  return decoding.checks.typed(Object.fromEntries(fields), media.schema, settled);
+}
