@@ -5,6 +5,7 @@ import type { OperationId } from "./operations.js";
 import { createCaller } from "./runtime/caller.js";
 import type * as base from "./runtime/client-types.js";
 import { streamResult } from "./runtime/stream-result.js";
+import { writeParameters } from "./runtime/write-parameters.js";
 import type { Shapes } from "./shapes.js";
 
 export type { ClientOptions } from "./runtime/client-types.js";
@@ -19,7 +20,7 @@ export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 
-const extras = {};
+const extras = { writeParameters };
 
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {

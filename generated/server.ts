@@ -22,7 +22,7 @@ export type AnyCall = base.AnyCall<OperationId>;
 export type AnyPrincipals = Record<SecurityScheme, unknown>;
 
 /** The properties for which an answer may have a Date. */
-type DateName = never;
+type DateName = "created_at" | "expires_at" | "last_seen_at";
 
 /** What a handler may return: a declared response, the refusal of a declared code, or `undeclared(...)`. */
 export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"], DateName> | Refusal<ErrorCodeOf<Id>>;
