@@ -28,6 +28,10 @@ export function apiRouter(stub: Stub, reporter: Reporter): Router {
     bodyLimit: limits.bodyBytes,
     around,
     onFault: (fault, call) => specialRefusal(fault, call) ?? answerFault(fault),
-    onSend: (sent, call) => reporter.report(sent, call),
+    onSend(sent, call) {
+      // Prelude is not known to send it, so no test may come to rely on it.
+      call.res.removeHeader("WWW-Authenticate");
+      return reporter.report(sent, call);
+    },
   });
 }
