@@ -43,8 +43,8 @@ function plannedError(stub: Stub, code: ErrorCode): Answer {
 async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
   exchangeOf(req).warnings.push(`A wait of ${ms} ms was planned through the control API.`);
   const { epoch } = stub.settings.current;
-  if (!(await sleep(ms, true, { signal: stub.stopping }).catch(() => false))) return false;
-  // Another replica may have moved the clock meanwhile.
+  if (!(await sleep(ms, true, { signal: stub.stoppingOrReset }).catch(() => false))) return false;
+  // Another replica may have moved the clock, or reset, meanwhile.
   return (await stub.settings.load()).epoch === epoch;
 }
 

@@ -20,6 +20,13 @@ export interface StubSetup {
   issuer: string | undefined;
 }
 
+function newController(): AbortController {
+  const controller = new AbortController();
+  // Every waiting call listens, and there is no limit to how many wait.
+  setMaxListeners(0, controller.signal);
+  return controller;
+}
+
 /** One stub's state and services, with no HTTP in it. */
 export class Stub {
   config: Config;
@@ -33,7 +40,8 @@ export class Stub {
   readonly accessTokens: AccessTokens;
   readonly challengeTokens: ChallengeTokens;
   proofs: ProofGate;
-  readonly #stop = new AbortController();
+  readonly #stop = newController();
+  #epoch = newController();
 
   static async open(config: Config, setup: StubSetup): Promise<Stub> {
     const clock = new Clock();
@@ -47,8 +55,6 @@ export class Stub {
   }
 
   private constructor(config: Config, clock: Clock, store: Store, { keySource, issuer }: StubSetup) {
-    // Every waiting call listens, and there is no limit to how many wait.
-    setMaxListeners(0, this.stopping);
     this.config = config;
     this.clock = clock;
     this.store = store;
@@ -59,6 +65,8 @@ export class Stub {
     this.settings = new SharedSettings(store, clock, () => {
       this.keys.reload();
       this.appKeys.forget();
+      this.#epoch.abort();
+      if (!this.stopping.aborted) this.#epoch = newController();
     });
     this.stepUps = new StepUpConfigs(store, this.settings, () => this.config.stepup);
     this.challengeTokens = new ChallengeTokens(this.keys, clock, store);
@@ -68,6 +76,11 @@ export class Stub {
   /** Aborts when the stub stops, so that nothing is left waiting. */
   get stopping(): AbortSignal {
     return this.#stop.signal;
+  }
+
+  /** Aborts when the stub stops, or learns of a reset. */
+  get stoppingOrReset(): AbortSignal {
+    return this.#epoch.signal;
   }
 
   /** Takes another configuration with the same `app_id`. All that is stored stays. */
@@ -85,6 +98,7 @@ export class Stub {
 
   async close(): Promise<void> {
     this.#stop.abort();
+    this.#epoch.abort();
     await this.store.close();
   }
 }

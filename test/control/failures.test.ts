@@ -101,7 +101,7 @@ describeOnEachStore("a planned failure", (open) => {
     const { stub, ada } = await open();
     await stub.planFailure({ operation: "stepUpRequest", delay_ms: 50 });
     await ada.challenge();
-    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 4000 });
+    await stub.planFailure({ operation: "stepUpRequest", delay_ms: 600_000 });
     const dropped = expect(ada.request("transfer:write")).rejects.toThrow("fetch failed");
     await expect.poll(stub.listFailures).toEqual([]);
     await stub.reset();

@@ -15,13 +15,13 @@ import {
   pass,
   type Replica,
   signIn,
-  startPair,
+  spawnReplica,
   startReplica,
   twinAt,
   via,
 } from "./support.js";
 
-const PROMISED_MS = 2000;
+const SILENT = /no answer within 1000 ms/;
 
 /** A session with one challenge under way and another ready to redeem. */
 async function prepare(replica: Replica) {
@@ -30,34 +30,32 @@ async function prepare(replica: Replica) {
   return { ada, open, evidence: await replica.mintVerificationToken(open), done: await ada.challenge("for-profile") };
 }
 
-/** Every kind of call is refused, with the promised time as its deadline. */
-async function expectOutage(replicas: Replica[], { ada, open, evidence, done }: Awaited<ReturnType<typeof prepare>>) {
-  const realFetch = fetch;
-  const spy = vi
-    .spyOn(globalThis, "fetch")
-    .mockImplementation((request) => realFetch(request, { signal: AbortSignal.timeout(PROMISED_MS) }));
+/** Every kind of call is refused. `cause` is what each replica finds first, which shows how long it has waited. */
+async function expectOutage(
+  replicas: Replica[],
+  { ada, open, evidence, done }: Awaited<ReturnType<typeof prepare>>,
+  cause: RegExp,
+) {
   const callAll = async (replica: Replica) => {
     const actor = twinAt(replica, ada);
-    const [, ...answers] = await Promise.all([
-      expect(replica.createSession()).rejects.toThrow(/internal: Redis is not available/),
+    const [control, ...answers] = await Promise.all([
+      replica.createSession().catch(String),
       actor.post("/login/email/password", { identifier: ADA.email, password: ADA.password }),
       actor.request("for-session"),
       actor.continue(open, evidence),
       actor.refresh(done),
     ]);
+    expect(control).toMatch(/internal: Redis is not available/);
     for (const { outcome, reason, headers } of answers) {
       expect(outcome).toBe("500 internal");
       expect(reason).toMatch(/^Redis is not available: \w.+\.$/);
       expect([headers.get("X-Refresh-Token"), headers.get("Set-Cookie")]).toEqual([null, null]);
     }
+    return [control, ...answers.map(({ reason }) => reason)].join("\n");
   };
-  try {
-    // The first round finds the outage, and the second knows of it.
-    await Promise.all(replicas.map(callAll));
-    await Promise.all(replicas.map(callAll));
-  } finally {
-    spy.mockRestore();
-  }
+  // The first round finds the outage, and the second knows of it.
+  for (const reasons of await Promise.all(replicas.map(callAll))) expect(reasons).toMatch(cause);
+  await Promise.all(replicas.map(callAll));
 }
 
 async function resumed(...replicas: Replica[]) {
@@ -76,17 +74,17 @@ async function expectUntouched(ada: Actor, { open, evidence, done }: Awaited<Ret
 describeWith("Redis", "an outage of Redis", (program) => {
   it("by a hang refuses every call, and ends with the state kept", async () => {
     const redis = await ownRedis(program);
-    const [a, b] = await startPair(redis.url);
+    const [a, b] = await Promise.all([spawnReplica(redis.url), spawnReplica(redis.url)]);
     const state = await prepare(a);
     redis.child.kill("SIGSTOP");
-    await expectOutage([a, b], state);
+    await expectOutage([a, b], state, SILENT);
     redis.child.kill("SIGCONT");
     await resumed(a, b);
     await expectUntouched(via(b, state.ada), state);
 
     redis.child.kill("SIGSTOP");
     // One replica has noticed and waits on a new connection; the other has not.
-    await expect(a.getClock()).rejects.toThrow(/no answer within 1000 ms/);
+    await expect(a.getClock()).rejects.toThrow(SILENT);
     const ends = await Promise.all([a.stop("SIGTERM"), b.stop("SIGTERM")]);
     expect(ends).toMatchObject([
       { code: 0, stderr: "" },
@@ -97,13 +95,13 @@ describeWith("Redis", "an outage of Redis", (program) => {
   it("by a crash refuses every call, and ends with what Redis saved, or as a new server", async () => {
     const args = ["--appendonly", "yes", "--appendfsync", "always", "--dir", tempFolder()];
     const redis = await ownRedis(program, { args });
-    const [a, b] = await startPair(redis.url);
+    const [a, b] = await Promise.all([spawnReplica(redis.url), spawnReplica(redis.url)]);
     const state = await prepare(a);
     const spent = await state.ada.challenge();
     await pass(b, state.ada, spent);
 
     await redis.stop("SIGKILL");
-    await expectOutage([a, b], state);
+    await expectOutage([a, b], state, /ECONN|closed/);
     const restored = await ownRedis(program, { port: redis.port, args });
     await resumed(a, b);
     expect((await state.ada.continue(spent, await a.mintVerificationToken(spent))).outcome).toBe("409 token_reused");
@@ -130,7 +128,7 @@ describeWith("Redis", "an outage of Redis", (program) => {
     const replica = await startReplica(relay.url);
     const state = await prepare(replica);
     relay.silent = true;
-    await expectOutage([replica], state);
+    await expectOutage([replica], state, SILENT);
     // The second connection is lost in its handshake, so it takes a third.
     await expect.poll(() => relay.silenced.size, EVENTUALLY).toBeGreaterThan(1);
     relay.silent = false;
@@ -157,7 +155,7 @@ describeWith("Redis", "an outage of Redis", (program) => {
     // An old primary that cannot reach the new one keeps its state, so its answer stays the same.
     if (answer !== "NOREPLICAS") await atOld.sendCommand(["REPLICAOF", "127.0.0.1", String(await freePort())]);
     await expect(replica.createUser()).rejects.toThrow(`Redis is not available: ${answer}`);
-    await expectOutage([replica], state);
+    await expectOutage([replica], state, new RegExp(answer));
 
     relay.port = next.port;
     await resumed(replica);

@@ -14,6 +14,7 @@ import {
   PREFIX,
   pass,
   signIn,
+  spawnReplica,
   startPair,
   startReplica,
   tally,
@@ -25,7 +26,9 @@ import {
 describeWith("Redis", "replicas", (program) => {
   it("started together, share keys, sessions, challenges and what is spent", async () => {
     const backend = await startBackend();
-    const [a, b] = await startPair((await ownRedis(program)).url, configOf({}, backend.url));
+    const { url } = await ownRedis(program);
+    // Replicas in one process would make the same keys.
+    const [a, b] = await Promise.all([1, 2].map(() => spawnReplica(url, configOf({}, backend.url))));
     // Keys are made on first use, so this is where the two race.
     const [keys, keysOfB] = await Promise.all([keySets(a), keySets(b)]);
     expect(keysOfB).toEqual(keys);
@@ -128,7 +131,7 @@ describeWith("Redis", "replicas", (program) => {
 
   it("let one of 40 simultaneous calls spend a token, and lose nothing to kill -9", async () => {
     const { url } = await ownRedis(program);
-    const [a, b] = await startPair(url);
+    const [a, b] = await Promise.all([spawnReplica(url), spawnReplica(url)]);
     const ada = await signIn(a);
     const first = await ada.challenge();
     // Each has evidence of its own, so that only the challenge token can hold the others back.
@@ -149,7 +152,7 @@ describeWith("Redis", "replicas", (program) => {
     const { url } = await ownRedis(program);
     const redis = await inspect(url);
     // One id begins with the other, which a careless pattern would match.
-    const [demo, other] = await Promise.all([startReplica(url), startReplica(url, configOf({ app_id: "demo-2" }))]);
+    const [demo, other] = await Promise.all([spawnReplica(url), startReplica(url, configOf({ app_id: "demo-2" }))]);
     const [ada, bob] = await Promise.all([signIn(demo), signIn(other, BOB)]);
     expect((await twinAt(other, ada).refresh()).outcome).toBe("401 unauthorized");
     expect((await twinAt(other, ada).request("transfer:write")).reason).toMatch(/signature/);

@@ -9,7 +9,7 @@ import { openStore } from "../../../server/store/open.js";
 import { freePort } from "../../support/net.js";
 import { root, runCli, serveCli, tempFile, tempFolder } from "../../support/process.js";
 import { describeWith } from "../../support/tools.js";
-import { inspect, keySets, ownRedis, PREFIX, signIn, startReplica } from "./support.js";
+import { inspect, keySets, ownRedis, PREFIX, signIn, spawnReplica } from "./support.js";
 
 const PASSWORD = "hunter2-hunter2";
 
@@ -47,7 +47,7 @@ describeWith("Redis", "starting on Redis", (program) => {
   it("takes a user, an encoded password and a database, and never prints the password", async () => {
     const password = `${PASSWORD}/#@`;
     const redis = await ownRedis(program, { args: ["--user", "stub", "on", `>${password}`, "~stepup-kit:*", "+@all"] });
-    const replica = await startReplica(`redis://stub:${encodeURIComponent(password)}@127.0.0.1:${redis.port}/7`);
+    const replica = await spawnReplica(`redis://stub:${encodeURIComponent(password)}@127.0.0.1:${redis.port}/7`);
     await signIn(replica);
     expect(await (await inspect(`${redis.url}/7`)).keys(`${PREFIX}session:*`)).toHaveLength(1);
     await redis.stop();

@@ -1,5 +1,6 @@
-// Real `stepup-kit serve` processes on a Redis of the test's own.
+// Replicas on a Redis of the test's own.
 import { createClient } from "redis";
+import { startServer } from "stepup-kit/server";
 import { connectStub } from "stepup-kit/testing";
 import { expect, onTestFinished } from "vitest";
 import { Actor, ADA, BOB } from "../../support/actor.js";
@@ -52,11 +53,18 @@ export async function dump(redis: Inspector) {
   return Object.fromEntries(await Promise.all(keys.map(async (key) => [key, await read(key)] as const)));
 }
 
-export async function startReplica(store: string, config: object = configOf()) {
+/** A `stepup-kit serve` process, for a test that sends it a signal or reads its output. */
+export async function spawnReplica(store: string, config: object = configOf()) {
   const file = tempFile("stub.json", JSON.stringify(config));
   const shared = ["--store", store, "--public-url", PUBLIC_URL, "--control-token", CONTROL_TOKEN];
   const served = await serveCli(["--config", file, ...shared]);
   return { ...served, ...connectStub(served.url, { controlToken: CONTROL_TOKEN, fetch: checkedFetch }) };
+}
+
+export async function startReplica(store: string, config: object = configOf()) {
+  const { url, close } = await startServer({ config, store, publicUrl: PUBLIC_URL, controlToken: CONTROL_TOKEN });
+  onTestFinished(close);
+  return connectStub(url, { controlToken: CONTROL_TOKEN, fetch: checkedFetch });
 }
 export type Replica = Awaited<ReturnType<typeof startReplica>>;
 
