@@ -1,14 +1,12 @@
-import { createPrivateKey, type KeyObject } from "node:crypto";
 import type { JWK } from "jose";
 import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "../lib/arguments.js";
 import { signJwt, withChosenClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
-import { MIN_RSA_BITS } from "../lib/quick-jws.js";
+import { toRsaJwk } from "../lib/rsa-key.js";
 import { passingClaims } from "../rules/verification-claims.js";
 import { type Reply, sendJson } from "./guard.js";
 
 const ALGORITHM = "RS256";
-const KEY_RULE = "privateKey must be an RSA private key";
 const STEP_MEMBERS = ["userId", "challengeId", "key"] as const;
 
 export interface VerificationSigner {
@@ -35,24 +33,6 @@ export interface SignerOptions {
   now?: () => number;
 }
 
-function readPrivateKey(privateKey: string | JWK): KeyObject {
-  try {
-    if (typeof privateKey !== "string") return createPrivateKey({ key: { ...privateKey }, format: "jwk" });
-    // In an environment variable, a PEM's line breaks are often written out.
-    return createPrivateKey(privateKey.replaceAll("\\n", "\n"));
-  } catch (cause) {
-    throw new TypeError(`${KEY_RULE}, as a JWK object or as PEM with no passphrase.`, { cause });
-  }
-}
-
-function toRsaJwk(privateKey: string | JWK): JWK {
-  const key = readPrivateKey(privateKey);
-  const bits = key.asymmetricKeyDetails?.modulusLength ?? 0;
-  if (key.asymmetricKeyType !== "rsa") throw new TypeError(`${KEY_RULE}, for ${ALGORITHM}.`);
-  if (bits < MIN_RSA_BITS) throw new TypeError(`${KEY_RULE} of ${MIN_RSA_BITS} bits or more, not of ${bits}.`);
-  return { ...key.export({ format: "jwk" }), kid: typeof privateKey === "string" ? undefined : privateKey.kid };
-}
-
 /**
  * Signs the verification tokens with which an app's backend finishes its custom steps.
  *
@@ -64,7 +44,8 @@ function toRsaJwk(privateKey: string | JWK): JWK {
 export async function createVerificationSigner(options: SignerOptions = {}): Promise<VerificationSigner> {
   checkMembers("createVerificationSigner's options", options, ["privateKey", "kid", "now"]);
   const now = checkedClock(options.now);
-  const jwk = options.privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(options.privateKey);
+  const jwk =
+    options.privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(options.privateKey, "privateKey");
   const { kid = jwk.kid } = options;
   if (kid !== undefined) checkText("kid", kid);
   const key = await importSigningKey({ ...jwk, kid }, ALGORITHM);

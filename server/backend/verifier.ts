@@ -6,6 +6,7 @@ import {
   checkMembers,
   checkNoMore,
   checkText,
+  plainBaseUrl,
   withoutMapArguments,
 } from "../lib/arguments.js";
 import { quote } from "../lib/text.js";
@@ -58,13 +59,6 @@ export interface VerifierOptions {
   fetch?: typeof fetch;
 }
 
-function checkedBaseUrl(baseUrl: string): URL {
-  checkText("baseUrl", baseUrl);
-  const url = URL.canParse(baseUrl) ? new URL(baseUrl) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && url.href === url.origin + url.pathname) return url;
-  throw new TypeError("baseUrl must be an http:// or https:// URL with no password, query or fragment.");
-}
-
 function checkedIssuers(issuer: string | readonly string[]): string[] {
   const issuers = [issuer].flat();
   if (issuers.length === 0) throw new TypeError("issuer must not be an empty list.");
@@ -91,11 +85,11 @@ async function signedClaims(token: unknown, keys: KeySet, kind: TokenKind, time:
  */
 export function createVerifier(options: VerifierOptions): Verifier {
   checkMembers("createVerifier's options", options, ["baseUrl", "issuer", "now", "fetch"]);
-  const base = checkedBaseUrl(options.baseUrl);
-  const issuers = checkedIssuers(options.issuer === undefined ? base.host : options.issuer);
+  const base = plainBaseUrl("baseUrl", options.baseUrl);
+  const issuers = checkedIssuers(options.issuer === undefined ? new URL(base).host : options.issuer);
   const now = checkedClock(options.now);
   if (options.fetch !== undefined) checkFunction("fetch", options.fetch);
-  const keysAt = (path: string): KeySet => new KeySet(base.href.replace(/\/+$/, "") + path, options.fetch);
+  const keysAt = (path: string): KeySet => new KeySet(base + path, options.fetch);
   const serviceKeys = keysAt(operations.getJwks.path);
   const challengeKeys = keysAt(operations.getStepUpJwks.path);
 

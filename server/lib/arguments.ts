@@ -38,6 +38,15 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== "function") throw wrongArgument(name, "a function", value);
 }
 
+/** The URL with no slash at the end. It is not quoted in the error, as it may hold a password. */
+export function plainBaseUrl(name: string, text: string): string {
+  checkText(name, text);
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url && /^https?:$/.test(url.protocol) && url.href === url.origin + url.pathname)
+    return url.href.replace(/\/+$/, "");
+  throw new TypeError(`${name} must be an http:// or https:// URL with no password, query or fragment.`);
+}
+
 /** The arguments after the first, less the index and the list that `list.map(method)` adds. */
 export function withoutMapArguments<T>(rest: T[]): T[] {
   return rest.length === 2 && typeof rest[0] === "number" && Array.isArray(rest[1]) ? [] : rest;

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
+import { FAULT_ROWS } from "../../server/verify/faults.js";
 import { BOB } from "../support/actor.js";
 import { describeOnEachStore, openWorld } from "../support/world.js";
-import { Attempt, FAULT_WORLD, FAULTS } from "./faults.js";
+import { expectRefusal, FAULT_WORLD, FAULTS, INSIDE, PAIRS, prepare } from "./faults.js";
 
 /** The 15 codes of the published contract, with their status and type. */
 const CONTRACT = {
@@ -22,20 +23,26 @@ const CONTRACT = {
   internal: [500, "internal"],
 } as const;
 
-it("the table of faults provokes every code of the contract that needs no register scope", () => {
-  const provoked = new Set([...FAULTS.map(({ outcome }) => outcome), "409 identifier_already_exists"]);
-  expect(provoked).toEqual(new Set(Object.entries(CONTRACT).map(([code, [status]]) => `${status} ${code}`)));
+it("the table of faults provokes every code of the contract, and the device proof's", () => {
+  const published = Object.entries(CONTRACT).map(([code, [status]]) => `${status} ${code}`);
+  const provoked = [...FAULTS.map(({ outcome }) => outcome), "409 identifier_already_exists"];
+  expect(new Set(provoked)).toEqual(new Set([...published, "400 invalid_device_proof"]));
+});
+
+it("every case that `verify` has is tried here", () => {
+  const names = FAULT_ROWS.flat().map(({ name }) => name);
+  expect(names).toEqual([...Object.keys(INSIDE), "an identifier that was taken meanwhile"]);
 });
 
 describeOnEachStore("each error of /stepup/continue", (open) => {
   it.each(FAULTS)("$name gives $outcome", async (fault) => {
-    const attempt = await Attempt.prepare(await open(FAULT_WORLD));
-    await fault.apply(attempt);
-    const answer = await attempt.send();
-    expect(answer).toMatchObject({ outcome: fault.outcome, reason: expect.stringMatching(fault.reason) });
+    const world = await open(FAULT_WORLD);
+    const attempt = await prepare(world, fault);
+    await fault.apply(attempt, world);
+    await expectRefusal(attempt, fault);
   });
 
-  it("an identifier that someone took meanwhile gives 409 identifier_already_exists", async () => {
+  it("an identifier that was taken meanwhile gives 409 identifier_already_exists", async () => {
     const { stub, ada } = await open();
     const token = await ada.challenge("prld:email:register", { identifier: "new@example.com" });
     await stub.createUser({ email: "New@example.com" });
@@ -70,15 +77,10 @@ describeOnEachStore("each error of /stepup/continue", (open) => {
   });
 });
 
-const pairs = FAULTS.flatMap((first, index) =>
-  FAULTS.slice(index + 1)
-    .filter((second) => !first.spoils || first.spoils !== second.spoils)
-    .map((second) => ({ first, second })),
-);
-
-it.each(pairs)("of two faults, the earlier row wins: $first.name before $second.name", async ({ first, second }) => {
-  const attempt = await Attempt.prepare(await openWorld(FAULT_WORLD));
-  await second.apply(attempt);
-  await first.apply(attempt);
-  expect(await attempt.send()).toMatchObject({ outcome: first.outcome, reason: expect.stringMatching(first.reason) });
+it.each(PAIRS)("of two faults, the earlier row wins: $first.name before $second.name", async ({ first, second }) => {
+  const world = await openWorld(FAULT_WORLD);
+  const attempt = await prepare(world, first);
+  await second.apply(attempt, world);
+  await first.apply(attempt, world);
+  await expectRefusal(attempt, first);
 });

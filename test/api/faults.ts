@@ -1,184 +1,130 @@
-// The table of faults of /stepup/continue, in its order. Each row spoils one thing about a good call.
-import { decodeJwt } from "jose";
-import { BOB, newKey, type Twist, tamper } from "../support/actor.js";
-import { direct, firstKey, secondKey, type World, type WorldOptions } from "../support/world.js";
+// The cases are those of `stepup-kit verify`. This adds what only the stub's own tests have: its reasons and controls.
+import { expect } from "vitest";
+import { Attempt } from "../../server/verify/attempt.js";
+import { FAULT_ROWS, type Fault } from "../../server/verify/faults.js";
+import { Scene } from "../../server/verify/scene.js";
+import { declaredOutcome } from "../../server/verify/spec-check.js";
+import { Wire } from "../../server/verify/wire.js";
+import { ADA, BOB } from "../support/actor.js";
+import { checkedFetch } from "../support/conformance.js";
+import { direct, type World, type WorldOptions } from "../support/world.js";
+import { APP_KEY } from "../verify/app-key.js";
 
-export const RATE_LIMIT = 20;
+const RATE_LIMIT = 20;
 
 export const FAULT_WORLD: WorldOptions = {
   rate_limit: { requests: RATE_LIMIT, per_seconds: 3600 },
-  scopes: [direct("three", ["kyc", "approval", "audit"])],
+  scopes: [direct("long", ["kyc", "approval", "audit", "verify_sms"])],
 };
 
-/** A call that is still to be made, for the second of three steps. */
-export class Attempt {
-  claims: Record<string, unknown> = {};
-  signer = firstKey;
-  twist: Required<Pick<Twist, "headers" | "proof">> & Twist = { headers: {}, proof: {} };
-  /** The token to send. `current` is the good one. */
-  token: string;
-  alter = (token: string) => token;
-
-  constructor(
-    readonly world: World,
-    readonly spent: string,
-    readonly spentJti: string,
-    readonly current: string,
-  ) {
-    this.token = current;
-  }
-
-  static async prepare(world: World) {
-    const first = await world.ada.challenge("three");
-    const approval = await world.backend.approve(first);
-    const { body } = await world.ada.continue(first, approval);
-    return new Attempt(world, first, String(decodeJwt(approval).jti), body.challenge_token);
-  }
-
-  async send() {
-    const verification = await this.world.backend.approve(this.token, this.claims, this.signer);
-    return this.world.ada.continue(this.alter(this.token), verification, this.twist);
-  }
-}
-
-export interface Fault {
-  name: string;
-  outcome: string;
+interface Inside {
   reason: RegExp;
-  apply(attempt: Attempt): unknown;
+  /** For a case that `verify` cannot provoke, or only by waiting. */
+  apply?(attempt: Attempt, world: World): unknown;
   /** Two faults that spoil the same thing cannot be combined. */
   spoils?: string;
 }
 
-export const FAULTS: Fault[] = [
-  {
-    name: "over the rate",
-    outcome: "429 rate_limited",
+/** Where `verify` would wait and try again, these tests want the 429 itself. */
+class ImpatientWire extends Wire {
+  override async wait(): Promise<void> {
+    throw this.pauses.at(-1);
+  }
+}
+
+function sceneOf(world: World, { email: identifier, password }: { email: string; password: string }) {
+  const wire = new ImpatientWire({ baseUrl: world.stub.url, fetch: checkedFetch, wait: async () => {} });
+  wire.now = () => Math.floor(world.stub.now() / 1000);
+  return new Scene(wire, { account: { identifier, password }, scope: "long", key: APP_KEY });
+}
+
+export const INSIDE: Record<string, Inside> = {
+  "over the rate": {
     reason: /rate_limit of 20 calls/,
-    apply: ({ world }) => Promise.all(Array.from({ length: RATE_LIMIT }, () => world.ada.post("/stepup/continue", {}))),
+    apply: (_, { ada }) => Promise.all(Array.from({ length: RATE_LIMIT }, () => ada.post("/stepup/continue", {}))),
   },
-  {
-    name: "a forged bearer",
-    outcome: "401 unauthorized",
-    reason: /access token has a signature that does not verify/,
-    apply: ({ twist, world }) => {
-      twist.headers.Authorization = `Bearer ${tamper(world.ada.accessToken, { scope: "all" })}`;
-    },
-  },
-  {
-    name: "a body against the schema",
-    outcome: "400 bad_request",
-    reason: /challenge_token/,
-    apply: ({ twist }) => {
-      twist.raw = '{"challenge_token":7,"verification_token":"x"}';
-    },
-  },
-  {
-    name: "no proof",
-    outcome: "401 invalid_dpop_proof",
-    reason: /no DPoP header/,
-    apply: ({ twist }) => {
-      twist.headers.DPoP = undefined;
-    },
-  },
-  {
-    name: "no step-up configuration",
-    outcome: "422 not_configured",
-    reason: /no step-up configuration/,
-    apply: ({ world }) => world.stub.removeStepUp(),
-  },
-  {
-    name: "a forged challenge token",
-    outcome: "400 invalid_challenge_token",
-    reason: /signature that does not verify/,
-    apply: (attempt) => {
-      attempt.alter = (token) => tamper(token, { current_step: "completed" });
-    },
-  },
-  {
-    name: "an expired challenge token",
-    outcome: "400 expired_challenge_token",
-    reason: /expired 0 s ago/,
-    apply: ({ world }) => world.advance(120),
-  },
-  {
-    name: "another user's challenge",
-    outcome: "400 token_mismatch",
+  "a forged bearer": { reason: /access token has a signature that does not verify/ },
+  "no bearer": { reason: /Authorization|bearer/i },
+  "the bearer of a session that has ended": { reason: /session.* ended/ },
+  "a body against the schema": { reason: /challenge_token/ },
+  "a body that is not JSON": { reason: /JSON/ },
+  "no proof": { reason: /no DPoP header/ },
+  "a proof of another typ": { reason: /has the typ "JWT"/ },
+  "a proof for another method": { reason: /for the method "GET"/ },
+  "a proof for another URL": { reason: /is for ".*\/refresh"/ },
+  "a proof that is an hour old": { reason: /iat 3600 s behind/ },
+  "a proof for another bearer": { reason: /ath that is not the hash/ },
+  "a forged proof": { reason: /proof has a signature that does not verify/ },
+  "no step-up configuration": { reason: /no step-up configuration/, apply: (_, { stub }) => stub.removeStepUp() },
+  "a forged challenge token": { reason: /challenge token has a signature that does not verify/ },
+  "a malformed challenge token": { reason: /challenge token is not a well-formed JWT/ },
+  "a login's challenge token": { reason: /that of a login/ },
+  "an expired challenge token": { reason: /expired 0 s ago/, apply: (_, { advance }) => advance(120) },
+  "another user's challenge": {
     reason: /another user/,
     spoils: "token",
-    apply: async (attempt) => {
-      attempt.token = await (await attempt.world.signIn(BOB)).challenge("three");
+    async apply(attempt, world) {
+      attempt.challenge = (await Attempt.open(sceneOf(world, BOB))).challenge;
     },
   },
-  {
-    name: "a proof by another key",
-    outcome: "401 invalid_dpop_proof",
-    reason: /not the session's/,
-    apply: async ({ twist }) => {
-      twist.proof.key = await newKey();
-    },
-  },
-  {
-    name: "a spent challenge token",
-    outcome: "409 token_reused",
-    reason: /challenge token is spent/,
-    spoils: "token",
-    apply: (attempt) => {
-      attempt.token = attempt.spent;
-    },
-  },
-  {
-    name: "a verification token with a claim missing",
-    outcome: "400 invalid_verification_token",
-    reason: /lacks the claim nbf/,
-    apply: ({ claims }) => Object.assign(claims, { nbf: undefined }),
-  },
-  {
-    name: "a key set that cannot be read",
-    outcome: "500 internal",
+  "another session's challenge": { reason: /another session of this user/ },
+  "a device proof for another challenge token": { reason: /has a cth that is not/ },
+  "a device proof for another DPoP key": { reason: /has a jkt that is not/ },
+  "a device proof by another key": { reason: /key that the session did not begin with/ },
+  "no device proof, after a sign-in with one": { reason: /began with a device proof/ },
+  "a proof by another key": { reason: /not the session's/ },
+  "the proof of the step before": { reason: /proof was used before/ },
+  "a spent challenge token": { reason: /challenge token is spent/, spoils: "token" },
+  "a verification token with a claim missing": { reason: /lacks the claim nbf/ },
+  "a malformed verification token": { reason: /verification token is not a well-formed JWT/ },
+  "a forged verification token": { reason: /verification token has a signature that does not verify/ },
+  "an expired verification token": { reason: /verification token expired 3600 s ago/ },
+  "a verification token that is not valid yet": { reason: /not valid for another 3600 s/ },
+  "a verification token of another algorithm": { reason: /has the algorithm "PS256"/ },
+  "a verification token with an unknown kid": { reason: /which is not in the key set/ },
+  "a key set that cannot be read": {
     reason: /key set at http:\/\/127\.0\.0\.1:\d+\/jwks answered 503/,
-    apply: (attempt) => {
-      attempt.signer = secondKey;
-      attempt.world.backend.jwks = (_req, res) => res.writeHead(503).end();
+    apply({ header }, { backend }) {
+      header.kid = "not-yet-fetched";
+      backend.jwks = (_req, res) => res.writeHead(503).end();
     },
   },
-  {
-    name: "a verification token for another user",
-    outcome: "400 token_mismatch",
-    reason: /sub is "usr_bob"/,
-    apply: ({ claims }) => Object.assign(claims, { sub: BOB.id }),
-  },
-  {
-    name: "a verification jti that was used",
-    outcome: "409 token_reused",
-    reason: /jti was used before/,
-    apply: ({ claims, spentJti }) => Object.assign(claims, { jti: spentJti }),
-  },
-  {
-    name: "a key that is no step",
-    outcome: "404 step_not_found",
-    reason: /no step "selfie"; its steps are \[kyc, approval, audit\]/,
+  "a verification token for another user": { reason: /sub is "usr_ad0"/ },
+  "a verification token for another challenge": { reason: /challenge_id is "cha_/ },
+  "a verification jti that was used": { reason: /jti was used before/ },
+  "a key that is no step": {
+    reason: /no step "no_such_step"; its steps are \[kyc, approval, audit, verify_sms\]/,
     spoils: "key",
-    apply: ({ claims }) => Object.assign(claims, { key: "selfie" }),
   },
-  {
-    name: "a step that is done",
-    outcome: "400 token_mismatch",
-    reason: /"kyc" is already done/,
-    spoils: "key",
-    apply: ({ claims }) => Object.assign(claims, { key: "kyc" }),
-  },
-  {
-    name: "a later step",
-    outcome: "400 step_bypassed",
-    reason: /"audit" comes later; "approval" is next/,
-    spoils: "key",
-    apply: ({ claims }) => Object.assign(claims, { key: "audit" }),
-  },
-  {
-    name: "a status that is not completed",
-    outcome: "400 step_not_completed",
-    reason: /status is "pending"/,
-    apply: ({ claims }) => Object.assign(claims, { status: "pending" }),
-  },
-];
+  "a step that is done": { reason: /"kyc" is already done/, spoils: "key" },
+  "a built-in step that the app signed for": { reason: /"verify_sms" is built in/ },
+  "a later step": { reason: /"audit" comes later; "approval" is next/, spoils: "key" },
+  "a status that is not completed": { reason: /status is "pending"/ },
+};
+
+function withInside(faults: Fault[]) {
+  return faults
+    .filter(({ name }) => name in INSIDE)
+    .map((fault) => ({ ...fault, ...INSIDE[fault.name], outcome: declaredOutcome("stepUpContinue", fault.code) }));
+}
+
+export const FAULTS = withInside(FAULT_ROWS.flat());
+
+/** Of each two rows, their first cases. */
+export const PAIRS = withInside(FAULT_ROWS.map(([first]) => first)).flatMap((first, index, all) =>
+  all
+    .slice(index + 1)
+    .filter((second) => !first.spoils || first.spoils !== second.spoils)
+    .map((second) => ({ first, second })),
+);
+
+/** A good call for the second step. */
+export async function prepare(world: World, { session }: Fault) {
+  world.backend.keys = [APP_KEY];
+  return (await Attempt.open(sceneOf(world, ADA), session)).pass();
+}
+
+export async function expectRefusal(attempt: Attempt, { outcome, reason }: { outcome: string; reason: RegExp }) {
+  const answer = await attempt.send().catch((thrown) => (thrown.outcome ? thrown : Promise.reject(thrown)));
+  expect([answer.outcome, answer.headers.get("X-Stub-Reason")]).toEqual([outcome, expect.stringMatching(reason)]);
+}

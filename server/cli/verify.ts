@@ -1,0 +1,105 @@
+import { createPrivateKey } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { calculateJwkThumbprint, type JWK } from "jose";
+import { readTextFile } from "../../codegen/text-file.js";
+import { isLoopback } from "../config/origins.js";
+import { plainBaseUrl } from "../lib/arguments.js";
+import { toRsaJwk } from "../lib/rsa-key.js";
+import { plainLine } from "../lib/text.js";
+import { asText, EXIT_CODES, type Report, stoppedBeforeStart } from "../verify/report.js";
+import { verifyServer } from "../verify/run.js";
+import type { App } from "../verify/scene.js";
+
+const KEY_FILE_BYTES = 64 * 1024;
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+export type VerifyFlags = Partial<Record<"base-url" | "identifier" | "scope" | "key" | "kid", string>> & {
+  json: boolean;
+};
+
+function required(name: string, value: string | undefined): string {
+  if (!value) throw new Error(`${name} is missing.`);
+  return value;
+}
+
+function readTarget(flags: VerifyFlags): Omit<App, "key"> & { baseUrl: string; keyFile: string } {
+  const baseUrl = plainBaseUrl("--base-url", required("--base-url", flags["base-url"]));
+  const { protocol, hostname } = new URL(baseUrl);
+  if (protocol === "http:" && !isLoopback(hostname)) {
+    throw new Error("--base-url must be https://, unless it is this machine, since a password is sent there.");
+  }
+  const identifier = required("--identifier", flags.identifier);
+  const scope = required("--scope", flags.scope);
+  if (scope.startsWith("prld:"))
+    throw new Error("--scope must be one of the app's own: a prld: scope changes accounts.");
+  const keyFile = required("--key", flags.key);
+  const password = required("STEPUP_KIT_PASSWORD", process.env.STEPUP_KIT_PASSWORD);
+  return { baseUrl, account: { identifier, password }, scope, keyFile };
+}
+
+function parseJwk(text: string): JWK {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's own message would quote the key.
+    throw new Error("--key begins like JSON, but is not.");
+  }
+}
+
+async function readKey(file: string, kid: string | undefined): Promise<App["key"]> {
+  if (/-----BEGIN|^\s*\{/.test(file)) throw new Error("--key takes the path of a file, not the key itself.");
+  const text = readTextFile(file, KEY_FILE_BYTES).trim();
+  const jwk = toRsaJwk(text.startsWith("{") ? parseJwk(text) : text, "--key");
+  const privateKey = createPrivateKey({ key: { ...jwk }, format: "jwk" });
+  return { kid: kid ?? jwk.kid ?? (await calculateJwkThumbprint(jwk)), privateKey };
+}
+
+/** The first signal ends the run and lets it sign out. A second one ends the process. */
+async function runUntilSignal(app: App, baseUrl: string): Promise<Report> {
+  const interruption = new AbortController();
+  const { signal } = interruption;
+  const release = (): void => {
+    for (const name of SIGNALS) process.off(name, interrupt);
+  };
+  const interrupt = (): void => {
+    release();
+    console.error("Signing out.");
+    interruption.abort();
+  };
+  for (const name of SIGNALS) process.on(name, interrupt);
+  const wait = async (seconds: number, why: string): Promise<void> => {
+    console.error(`${why}: waiting ${seconds} s.`);
+    // The pauses of the sign-out itself are sat out.
+    await sleep(seconds * 1000, undefined, signal.aborted ? {} : { signal }).catch(() => {});
+  };
+  const showProgress = (text: string): void => {
+    if (process.stderr.isTTY) process.stderr.write(text);
+  };
+  try {
+    return await verifyServer(app, { baseUrl, wait, signal, onRow: () => showProgress(".") });
+  } finally {
+    showProgress("\n");
+    release();
+  }
+}
+
+async function reportFor(flags: VerifyFlags): Promise<Report> {
+  let step = "read the options";
+  try {
+    const { baseUrl, keyFile, ...app } = readTarget(flags);
+    step = "read the key";
+    const key = await readKey(keyFile, flags.kid);
+    step = "run the cases";
+    return await runUntilSignal({ ...app, key }, baseUrl);
+  } catch (error) {
+    // Whatever it was, it must not end as exit code 1, which says that the servers differ.
+    return stoppedBeforeStart(step, plainLine(error instanceof Error ? error.message : String(error)));
+  }
+}
+
+/** Prints the report, and gives the exit code. */
+export async function verify(flags: VerifyFlags): Promise<number> {
+  const report = await reportFor(flags);
+  console.log(flags.json ? JSON.stringify(report, null, 2) : asText(report));
+  return EXIT_CODES[report.result];
+}
