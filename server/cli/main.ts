@@ -38,6 +38,23 @@ async function serveCommand(args: string[]): Promise<number> {
   return 0;
 }
 
+async function verifyCommand(args: string[]): Promise<number> {
+  const text = { type: "string" } as const;
+  const { values } = parseFlags({
+    args,
+    options: {
+      "base-url": text,
+      identifier: text,
+      scope: text,
+      key: text,
+      kid: text,
+      json: { type: "boolean", default: false },
+    },
+  });
+  const { verify } = await import("./verify.js");
+  return verify(values);
+}
+
 async function configCommand(args: string[]): Promise<number> {
   const [file, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
   if (file === undefined || extra.length > 0) throw new UsageError("config takes exactly one file.");
@@ -68,6 +85,8 @@ async function run([command, ...args]: string[]): Promise<number> {
       return (await import("../../codegen/cli.js")).diffCommand(args, parseFlags);
     case "init":
       return initCommand(args);
+    case "verify":
+      return verifyCommand(args);
     case "config":
       return configCommand(args);
     case "--version":

@@ -17,6 +17,14 @@ export const USAGE = `Usage:
 
 ${GENERATOR_USAGE}
 
+  stepup-kit verify [options]     compare a server's answers with the stub's; the password is STEPUP_KIT_PASSWORD
+    --base-url URL                your test app; there is no default
+    --identifier EMAIL            a test user
+    --scope SCOPE                 one that begins with two custom steps
+    --key FILE                    the app's RSA private key, as PEM or JWK
+    --kid KID                     its id at the app's jwks_url; default: the JWK's own, or its thumbprint
+    --json                        print the report as JSON
+
   stepup-kit init [FILE]          write a starter configuration; default: stub.yaml
   stepup-kit config FILE          check a configuration and print it resolved, as JSON
 

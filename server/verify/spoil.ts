@@ -44,7 +44,8 @@ export const claiming =
 
 export async function outwait({ scene: { wire }, challenge }: Attempt): Promise<void> {
   const seconds = Math.ceil(challenge.exp - wire.now());
-  if (seconds <= LONGEST_EXPIRY_SECONDS + DOUBT_SECONDS) return wire.wait(Math.max(0, seconds) + DOUBT_SECONDS, "A challenge token has to expire");
+  if (seconds <= LONGEST_EXPIRY_SECONDS + DOUBT_SECONDS)
+    return wire.wait(Math.max(0, seconds) + DOUBT_SECONDS, "A challenge token has to expire");
   throw new Skipped(
     `Give the first step an expiration_duration of ${LONGEST_EXPIRY_SECONDS} s or less to have it tried.`,
   );

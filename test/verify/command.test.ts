@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createVerificationSigner } from "stepup-kit/server";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
+import { verify as verifyInProcess } from "../../server/cli/verify.js";
 import { ADA } from "../support/actor.js";
 import { cli, start, tempFile } from "../support/process.js";
 import { APP_KEY } from "./app-key.js";
@@ -9,12 +10,14 @@ import { openTarget } from "./support.js";
 const pem = APP_KEY.privateKey.export({ type: "pkcs8", format: "pem" });
 const jwk = JSON.stringify({ ...APP_KEY.privateKey.export({ format: "jwk" }), kid: APP_KEY.kid }, null, 2);
 
-/** A flag that is `undefined` is left out. */
+function usualFlags(url: string) {
+  return { "base-url": url, identifier: ADA.email, scope: "transfer:write", key: tempFile("key.json", jwk) };
+}
+
 function verify(url: string, flags: object = {}, env: object = {}) {
-  const usual = { "base-url": url, identifier: ADA.email, scope: "transfer:write", key: tempFile("key.json", jwk) };
-  const args = Object.entries({ ...usual, ...flags })
-    .filter(([, value]) => value !== undefined)
-    .map(([flag, value]) => (value === true ? `--${flag}` : `--${flag}=${value}`));
+  const args = Object.entries({ ...usualFlags(url), ...flags }).map(([flag, value]) =>
+    value === true ? `--${flag}` : `--${flag}=${value}`,
+  );
   const command = start(process.execPath, [cli, "verify", ...args], {
     env: { STEPUP_KIT_PASSWORD: ADA.password, ...env },
   });
@@ -80,9 +83,12 @@ it.each([
   [() => ({ key: pem }), {}, /path of a file, not the key itself/],
   [() => ({ key: tempFile("key.json", jwk.slice(0, -9)) }), {}, /begins like JSON, but is not/],
   [() => ({ key: tempFile("key.json", JSON.stringify(APP_KEY.jwk)) }), {}, /--key must be an RSA private key/],
-])("exits with 2, and makes no call, for wrong input: %#", async (flags, env, message) => {
+])("gives 2, and makes no call, for wrong input: %#", async (flags, env, message) => {
   const target = await openTarget();
-  const { code, stdout, stderr } = await verify(target.url, flags(target.url), env).exited;
-  expect([code, stdout, stderr, target.paths]).toEqual([2, expect.stringMatching(message), "", []]);
-  expect(stdout).not.toMatch(/hunter2|[\w+/-]{60}/);
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  vi.stubEnv("STEPUP_KIT_PASSWORD", env.STEPUP_KIT_PASSWORD ?? ADA.password);
+  onTestFinished(() => void vi.unstubAllEnvs().restoreAllMocks());
+  expect(await verifyInProcess({ ...usualFlags(target.url), ...flags(target.url) })).toBe(2);
+  expect([log.mock.calls, target.paths]).toEqual([[[expect.stringMatching(message)]], []]);
+  expect(log.mock.calls[0][0]).not.toMatch(/hunter2|[\w+/-]{60}/);
 });

@@ -8,6 +8,7 @@ import { freePort, serve } from "../support/net.js";
 import { APP_KEY } from "./app-key.js";
 import { openTarget, rowOf, rowsThat } from "./support.js";
 
+const isCase = (name: string) => CASES.some((each) => each.name === name);
 const PAGE = { "Content-Type": "text/html" };
 const refusal = (status: number, code: string, type = code, headers = {}) =>
   Response.json({ code, type }, { status, headers });
@@ -22,23 +23,24 @@ function changing(changes: [RegExp, (answer: Response) => Response | Promise<Res
 }
 
 describe("a changed answer", () => {
-  // Two runs cover every row, and each shows that the rows beside the changed ones still agree.
-  it.each([0, 1])("fails its own row, and no other: every second row from %i", async (parity) => {
+  it("fails its own row, and no other", async () => {
     const target = await openTarget();
-    const lastCalls = new Map<number, string>();
-    const honest = await target.run({ onRow: (row) => row.server && lastCalls.set(target.paths.length - 1, row.name) });
-    const cases = CASES.map(({ name }) => name).filter((name) => rowOf(honest, name).server);
-    const chosen = cases.filter((_, index) => index % 2 === parity);
-    const offset = target.paths.length;
-    target.manner = async ({ index, forward }) => {
-      const answer = await forward();
-      if (!chosen.includes(lastCalls.get(index - offset))) return answer;
-      const code = (await answer.json()).code === "bad_request" ? "token_mismatch" : "bad_request";
-      return refusal(400, code, "bad_request", answer.headers);
-    };
-    const report = await target.run();
-    expect(rowsThat("differs", report), asText(report)).toEqual(chosen);
-    expect([report.result, target.sessions]).toEqual(["differ", 0]);
+    const calls: number[] = [];
+    const honest = await target.run({ onRow: () => calls.push(target.paths.length) });
+    // A row's last call is the one that it judges. Changing every second row's shows that its neighbours still agree.
+    for (const parity of [0, 1]) {
+      const chosen = honest.rows.filter(({ name, server }, index) => index % 2 === parity && server && isCase(name));
+      const offset = target.paths.length;
+      target.manner = async ({ index, forward }) => {
+        const answer = await forward();
+        if (!chosen.includes(honest.rows[calls.indexOf(index - offset + 1)])) return answer;
+        const code = (await answer.json()).code === "bad_request" ? "token_mismatch" : "bad_request";
+        return refusal(400, code, "bad_request", answer.headers);
+      };
+      const report = await target.run();
+      expect(rowsThat("differs", report), asText(report)).toEqual(chosen.map(({ name }) => name));
+      expect([report.result, target.sessions, chosen.length > 20]).toEqual(["differ", 0, true]);
+    }
   });
 
   it("is also held to the spec, and nothing that the server chose is printed", async () => {

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, ServerResponse } from "node:http";
+import { Agent, type IncomingHttpHeaders, type ServerResponse } from "node:http";
 import { startStub } from "stepup-kit/testing";
 import { onTestFinished } from "vitest";
 import type { Report } from "../../server/verify/report.js";
@@ -27,7 +27,13 @@ export async function openTarget({ scopes, ...config }: { scopes?: object[] } & 
   const backend = await startBackend();
   backend.keys = [APP_KEY];
   const stub = await startStub({ config: { users: [ADA], stepup: stepUpConfig(backend.url, scopes), ...config } });
-  onTestFinished(stub.stop);
+  const { now: realNow } = Date;
+  const agent = new Agent({ keepAlive: true });
+  onTestFinished(async () => {
+    Date.now = realNow;
+    agent.destroy();
+    await stub.stop();
+  });
   const target = {
     stub,
     backend,
@@ -39,11 +45,12 @@ export async function openTarget({ scopes, ...config }: { scopes?: object[] } & 
     mostAtOnce: 0,
     waits: [] as number[],
     url: "",
-    /** A wait moves the stub's clock, and takes no time. */
+    /** A wait moves this process's clock, and takes no time. */
     run({ scope = "transfer:write", password = ADA.password, key = APP_KEY, ...options } = {}) {
       const wait = async (seconds: number) => {
         target.waits.push(seconds);
-        await stub.changeClock({ advance: seconds });
+        const { now } = Date;
+        Date.now = () => now() + seconds * 1000;
       };
       const app = { account: { identifier: ADA.email, password }, scope, key };
       return verifyServer(app, { baseUrl: target.url, wait, ...options });
@@ -56,7 +63,7 @@ export async function openTarget({ scopes, ...config }: { scopes?: object[] } & 
     const index = target.paths.push(path) - 1;
     const body = Buffer.concat(await req.toArray()).toString();
     const forward = async () => {
-      const response = await rawRequest(stub.url + path, { method, headers, body: body || undefined });
+      const response = await rawRequest(stub.url + path, { method, headers, agent, body: body || undefined });
       const given = `${await response.clone().text()} ${response.headers.get("X-Refresh-Token")}`;
       for (const [token] of given.matchAll(/eyJ[\w.-]+|rft_[\w.-]+/g)) target.tokens.add(token);
       if (response.ok) target.sessions += Number(path.endsWith("/finalize")) - Number(path.endsWith("/revoke"));
