@@ -34,6 +34,14 @@ export class Origins {
     }
   }
 
+  /** The named schemas among these. */
+  namesOf(parts: readonly SchemaObject[]): string[] {
+    return parts.flatMap((part) => {
+      const origin = this.#origins.get(part);
+      return origin && origin.location === origin.name ? [origin.name] : [];
+    });
+  }
+
   /** The places that are among the parts of both versions, and whose `aspect` differs between them. */
   of(before: Iterable<SchemaObject>, after: Iterable<SchemaObject>, aspect: (part: SchemaObject) => unknown): Origin[] {
     const earlier = new Map([...before].map((part) => [this.#origins.get(part)?.location, part]));

@@ -73,11 +73,17 @@ export class SchemaComparison {
     const [allBefore, allAfter] = [[...before], [...after]];
     const isChoice = [allBefore, allAfter].some((all) => all.filter(({ type }) => type === "object").length > 1);
 
+    const namesOf = ({ parts }: Alternative): string => this.#origins.namesOf(parts).join();
+    const namesakes = [grouped(allBefore, namesOf), grouped(allAfter, namesOf)];
+    const isKnownByName = (names: string): boolean =>
+      names !== "" && namesakes.every((all) => all.get(names)?.length === 1);
+
     // From the surest likeness to the loosest.
     const likenesses: ((each: Alternative, schemas: SchemaSet) => string)[] = [
       (each, schemas) => `${tagOf(each, schemas)} ${JSON.stringify(each.parts.at(-1))}`,
       (each, schemas) => `${tagOf(each, schemas)} ${fieldsOf(each)}`,
       (each, schemas) => (isChoice ? tagOf(each, schemas) : ""),
+      (each, schemas) => (isKnownByName(namesOf(each)) ? namesOf(each) : tagOf(each, schemas)),
     ];
     for (const likeness of likenesses) {
       const keyOf = (each: Alternative, schemas: SchemaSet): string =>

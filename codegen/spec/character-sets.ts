@@ -54,7 +54,8 @@ export function namedSet(name: string): string {
 
 /** A character that stands for itself, inside a class or outside. */
 export function escaped(character: string): string {
-  return character === "-" ? "\\x2d" : character.replace(/[\\^$.*+?()[\]{}|/]/, "\\$&");
+  if (/[-\p{Cc}]/u.test(character)) return `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  return character.replace(/[\\^$.*+?()[\]{}|/]/, "\\$&");
 }
 
 /** The same letter in the other case, or nothing if there is not exactly one. */

@@ -113,8 +113,12 @@ export class Translation {
   /** Java nests classes, where the others take `[` for itself. It is Java's reading if the brackets then pair up. */
   #wholeClass(): string {
     const [start, { isForeign }] = [this.#at, this];
-    const nested = this.#class(true);
-    if (nested !== undefined) return nested;
+    try {
+      const nested = this.#class(true);
+      if (nested !== undefined) return nested;
+    } catch {
+      // It may have run past the class's end. If not, the other reading throws the same.
+    }
     [this.#at, this.isForeign] = [start, isForeign];
     const flat = this.#class(false);
     if (flat === undefined) throw new SyntaxError("Unterminated character class");

@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isSeq, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
+import { type Document, isMap, isNode, isSeq, Lexer, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
 import { readTextFile } from "../text-file.js";
 import { yamlHint } from "../yaml-hint.js";
 import { LIMITS } from "./limits.js";
@@ -60,6 +60,9 @@ export class Source {
   }
 
   #parse(): Document {
+    if (!this.#document && hasTooManyEntries(this.#text)) {
+      throw new SpecError(`${this.file}:1:1`, `the file has over ${LIMITS.entries} entries; split it with $ref`);
+    }
     // The library's own check for repeated keys is quadratic, and so is its search for an alias's anchor.
     const options = { lineCounter: this.#lines, uniqueKeys: false, prettyErrors: false, schema: "core" };
     this.#document ??= parseDocument(this.#text, options);
@@ -76,6 +79,18 @@ export class Source {
     }
     return toValue(document.contents, (offset, cause) => this.#error(offset, cause), this.flaws);
   }
+}
+
+/** Counts without keeping anything, where parsing such a file would exhaust the heap. */
+function hasTooManyEntries(text: string): boolean {
+  if (text.length <= 2 * LIMITS.entries) return false;
+  const counts = { marked: 0, separated: 0 };
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexeme === ":" || lexeme === "-") counts.marked++;
+    else if (lexeme === "," || lexeme === "[" || lexeme === "{") counts.separated++;
+    if (Math.max(counts.marked, counts.separated) > LIMITS.entries) return true;
+  }
+  return false;
 }
 
 /** JSON.parse is many times faster than the YAML parser, which takes over whenever there is a fault to locate. */

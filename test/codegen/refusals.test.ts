@@ -90,6 +90,7 @@ test.each([
   ],
   ["a circular alias", schema("&a { items: *a }"), 9, "use $ref for a cycle"],
   ["a billion laughs", `${HEAD}x-0: &a0 ha\n${laughs}`, 9, "aliases expand to over 1000000 values"],
+  ["more than fits in memory", `${HEAD}x-a: [${"1,".repeat(1_000_001)}]`, 1, "over 1000000 entries"],
   ["endless nesting", `${HEAD}x-a: ${"[".repeat(300)}${"]".repeat(300)}`, 3, "deeper than 200 levels"],
 ])("%s is refused with its line and cause", async (_, text, line, cause) => {
   const { run, spec, folder } = project(text);

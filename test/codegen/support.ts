@@ -19,8 +19,8 @@ afterAll(() => {
 });
 
 /** With a package.json of its own, a run does not search this whole repository for handlers. */
-const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-export const manifest = { type: "module", dependencies };
+const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+export const manifest = { type: "module", dependencies: { ...devDependencies, ...dependencies } };
 
 /** A new folder with a spec in it, as `api.yaml`, and any other files. `options` are those of every run. */
 export function project(spec, others = {}, { runtimeOf, ...options } = {}) {
