@@ -1,3 +1,5 @@
+import { types } from "node:util";
+
 const QUOTE_LIMIT = 120;
 const LINE_LIMIT = 600;
 
@@ -28,9 +30,15 @@ export function headerText(text: string): string {
   return plainLine(text).replace(/[^ -~]/g, unicodeEscape);
 }
 
+/** Under Jest, Node's own errors come from another context, and fail `instanceof`. */
+function isError(value: unknown): value is Error {
+  return value instanceof Error || types.isNativeError(value);
+}
+
 /** The innermost message of an error: `fetch` hides the useful one in `cause`. */
 export function messageOf(error: unknown): string {
-  if (error instanceof AggregateError && error.errors.length > 0) return messageOf(error.errors.at(-1));
-  if (!(error instanceof Error)) return String(error);
-  return error instanceof TypeError && error.cause instanceof Error ? messageOf(error.cause) : error.message;
+  if (!isError(error)) return String(error);
+  const all = error.name === "AggregateError" && "errors" in error ? error.errors : undefined;
+  if (Array.isArray(all) && all.length > 0) return messageOf(all.at(-1));
+  return error.name === "TypeError" && isError(error.cause) ? messageOf(error.cause) : error.message;
 }
