@@ -1,5 +1,6 @@
 import { demand, demandStrings, hasMethods } from "./arguments.js";
 import type { KeyPair } from "./dpop.js";
+import { refuseBareJsdom } from "./jsdom.js";
 import type { Authenticator } from "./passkeys.js";
 import type { Fetch } from "./timed-fetch.js";
 
@@ -42,6 +43,7 @@ function isKeyPair(pair: KeyPair | undefined): boolean {
 }
 
 export function checkOptions(options: ClientOptions): void {
+  refuseBareJsdom();
   demand(hasMethods(options), "createClient's argument", "an object such as { baseUrl }");
   const { baseUrl, persist, deviceKey = false, timeoutMs, authenticator, session } = options;
   const isBase = typeof baseUrl === "string" && /^https?:\/\/[^/?#@]+(\/[^?#]*)?$/i.test(baseUrl);

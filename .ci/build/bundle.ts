@@ -1,10 +1,15 @@
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import { build, type OutputChunk, type Plugin } from "rolldown";
+import { JSDOM_REMEDY } from "../../client/jsdom.js";
 import { type Package, root } from "./entries.js";
 import { LICENCES_FILE, licencesOf } from "./licences.js";
+import { realGlobals, realTimers } from "./real-globals.js";
 
 const shared = { cwd: root, tsconfig: false, transform: { target: "node20.19" } } as const;
+/** Libraries use TextEncoder as they load, so this has to come before any of them. */
+const JSDOM_CHECK = `if (typeof TextEncoder !== "function") throw new Error(${JSON.stringify(JSDOM_REMEDY)});`;
+
 const sourceOf = (path: string): string => join(root, `${path}.ts`);
 
 /**
@@ -39,11 +44,16 @@ async function bundleForNode({ dist, entries, bin, peers }: Package, apart: Set<
     input,
     platform: "node",
     external: (id) => peers.some((peer) => `${id}/`.startsWith(`${peer}/`)),
-    plugins: [generatorApart(apart)],
+    // Only the package with the command has the stub in it.
+    ...(bin && {
+      plugins: [generatorApart(apart), realTimers],
+      transform: { ...shared.transform, inject: realGlobals },
+    }),
     output: {
       dir: dist,
       format: "cjs",
       strict: true,
+      intro: ({ isEntry, exports }) => (bin && isEntry && exports.length > 0 ? JSDOM_CHECK : ""),
       entryFileNames: "[name].cjs",
       chunkFileNames: "chunks/[name].cjs",
       comments: { jsdoc: false, annotation: false },

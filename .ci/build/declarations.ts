@@ -4,6 +4,18 @@ import ts from "typescript";
 import { type Package, root } from "./entries.js";
 
 const RELATIVE_IMPORT = /(?<=from "|import\(")(\.[^"]*)\.js(?=")/g;
+/** jose has types for `import` alone, which a CommonJS declaration has to ask for. */
+const JOSE_IMPORT = /^import (?:type )?(\{.*\}) from "jose";/gm;
+
+function forRequire(text: string): string {
+  return text
+    .replace(RELATIVE_IMPORT, "$1.cjs")
+    .replace(
+      JOSE_IMPORT,
+      (_, names: string) =>
+        `import type ${names.replaceAll("type ", "")} from "jose" with { "resolution-mode": "import" };`,
+    );
+}
 
 /** By path without an extension. Nothing is checked here: `npm run typecheck` does that. */
 function emit(paths: string[]): Map<string, string> {
@@ -32,6 +44,6 @@ export function declare({ dist, entries }: Package): void {
     const file = join(dist, path);
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(`${file}.d.ts`, text);
-    writeFileSync(`${file}.d.cts`, text.replace(RELATIVE_IMPORT, "$1.cjs"));
+    writeFileSync(`${file}.d.cts`, forRequire(text));
   }
 }

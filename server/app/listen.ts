@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as http from "node:http";
 import * as https from "node:https";
 import type { Duplex } from "node:stream";
+import { types } from "node:util";
 import type { Express } from "express";
 import { toPlainError } from "../http/faults.js";
 import { type LogLine, REASON_HEADER } from "../http/reporter.js";
@@ -54,7 +55,7 @@ function explainHandshake(error: NodeJS.ErrnoException): string | undefined {
 }
 
 function explainListenError(error: unknown, host: string, port: number): string {
-  const code = error instanceof Error && "code" in error ? error.code : undefined;
+  const code = types.isNativeError(error) && "code" in error ? error.code : undefined;
   if (code === "EADDRINUSE")
     return `Port ${port} on ${host} is already in use. Stop what has it, or choose another port.`;
   if (code === "EACCES") return `This user may not listen on port ${port}. Choose a port above 1023.`;

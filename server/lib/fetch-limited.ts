@@ -1,3 +1,4 @@
+import { serverFetch } from "./node-fetch.js";
 import { messageOf } from "./text.js";
 
 export type Fetched =
@@ -21,7 +22,7 @@ export async function fetchLimited(
   url: string,
   options: RequestInit & { signal?: AbortSignal; fetch?: typeof fetch; maxMs: number; maxBytes: number },
 ): Promise<Fetched> {
-  const { maxMs, maxBytes, signal, fetch: send = fetch, ...init } = options;
+  const { maxMs, maxBytes, signal, fetch: send = serverFetch, ...init } = options;
   // One controller of our own: `AbortSignal.any` would leak an entry on the long-lived signal for each call.
   const call = new AbortController();
   const stop = (): void => call.abort(new Error("the stub is stopping"));

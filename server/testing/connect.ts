@@ -1,6 +1,8 @@
 import { generateDpopKey, publicJwkOf } from "../../client/dpop.js";
 import { type Challenge, type Client, type ClientOptions, createClient } from "../../client/index.js";
+import { refuseBareJsdom } from "../../client/jsdom.js";
 import type { components } from "../../generated/control/types.js";
+import { serverFetch } from "../lib/node-fetch.js";
 import { COMPLETED } from "../rules/names.js";
 import { type Control, type ControlOptions, createControl } from "./control.js";
 
@@ -21,7 +23,8 @@ export interface StubHandle extends Control {
 }
 
 export function createHandle(url: string, options: ControlOptions & { now?: () => number }): StubHandle {
-  const control = createControl(url, options);
+  const fetch = options.fetch ?? serverFetch;
+  const control = createControl(url, { ...options, fetch });
   return {
     ...control,
     url,
@@ -30,7 +33,7 @@ export function createHandle(url: string, options: ControlOptions & { now?: () =
       const key = await generateDpopKey();
       const created = await control.createSession({ user_id, scopes, claims, dpop_jwk: await publicJwkOf(key) });
       const session = { key, accessToken: created.access_token, refreshToken: created.refresh_token };
-      const client = createClient({ fetch: options.fetch, now: options.now, ...clientOptions, baseUrl: url, session });
+      const client = createClient({ fetch, now: options.now, ...clientOptions, baseUrl: url, session });
       return Object.assign(client, { userId: created.user_id });
     },
 
@@ -54,5 +57,6 @@ export function createHandle(url: string, options: ControlOptions & { now?: () =
  * await stub.planFailure({ operation: "stepUpContinue", error: "rate_limited" });
  */
 export function connectStub(url: string, options: ControlOptions = {}): StubHandle {
+  refuseBareJsdom();
   return createHandle(url.replace(/\/+$/, ""), options);
 }

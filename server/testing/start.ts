@@ -1,3 +1,4 @@
+import { refuseBareJsdom } from "../../client/jsdom.js";
 import type { ServerOptions } from "../app/options.js";
 import { openServer } from "../app/server.js";
 import { freshKeys, keptKeys } from "../auth/tokens/signing-keys.js";
@@ -6,6 +7,9 @@ import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
 import { createHandle, type StubHandle } from "./connect.js";
 import { byUser } from "./filters.js";
+
+// Node 20 adds this symbol to its own context, and not to the one that Jest makes for a DOM. `await using` needs it.
+if (!Symbol.asyncDispose) Object.defineProperty(Symbol, "asyncDispose", { value: Symbol.for("nodejs.asyncDispose") });
 
 export interface StubOptions extends Pick<ServerOptions, "port" | "store" | "log"> {
   /** A configuration, or the path of its file. Default: the demo configuration. */
@@ -31,6 +35,7 @@ export interface TestStub extends StubHandle {
  * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
  */
 export async function startStub({ config = demoConfig(), port, store, log }: StubOptions = {}): Promise<TestStub> {
+  refuseBareJsdom();
   // A Redis would hold a copy of the kept keys, for whoever can read it.
   const keySource = store === undefined ? keptKeys : freshKeys;
   // Nearly every test needs both, and made side by side they cost the time of one.
