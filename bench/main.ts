@@ -1,12 +1,15 @@
 // `npm run bench` runs every part; `npm run bench -- quiet launch` runs those named. See docs/performance.md.
 import { availableParallelism, cpus } from "node:os";
+import { firstGrant } from "./first-grant.js";
 import { inProcess, launching } from "./starting.js";
-import { growth, throughput } from "./under-load.js";
+import { growth, shortRun, throughput } from "./under-load.js";
 
 const parts = new Map<string, () => Promise<void>>([
   ["in-process", inProcess],
+  ["first-grant", firstGrant],
   ["launch", launching],
   ["quiet", () => throughput("quiet")],
+  ["short", shortRun],
   ["logging", () => throughput("logging")],
   ["growth", growth],
   // Loaded last, so that the compiler's heap does not weigh on the sender.

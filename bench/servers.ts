@@ -1,15 +1,12 @@
 // Runs the stub and Prism as their users do: as processes, from the same spec.
-import { execFileSync, execSync, spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { operations } from "../generated/operations.js";
+import { installPeer } from "./peers.js";
 
-const PRISM_VERSION = "5.14.2";
-const PRISM_FOLDER = `.tmp/prism-${PRISM_VERSION}`;
-const PRISM = `${PRISM_FOLDER}/node_modules/@stoplight/prism-cli/dist/index.js`;
 const LAUNCH_LIMIT_MS = 60_000;
 
 /** `logging` is how both start by default. The log is thrown away, so that no terminal slows either down. */
@@ -73,15 +70,8 @@ export function launchStub(mode: Mode = "quiet"): Promise<Server> {
   return launch([...profiling, "dist/server/cli/bin.cjs", "serve", ...(mode === "quiet" ? ["--quiet"] : [])]);
 }
 
-/** Prism is installed on first use, apart from the project's own dependencies. */
 export function launchPrism(mode: Mode = "quiet"): Promise<Server> {
-  if (!existsSync(PRISM)) {
-    mkdirSync(PRISM_FOLDER, { recursive: true });
-    writeFileSync(`${PRISM_FOLDER}/package.json`, "{}");
-    execSync(`npm install --ignore-scripts --loglevel=error @stoplight/prism-cli@${PRISM_VERSION}`, {
-      cwd: PRISM_FOLDER,
-    });
-  }
+  const prism = `${installPeer("@stoplight/prism-cli", "5.14.2")}/node_modules/@stoplight/prism-cli/dist/index.js`;
   const silence = mode === "quiet" ? ["--verboseLevel", "silent"] : [];
-  return launch([PRISM, "mock", "openapi.yaml", "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
+  return launch([prism, "mock", "openapi.yaml", "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
 }

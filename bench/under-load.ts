@@ -1,5 +1,5 @@
 import { sendAll } from "./load.js";
-import { median, repeat, report, timed } from "./report.js";
+import { median, rangeOf, repeat, report, timed } from "./report.js";
 import { launchPrism, launchStub, type Mode } from "./servers.js";
 import { createWorkload } from "./workload.js";
 
@@ -7,6 +7,8 @@ const BATCH = 5000;
 const TURN = 1000;
 const WARM_ROUNDS = 2;
 const ROUNDS = 9;
+const SHORT_RUN = 4000;
+const SHORT_ROUNDS = 5;
 /** Resident memory moves by this much from garbage collection alone. */
 const FLAT_WITHIN = 1.1;
 
@@ -19,6 +21,27 @@ async function takeTurns(ports: number[], calls: Buffer[]): Promise<number[]> {
     }
   }
   return totals.map((ms) => (calls.length * 1000) / ms);
+}
+
+function compared(rounds: { ours: number; theirs: number }[]): { ratio: number; text: string } {
+  const middle = (key: "ours" | "theirs"): string => median(rounds.map((round) => round[key])).toFixed(0);
+  const ratios = rounds.map(({ ours, theirs }) => ours / theirs);
+  const ratio = median(ratios);
+  const detail = `${middle("ours")} and ${middle("theirs")} calls/s; rounds from ${rangeOf(ratios)}`;
+  return { ratio, text: `${ratio.toFixed(2)} times Prism's (${detail})` };
+}
+
+/** What a test suite meets: new processes, whose code the engine has not yet optimised. */
+export async function shortRun(): Promise<void> {
+  const rounds = await repeat(SHORT_ROUNDS, async () => {
+    const [stub, prism] = [await launchStub(), await launchPrism()];
+    const workload = await createWorkload(stub);
+    const [ours = 0, theirs = 0] = await takeTurns([stub.port, prism.port], await workload.prepare(SHORT_RUN));
+    workload.close();
+    await Promise.all([stub.stop(), prism.stop()]);
+    return { ours, theirs };
+  });
+  report(`throughput over the first ${SHORT_RUN} calls, both quiet`, compared(rounds).text);
 }
 
 /** Each round sends the same calls to both. The first rounds warm them up and are not counted. */
@@ -35,14 +58,8 @@ export async function throughput(mode: Mode): Promise<void> {
   await Promise.all([stub.stop(), prism.stop()]);
 
   const rounds = all.slice(WARM_ROUNDS);
-  const middle = (key: "ours" | "theirs"): string => median(rounds.map((round) => round[key])).toFixed(0);
-  const ratios = rounds.map(({ ours, theirs }) => ours / theirs);
-  const range = `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`;
-  report(
-    `throughput, both ${mode}`,
-    `${median(ratios).toFixed(2)} times Prism's (${middle("ours")} and ${middle("theirs")} calls/s; rounds from ${range})`,
-    { text: "at least 1.25 times", met: median(ratios) >= 1.25 },
-  );
+  const { ratio, text } = compared(rounds);
+  report(`throughput, both ${mode}`, text, { text: "at least 1.25 times", met: ratio >= 1.25 });
   const ourMb = Math.max(...rounds.map((round) => round.ourMb));
   const theirMb = Math.max(...rounds.map((round) => round.theirMb));
   report(
