@@ -28,17 +28,20 @@ import {
 
 const DAY = 86_400;
 const GRACE = 5;
-const PERMANENT = ["identifier", "key", "profile", "settings", "user"];
+const PERMANENT = ["identifier", "key", "profile", "settings", "stepup", "user"];
 /** The most seconds that Redis may keep each kind, in these flows. */
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
   "challenge-ids": DAY,
   journal: DAY,
   login: 600 + GRACE,
+  "otp-login": 600 + GRACE,
   otps: DAY,
+  "passkey-login": 300 + GRACE,
   rate: 300 + GRACE,
   registration: 300 + GRACE,
   session: 30 * DAY + GRACE,
+  "single-use-grant": 300 + GRACE,
   "spent-passkey-scope": 600 + GRACE,
   "spent-proof": 61 + GRACE,
   "spent-verification": 306 + GRACE,
@@ -48,7 +51,8 @@ const CAROL = { email: "carol@example.com", phone: "+15555550199", password: "ca
 async function runEveryFlow(replica: Replica) {
   await keySets(replica);
   await replica.createUser(CAROL);
-  await replica.createSession();
+  const { user_id } = await replica.createSession();
+  await replica.setStepUp({}, { user_id });
   await replica.planFailure({ operation: "otpRetry", error: "internal" });
   const carol = await signIn(replica, CAROL);
   await carol.login();
@@ -56,6 +60,7 @@ async function runEveryFlow(replica: Replica) {
   await carol.refresh(await pass(replica, carol, await pass(replica, carol, await carol.challenge())));
   await carol.refresh(await carol.challenge("for-session"));
   await carol.refresh(await carol.challenge("for-profile"));
+  await carol.refresh(await carol.challenge("prld:pwd:write"));
   await carol.sendOtp(await carol.challenge("by-sms"));
 
   const registering = await carol.challenge("prld:email:register", { identifier: "second@example.com" });
@@ -67,6 +72,8 @@ async function runEveryFlow(replica: Replica) {
   await registerPasskey(carol, device);
   expect((await usePasskey(carol, device)).outcome).toBe("200");
   await beginPasskey(carol);
+  await carol.post("/login/passkey/begin", {});
+  await carol.post("/otp", { identifier: { type: "email_address", value: CAROL.email } });
   await (await signIn(replica)).revoke();
 }
 
@@ -78,7 +85,9 @@ function collectTokens() {
     const response = await realFetch(request);
     const text = `${[...response.headers]} ${await response.clone().text()}`;
     // The secret parts alone: a JWT's signature, and an opaque token less its record's id.
-    for (const [, signature, opaque] of text.matchAll(/eyJ[\w-]+\.[\w-]+\.([\w-]+)|\b(?:rft|otp|reg)_([\w-]{43})/g)) {
+    for (const [, signature, opaque] of text.matchAll(
+      /eyJ[\w-]+\.[\w-]+\.([\w-]+)|\b(?:rft|otp|reg|pkl)_([\w-]{43})/g,
+    )) {
       tokens.add(String(signature ?? opaque));
     }
     return response;
@@ -90,7 +99,10 @@ function collectTokens() {
 describeWith("Redis", "the records in Redis", (program) => {
   it("expire unless they are of a permanent kind, and hold no token or password", async () => {
     const { url } = await ownRedis(program);
-    const replica = await startReplica(url, configOf({ rate_limit: { requests: 100, per_seconds: 300 } }));
+    const replica = await startReplica(
+      url,
+      configOf({ passkey: { login_enabled: true }, rate_limit: { requests: 100, per_seconds: 300 } }),
+    );
     const tokens = collectTokens();
     await runEveryFlow(replica);
     const redis = await inspect(url);

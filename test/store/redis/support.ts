@@ -22,6 +22,7 @@ const NO_BACKEND = "http://127.0.0.1:9";
 export function configOf(more: WorldOptions = {}, backendUrl = NO_BACKEND) {
   const scopes = [
     direct(PASSKEY_WRITE, [], { grant_mode: "session-bound" }),
+    direct("prld:pwd:write", []),
     direct("by-passkey", ["verify_passkey"]),
     direct("by-sms", ["verify_sms"]),
     direct("for-session", [], { grant_mode: "session-bound" }),
