@@ -476,7 +476,21 @@ export const contract: Contract = {
         content: [{ type: "application/json", kind: "json", schema: { type: "object", additionalProperties: true } }],
       },
       responses: [
-        { status: "204", content: [] },
+        {
+          status: "204",
+          content: [],
+          headers: [
+            {
+              name: "X-Stub-Warning",
+              in: "header",
+              style: "simple",
+              explode: false,
+              shape: "scalar",
+              required: false,
+              schema: { type: "string" },
+            },
+          ],
+        },
         {
           status: "400",
           content: [
@@ -1892,6 +1906,15 @@ export const contract: Contract = {
         },
         {
           name: "challenge_id",
+          in: "query",
+          style: "form",
+          explode: true,
+          shape: "scalar",
+          required: false,
+          schema: { type: "string" },
+        },
+        {
+          name: "to",
           in: "query",
           style: "form",
           explode: true,

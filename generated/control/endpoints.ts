@@ -216,6 +216,7 @@ export const endpoints: Record<string, Endpoint> = {
     parameters: [
       { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
       { name: "challenge_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "to", in: "query", style: "form", explode: true, shape: "scalar", required: false },
     ],
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },

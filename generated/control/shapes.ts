@@ -6,6 +6,7 @@ type At<Holder, Key> = NonNullable<Holder>[Key & keyof NonNullable<Holder>];
 type RequestBody<Id, Type = "application/json"> = At<At<At<At<operations, Id>, "requestBody">, "content">, Type>;
 type Declared<Id, Status> = At<At<At<operations, Id>, "responses">, Status>;
 type ResponseBody<Id, Status, Type = "application/json"> = At<At<Declared<Id, Status>, "content">, Type>;
+type Header<Id, Status, Name> = Exclude<At<At<Declared<Id, Status>, "headers">, Name>, null>;
 type Json<Body> = { body: Body; contentType?: "application/json" };
 type NoBody = { body?: undefined; contentType?: undefined };
 
@@ -71,7 +72,12 @@ export interface Shapes {
     parameters: operations["setStepUp"]["parameters"];
     request: Json<RequestBody<"setStepUp">>;
     response:
-      | { status: 204; code: undefined; headers: unknown; content: NoBody }
+      | {
+          status: 204;
+          code: undefined;
+          headers: { "X-Stub-Warning"?: Header<"setStepUp", 204, "X-Stub-Warning"> };
+          content: NoBody;
+        }
       | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"setStepUp", 400>> }
       | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"setStepUp", 401>> }
       | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"setStepUp", 403>> }

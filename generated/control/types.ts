@@ -427,7 +427,9 @@ export interface components {
             code: string;
             /** @description The phone number or email address. */
             to: string;
+            /** @description The step's key, or `login`. */
             step: string;
+            /** @description For a login by an unknown identifier, the id that its user will get. */
             user_id: string;
             challenge_id: string;
         };
@@ -871,6 +873,8 @@ export interface operations {
             /** @description It applies to the next request. Running challenges keep their steps. */
             204: {
                 headers: {
+                    /** @description What in it Prelude would refuse, or cannot work. */
+                    "X-Stub-Warning"?: string;
                     [name: string]: unknown;
                 };
                 content?: never;
@@ -1942,6 +1946,8 @@ export interface operations {
             query?: {
                 user_id?: string;
                 challenge_id?: string;
+                /** @description An email address or a phone number. */
+                to?: string;
             };
             header?: never;
             path?: never;

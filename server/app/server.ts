@@ -2,7 +2,10 @@ import { warmUp } from "../../generated/server.js";
 import { Stub } from "../auth/stub.js";
 import { freshKeys, type KeySource } from "../auth/tokens/signing-keys.js";
 import { resolveConfig } from "../config/check.js";
+import { configWarnings } from "../config/warnings.js";
+import type { LogLine } from "../http/reporter.js";
 import { SetupError } from "../lib/setup-error.js";
+import { warnOnce } from "../lib/warn-once.js";
 import { StoreError } from "../store/store.js";
 import { createApp } from "./express-app.js";
 import { listen } from "./listen.js";
@@ -21,9 +24,10 @@ function reachableName(host: string, secure: boolean): string {
 }
 
 /** Puts a stub behind a port. `startServer` and `startStub` each show their callers a part of the result. */
-export async function openServer(options: ServerOptions, keySource: KeySource): Promise<OpenServer> {
+export async function openServer(options: ServerOptions, keySource: KeySource, warn?: LogLine): Promise<OpenServer> {
   const { host, port, tls, publicUrl, issuer, controlToken, log } = checkOptions(options);
   const config = resolveConfig(options.config ?? {});
+  for (const warning of configWarnings(config)) (warn ?? log ?? warnOnce)(warning);
 
   const stub = await Stub.open(config, { storeUrl: options.store, keySource, issuer });
   try {
@@ -41,9 +45,9 @@ export async function openServer(options: ServerOptions, keySource: KeySource): 
 }
 
 /** For a server that stays up: the key and the validators would otherwise be paid for by its first requests. */
-export async function openWarmServer(options: ServerOptions): Promise<OpenServer> {
+export async function openWarmServer(options: ServerOptions, warn?: LogLine): Promise<OpenServer> {
   void freshKeys("access");
-  const server = await openServer(options, freshKeys);
+  const server = await openServer(options, freshKeys, warn);
   await warmUp();
   return server;
 }

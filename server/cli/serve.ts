@@ -56,17 +56,20 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const config = flags.config === undefined ? demoConfig() : loadConfig(flags.config);
   const own = flags.cert !== undefined && flags.key !== undefined ? ownCertificate(flags.cert, flags.key) : undefined;
   const local = flags.https && !own ? await localCertificate(flags.certNames) : undefined;
-  const server = await openWarmServer({
-    config,
-    port,
-    host,
-    tls: own ?? local?.tls,
-    publicUrl,
-    issuer,
-    store,
-    controlToken,
-    log,
-  });
+  const server = await openWarmServer(
+    {
+      config,
+      port,
+      host,
+      tls: own ?? local?.tls,
+      publicUrl,
+      issuer,
+      store,
+      controlToken,
+      log,
+    },
+    console.error,
+  );
   const signalled = firstSignal();
   tuneCollector();
 

@@ -3,6 +3,7 @@ import { versionOf } from "../../codegen/spec/place.js";
 import { watch } from "../../codegen/watch.js";
 import type { Stub } from "../auth/stub.js";
 import { loadConfig } from "../config/load.js";
+import { configWarnings } from "../config/warnings.js";
 import { SetupError } from "../lib/setup-error.js";
 
 /** Reloads the file at each save, until the stub stops. A wrong file is reported, and changes nothing. */
@@ -18,6 +19,7 @@ export function watchConfig(file: string, stub: Stub, log: ((line: string) => vo
         throw new SetupError(`${file}: app_id names the cookies and the stored state, so a new one takes a restart`);
       }
       stub.reconfigure(config);
+      for (const warning of configWarnings(config)) console.error(warning);
       const isReplaced = stub.settings.current.stepup !== undefined;
       log?.(
         `reloaded ${file}${isReplaced ? "; the step-up configuration set through the control API still holds" : ""}`,

@@ -15,6 +15,9 @@ const MAX_PROBLEMS = 20;
 /** No schema of ours looks deeper, so nothing deeper needs a visit. */
 const SCHEMA_DEPTH = 7;
 
+/** A pasted entry may have `null` for the mode that it is not in. */
+const MODES = ["direct", "delegated"];
+
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
   int: "a whole number",
@@ -49,7 +52,9 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
 function withoutNulls(value: unknown, keepKeys: boolean, depth = 0): unknown {
   if (typeof value !== "object" || value === null || depth > SCHEMA_DEPTH) return value;
   if (Array.isArray(value)) return value.map((item) => withoutNulls(item, keepKeys, depth + 1));
-  const entries = Object.entries(value).filter(([, member]) => keepKeys || member !== null);
+  const entries = Object.entries(value).filter(
+    ([key, member]) => member !== null || (keepKeys && !MODES.includes(key)),
+  );
   return Object.fromEntries(
     entries.map(([key, member]) => [key, withoutNulls(member ?? undefined, keepKeys, depth + 1)]),
   );

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { quote } from "../lib/text.js";
 import { name } from "../rules/decision-schema.js";
-import { stamps, unwrap } from "./pasted.js";
+import { pasteable } from "./pasted.js";
 
 const ignored = z.string().optional().describe("The stub sends no message, and ignores it.");
 
@@ -13,15 +13,12 @@ const fields = z.strictObject({
   config_type: z.literal("otp").optional(),
   template_id: ignored,
   sender_id: ignored,
-  ...stamps,
 });
 
-const loginConfig = fields
-  .extend({ login_config: fields.optional().describe("The management API's answer, in place of the other keys.") })
-  .transform(({ login_config, ...bare }, context) => {
-    const entry = unwrap({ bare, wrapped: login_config, defaults: fields.parse({}) }, context);
-    return { ...entry, is_default: entry.is_default ?? entry.id === undefined };
-  });
+const loginConfig = pasteable("login_config", fields).transform((entry) => ({
+  ...entry,
+  is_default: entry.is_default ?? entry.id === undefined,
+}));
 
 export const otpLoginSchema = z.strictObject({
   login_configs: z
@@ -40,11 +37,17 @@ export type OtpLoginConfig = z.output<typeof otpLoginSchema>;
 
 const least = z.int().min(0).default(0);
 
-export const passwordCompliancySchema = z.strictObject({
-  min_length: z.int().min(0).default(8),
-  max_length: least.describe("0 means no limit."),
-  uppercase: least,
-  lowercase: least,
-  numbers: least,
-  symbols: least,
-});
+export const passwordCompliancySchema = z
+  .strictObject({
+    min_length: z.int().min(0).default(8),
+    max_length: least.describe("0 means no limit."),
+    uppercase: least,
+    lowercase: least,
+    numbers: least,
+    symbols: least,
+  })
+  .refine(
+    ({ min_length, max_length, uppercase, lowercase, numbers, symbols }) =>
+      max_length === 0 || max_length >= Math.max(min_length, uppercase + lowercase + numbers + symbols),
+    { path: ["max_length"], message: "is less than the other rules ask for, so no password would do" },
+  );

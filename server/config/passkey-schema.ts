@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { name } from "../rules/decision-schema.js";
-import { stamps, unwrap } from "./pasted.js";
+import { pasteable } from "./pasted.js";
 import { isHttpUrl } from "./stepup-schema.js";
 
 export const ANDROID_ORIGIN = "android:apk-key-hash:";
@@ -53,11 +53,8 @@ const fields = z.strictObject({
   aaguid_blocklist: aaguids.describe("Authenticator models that may not register."),
   android_apps: z.array(androidApp).default([]).describe("Android apps that may use passkeys."),
   ios_app_ids: z.array(z.string()).default([]).describe("If any is listed, the origin https://<rp_id> is allowed."),
-  ...stamps,
 });
 
-export const passkeySchema = fields
-  .extend({ config: fields.optional().describe("The management API's answer, in place of the other keys.") })
-  .transform(({ config, ...bare }, context) => unwrap({ bare, wrapped: config, defaults: fields.parse({}) }, context));
+export const passkeySchema = pasteable("config", fields);
 
 export type PasskeyConfig = z.output<typeof passkeySchema>;

@@ -3,7 +3,7 @@ import { quote } from "../lib/text.js";
 import { decisionFields, name, stepsProblems } from "../rules/decision-schema.js";
 import { IDENTIFIER_TYPES } from "../rules/identifiers.js";
 import { COMPLETED, REGISTER_SCOPES } from "../rules/names.js";
-import { stamps, unwrap } from "./pasted.js";
+import { pasteable } from "./pasted.js";
 
 export function isHttpUrl(text: string): boolean {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
@@ -50,7 +50,6 @@ const fields = z
       .default([])
       .describe("The custom steps."),
     allowed_scopes: z.array(scopeEntry).default([]),
-    ...stamps,
   })
   .superRefine(({ step_keys, allowed_scopes }, context) => {
     const report = (path: (string | number)[], message: string): void =>
@@ -73,9 +72,7 @@ const fields = z
     }
   });
 
-export const stepUpSchema = fields
-  .safeExtend({ config: fields.optional().describe("The management API's answer, in place of the other keys.") })
-  .transform(({ config, ...bare }, context) => unwrap({ bare, wrapped: config, defaults: fields.parse({}) }, context));
+export const stepUpSchema = pasteable("config", fields);
 
 export type StepUpConfig = z.output<typeof stepUpSchema>;
 /** Prelude's step-up configuration: what a configuration file has under `stepup`. */

@@ -122,7 +122,12 @@ paths:
               description: What a configuration file has under `stepup`, checked by the same rules.
               additionalProperties: true
       responses:
-        "204": { description: It applies to the next request. Running challenges keep their steps. }
+        "204":
+          description: It applies to the next request. Running challenges keep their steps.
+          headers:
+            X-Stub-Warning:
+              description: What in it Prelude would refuse, or cannot work.
+              schema: { type: string }
         "404": { $ref: "#/components/responses/NotFound" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -376,6 +381,7 @@ paths:
       parameters:
         - { name: user_id, in: query, schema: { type: string } }
         - { name: challenge_id, in: query, schema: { type: string } }
+        - { name: to, in: query, description: An email address or a phone number., schema: { type: string } }
       responses:
         "200":
           description: The codes.
@@ -666,8 +672,8 @@ components:
         time: { type: string, format: date-time }
         code: { type: string }
         to: { type: string, description: The phone number or email address. }
-        step: { type: string }
-        user_id: { type: string }
+        step: { type: string, description: "The step's key, or `login`." }
+        user_id: { type: string, description: "For a login by an unknown identifier, the id that its user will get." }
         challenge_id: { type: string }
     Clock:
       type: object

@@ -1,12 +1,9 @@
 import { z } from "zod";
 import { quote } from "../lib/text.js";
 import { limits } from "./limits.js";
-import { isBuiltInStep } from "./names.js";
+import { isBuiltInStep, NAME } from "./names.js";
 
-export const name = z
-  .string()
-  .max(limits.nameLength)
-  .regex(/^[a-zA-Z0-9._:-]+$/, "must be letters, digits and . _ : - only");
+export const name = z.string().max(limits.nameLength).regex(NAME, "must be letters, digits and . _ : - only");
 
 const duration = z.int().min(0).max(86_400).optional().describe("Seconds. 0 or absent means 600.");
 

@@ -1,5 +1,8 @@
 import type { IdentifierType } from "./identifiers.js";
 
+/** A scope, a step's key or a key of `metadata`. */
+export const NAME = /^[a-zA-Z0-9._:-]+$/;
+
 /** The `current_step` of a challenge with no step left, and the `status` of a step that was passed. */
 export const COMPLETED = "completed";
 export const PASSKEY_STEP = "verify_passkey";

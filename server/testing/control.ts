@@ -4,6 +4,7 @@ import type { components, operations } from "../../generated/control/types.js";
 import type { ErrorCodeOf } from "../../generated/errors.js";
 import type { OperationId } from "../../generated/operations.js";
 import type { StepUpInput } from "../config/stepup-schema.js";
+import { warnOnce } from "../lib/warn-once.js";
 import { byUser, confined, filtered, type UserFilter } from "./filters.js";
 
 type Schemas = components["schemas"];
@@ -104,7 +105,12 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     createUser: (body) => dataOf(api.createUser({ body })),
     createSession: (body) => dataOf(api.createSession({ body })),
     createProof: async (body) => (await dataOf(api.createProof({ body }))).proof,
-    setStepUp: async (body, filter) => dataOf(api.setStepUp({ body, ...confined("setStepUp", filter) })),
+    async setStepUp(body, filter) {
+      const call = api.setStepUp({ body, ...confined("setStepUp", filter) });
+      await dataOf(call);
+      const warning = (await call).response.headers.get("X-Stub-Warning");
+      if (warning) warnOnce(`warning: ${warning}`);
+    },
     removeStepUp: byUser("removeStepUp", (init) => dataOf(api.removeStepUp(init))),
     restoreStepUp: byUser("restoreStepUp", (init) => dataOf(api.restoreStepUp(init))),
     reset: byUser("reset", () => dataOf(api.reset())),

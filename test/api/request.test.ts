@@ -1,9 +1,9 @@
 import { constants, createPublicKey, verify } from "node:crypto";
-import { decodeJwt } from "jose";
+import { decodeJwt, decodeProtectedHeader } from "jose";
 import { describe, expect, it } from "vitest";
 import { ADA, BOB } from "../support/actor.js";
 import { checkedFetch } from "../support/conformance.js";
-import { direct, openWorld } from "../support/world.js";
+import { direct, json, openWorld } from "../support/world.js";
 
 describe("a direct scope", () => {
   it("is decided by the first entry whose identifier type the user holds", async () => {
@@ -44,11 +44,14 @@ describe("a direct scope", () => {
 
 it.each([
   [{ a: "", b: "", c: "", d: "é".repeat(32), twelve_chars: "" }, "200"],
-  [{ identifier: "x".repeat(320) }, "200"],
+  [{ "a.B:c-1_": "", identifier: "x".repeat(32) }, "200"],
+  [{ "a b": "" }, "400 invalid_metadata"],
+  [{ é: "" }, "400 invalid_metadata"],
+  [{ "": "" }, "400 invalid_metadata"],
   [{ a: "", b: "", c: "", d: "", e: "", f: "" }, "400 invalid_metadata"],
   [{ thirteen_char: "" }, "400 invalid_metadata"],
   [{ a: "x".repeat(33) }, "400 invalid_metadata"],
-  [{ identifier: "x".repeat(321) }, "400 invalid_metadata"],
+  [{ identifier: "x".repeat(33) }, "400 invalid_metadata"],
   [{ amount: 5 }, "400 invalid_metadata"],
   [["a"], "400 bad_request"],
 ])("metadata %# is held to its limits", async (metadata, outcome) => {
@@ -56,16 +59,22 @@ it.each([
   expect((await ada.request("transfer:write", metadata)).outcome).toBe(outcome);
 });
 
+it("takes an identifier of 320 characters on a register scope", async () => {
+  const { ada } = await openWorld();
+  const register = (length: number) =>
+    ada.request("prld:email:register", { identifier: `${"a".repeat(64)}@`.padEnd(length, "b") });
+  expect([(await register(320)).outcome, (await register(321)).outcome]).toEqual(["200", "400 invalid_metadata"]);
+});
+
 describe("a delegated scope", () => {
   const REVIEW = { status: "review", granted_for: 60, grant_mode: "session-bound", steps: [{ order: 1, key: "kyc" }] };
-  const json = (body: unknown) => (_req, res) => res.end(JSON.stringify(body));
 
   it("is decided by a signed call to the hook", async () => {
     const { stub, ada, backend, pass } = await openWorld();
     let call: { body: Buffer; headers: Record<string, string> };
     backend.hook = async (req, res) => {
       call = { body: Buffer.concat(await req.toArray()), headers: req.headers };
-      json({ ...REVIEW, note: "unknown fields are fine" })(req, res);
+      json({ ...REVIEW, note: "unknown fields are fine" }, "Application/JSON; charset=utf-8")(req, res);
     };
     const { body } = await ada.request(
       "hooked",
@@ -84,10 +93,13 @@ describe("a delegated scope", () => {
       metadata: { amount: "5 €" },
     });
     const { keys } = await (await checkedFetch(`${stub.url}/.well-known/jwks.json`)).json();
-    const key = createPublicKey({
-      format: "jwk",
-      key: keys.find(({ kid }) => kid === call.headers["x-webhook-signature-key-id"]),
+    const { kid } = decodeProtectedHeader(ada.accessToken);
+    expect(keys).toMatchObject([{ kid, alg: "RS256" }]);
+    expect(call.headers).toMatchObject({
+      "x-webhook-signature-key-id": kid,
+      "user-agent": "Prelude-SessionStepUpHook/1.0",
     });
+    const key = createPublicKey({ format: "jwk", key: keys[0] });
     const [, signature] = /^rsassa-pss-sha256=([\w-]+)$/.exec(call.headers["x-webhook-signature"]);
     const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
     expect(verify("sha256", call.body, pss, Buffer.from(signature, "base64url"))).toBe(true);
@@ -95,6 +107,26 @@ describe("a delegated scope", () => {
     await ada.refresh(await pass(body.challenge_token));
     await ada.refresh();
     expect(ada.scopes).toEqual(["hooked"]);
+  });
+
+  it("is granted with a warning when the hook gives no duration, or a grant that cannot work", async () => {
+    const { stub, ada, backend } = await openWorld();
+    const scope = "prld:passkey:write";
+    await stub.setStepUp({
+      jwks_url: backend.url,
+      allowed_scopes: [{ scope, mode: "delegated", delegated: { delegation_hook: `${backend.url}/hook` } }],
+    });
+    for (const [answer, warnings] of [
+      [{ granted_for: 0 }, [/granted_for: .*invalid_granted_for/]],
+      [{ granted_for: undefined }, [/granted_for/]],
+      [{ grant_mode: "single-use" }, [/grant_mode: .*cannot register a passkey/]],
+      [{}, []],
+    ] as const) {
+      backend.hook = json({ status: "continue", granted_for: 1, grant_mode: "session-bound", ...answer });
+      await ada.challenge(scope);
+      const [entry] = await stub.readJournal({ limit: 1 });
+      expect(entry?.warnings).toEqual(warnings.map((warning) => expect.stringMatching(warning)));
+    }
   });
 
   it("is blocked whatever else a block says", async () => {
@@ -138,7 +170,10 @@ describe("a delegated scope", () => {
     ["invalid_response", json({ ...REVIEW, status: "continue" }), /would be skipped/],
     [
       "invalid_step",
-      (_req, res) => res.end(`{"status":"review","steps":${"[".repeat(30_000)}${"]".repeat(30_000)}}`),
+      (_req, res) =>
+        res
+          .setHeader("Content-Type", "application/json")
+          .end(`{"status":"review","steps":${"[".repeat(30_000)}${"]".repeat(30_000)}}`),
       /steps/,
     ],
   ])("grants nothing after %s (%#)", async (failure, hook, problem) => {

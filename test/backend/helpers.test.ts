@@ -77,7 +77,7 @@ describe("the verifier", () => {
     let call: { body: Buffer; headers: Record<string, string> };
     backend.hook = async (req, res) => {
       call = { body: Buffer.concat(await req.toArray()), headers: req.headers };
-      res.end('{"status":"block"}');
+      res.setHeader("Content-Type", "application/json").end('{"status":"block"}');
     };
     await ada.request("hooked", { amount: "5" });
     const { verifyHook } = createVerifier({ baseUrl: stub.url });

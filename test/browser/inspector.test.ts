@@ -194,13 +194,13 @@ describeWith("Chromium", "the inspector", (chromium) => {
     const markup = "<img/src=x>";
     const email = `${markup}${"a".repeat(50)}@example.com`;
     const client = await stub.signIn({ user_id: (await stub.createUser({ email })).id });
-    await (await client.stepUp("prld:passkey:write", { metadata: { [markup]: markup } })).sendOtp();
+    await (await client.stepUp("prld:passkey:write", { metadata: { note: markup } })).sendOtp();
     await expect(client.stepUp("transfer:write", { metadata: { [`${markup}long`]: "" } })).rejects.toThrow();
     // `fetch` would escape the path.
     await new Promise((done) => request(stub.url, { path: `/${markup}` }, (res) => done(res.resume())).end());
     const { page } = await open(stub.url, { width: 320 });
 
-    await see(rows(page, "Challenges").locator("dt, dd")).toHaveText([markup, markup]);
+    await see(rows(page, "Challenges").locator("dt, dd")).toHaveText(["note", markup]);
     await see(rows(page, "OTP inbox")).toContainText(email);
     await see(rows(page, "Journal").nth(0)).toContainText(`GET /${markup}`);
     await see(rows(page, "Journal").nth(1)).toContainText(`key "${markup}long"`);

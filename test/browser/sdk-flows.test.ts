@@ -2,11 +2,14 @@ import { decodeJwt } from "jose";
 import { expect, it } from "vitest";
 import { ADA, BOB } from "../support/actor.js";
 import { describeWith } from "../support/tools.js";
-import { loadSdk, openApp, signedInApp, stepOf } from "./support/sdk.js";
+import { completedBy, loadSdk, openApp, publicMethods, signedInApp, stepOf } from "./support/sdk.js";
 import { AMOUNT, approve, LOGIN, transfer, useSite } from "./support/site.js";
 
 describeWith("Chromium", "the official SDK", (chromium) => {
-  const site = useSite(chromium);
+  const site = useSite(chromium, {
+    passkey: { login_enabled: true, attestation_preference: "direct" },
+    otp_login: { login_configs: [{}, { id: "forgot", granted_scopes: ["prld:pwd:write"] }] },
+  });
 
   it("signs in after a wrong password, and keeps the session over a reload", async () => {
     const { page, sdk } = await openApp(site);
@@ -21,6 +24,66 @@ describeWith("Chromium", "the official SDK", (chromium) => {
     await reloaded.invalidateCache();
     expect((await reloaded.refresh()).user.profile).toMatchObject({ sub: ADA.id, sid: session });
     expect((await site.calls()).slice(-2)).toEqual(["loginFinalize 200", "refreshSession 200"]);
+  });
+
+  it("completes every method but those for OAuth, SAML and migration", async () => {
+    const { page, sdk, request, passOtp, addPasskey, reachOtp } = await openApp(site);
+    await sdk.startOTP({ identifier: { type: "phone_number", value: ADA.phone } });
+    await sdk.retryOTP();
+    await sdk.checkOTP({ code: await site.lastCode() });
+    expect(await sdk.getProfile()).toMatchObject({ sub: ADA.id });
+
+    const { credential } = await addPasskey();
+    const challengeId = await reachOtp();
+    await passOtp(challengeId);
+    expect(stepOf(await sdk.continueWithPasskey({ challengeId }))).toBe("completed");
+    await sdk.logout();
+    await sdk.loginWithPasskey();
+    await passOtp((await request("prld:passkey:write", {})).challengeId);
+    await sdk.renamePasskey(credential.credential_id, "Work");
+    expect(await sdk.listPasskeys()).toMatchObject([{ nickname: "Work", created_at: credential.created_at }]);
+    await sdk.deletePasskey(credential.credential_id);
+    expect(await sdk.listPasskeys()).toEqual([]);
+
+    // The change-password flow.
+    expect(await sdk.getPasswordCompliancy()).toMatchObject({ min_length: 8, max_length: 0 });
+    expect(await sdk.validatePassword("short")).toMatchObject({ valid: false });
+    expect(await sdk.canChangePassword()).toBe(false);
+    await passOtp((await request("prld:pwd:write", {})).challengeId);
+    await expect(sdk.changePassword("short")).rejects.toMatchObject({ thrown: "InvalidPassword" });
+    await sdk.changePassword("a new password");
+    await expect(sdk.changePassword("and another")).rejects.toMatchObject({ thrown: "InsufficientScope" });
+    // The SDK sends its refresh token along, so this session takes the place of the passkey's.
+    await sdk.loginWithPassword({ ...LOGIN, password: "a new password" });
+
+    const elsewhere = await site.stub.createSession({ user_id: ADA.id });
+    expect(await sdk.listSessions({ limit: 1 })).toMatchObject({ sessions: [{}], total: 2 });
+    await sdk.revokeSessions("session", elsewhere.session_id);
+    expect((await sdk.listSessions()).sessions).toMatchObject([
+      { id: await sdk.getSessionId(), device_type: "desktop" },
+    ]);
+    await sdk.invalidateCache();
+    await sdk.refresh();
+    await sdk.revokeSessions("all");
+    await expect(sdk.refresh()).rejects.toMatchObject({ thrown: "Unauthorized" });
+
+    const inScope = (await publicMethods(page)).filter((name) => !/OAuth|SAML|^migrate$/.test(name));
+    expect([...completedBy(sdk)].sort()).toEqual(inScope.sort());
+  });
+
+  it("resets a forgotten password after a login by code", async () => {
+    const { sdk } = await openApp(site);
+    await sdk.startOTP({ identifier: { type: "email_address", value: BOB.email }, loginConfigId: "forgot" });
+    await expect(sdk.checkOTP({ code: "0" })).rejects.toMatchObject({ thrown: "BadCheckCode" });
+    await sdk.checkOTP({ code: await site.lastCode() });
+    expect(await sdk.canChangePassword()).toBe(true);
+    await sdk.changePassword("a new password");
+    expect(await sdk.canChangePassword()).toBe(false);
+    await sdk.logout();
+    const login = (password: string) => sdk.loginWithPassword({ identifier: BOB.email, password });
+    await expect(login(BOB.password)).rejects.toMatchObject({ thrown: "Unauthorized" });
+    await login("a new password");
+    expect(await sdk.getProfile()).toMatchObject({ sub: BOB.id });
   });
 
   it("completes a hook's challenge of a custom step, a code and a passkey", async () => {

@@ -3,6 +3,7 @@ import { isoCBOR } from "@simplewebauthn/server/helpers";
 
 const USER_PRESENT = 0x01;
 const USER_VERIFIED = 0x04;
+const BACKED_UP = 0x18;
 const HAS_CREDENTIAL = 0x40;
 
 const sha256 = (data: string | Buffer) => createHash("sha256").update(data).digest();
@@ -14,7 +15,10 @@ export class SoftAuthenticator {
   rpId: string | undefined;
   challenge: string | undefined;
   userHandle: string | undefined;
+  androidPackageName: string | undefined;
   userVerified = true;
+  backedUp = false;
+  aaguid = Buffer.alloc(16);
   counter = 0;
   format = "none";
   keys = generateKeyPairSync("ec", { namedCurve: "P-256" });
@@ -32,7 +36,7 @@ export class SoftAuthenticator {
       [-3, coordinates[1]],
     ]);
     const id = Buffer.from(this.id, "base64url");
-    const credential = Buffer.concat([Buffer.alloc(16), Buffer.from([0, id.length]), id, isoCBOR.encode(cose)]);
+    const credential = Buffer.concat([this.aaguid, Buffer.from([0, id.length]), id, isoCBOR.encode(cose)]);
     const authData = new Uint8Array(Buffer.concat([this.#authData(options.rp.id, HAS_CREDENTIAL), credential]));
     const attestation = new Map([
       ["fmt", this.format],
@@ -63,11 +67,13 @@ export class SoftAuthenticator {
   }
 
   #clientData(type: string, challenge: string) {
-    return Buffer.from(JSON.stringify({ type, challenge: this.challenge ?? challenge, origin: this.origin }));
+    const { origin, androidPackageName } = this;
+    return Buffer.from(JSON.stringify({ type, challenge: this.challenge ?? challenge, origin, androidPackageName }));
   }
 
   #authData(rpId: string | undefined, flags: number) {
-    const tail = Buffer.from([flags | USER_PRESENT | (this.userVerified ? USER_VERIFIED : 0), 0, 0, 0, 0]);
+    const own = USER_PRESENT | (this.userVerified ? USER_VERIFIED : 0) | (this.backedUp ? BACKED_UP : 0);
+    const tail = Buffer.from([flags | own, 0, 0, 0, 0]);
     tail.writeUInt32BE(this.counter, 1);
     return Buffer.concat([sha256(this.rpId ?? rpId ?? ""), tail]);
   }

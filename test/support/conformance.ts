@@ -26,6 +26,11 @@ function expectValid(id: string, path: string[], value: unknown) {
   expect(validate?.(value), `${path.join(" ")}: ${ajv.errorsText(validate?.errors)}`).toBe(true);
 }
 
+function templateOf(pathname: string) {
+  const templates = specs.flatMap(({ document }) => Object.keys(document.paths));
+  return templates.find((path) => RegExp(`^${path.replace(/\{\w+\}/g, "[^/]+")}$`).test(pathname)) ?? pathname;
+}
+
 export async function expectInSpec(method: string, url: string, response: Response) {
   const text = await response.clone().text();
   if (response.status >= 400) {
@@ -33,7 +38,7 @@ export async function expectInSpec(method: string, url: string, response: Respon
     expect(response.headers.get("X-Stub-Reason")).toMatch(/^[ -~]{10,}$/);
     expect(response.headers.get("X-Stub-Reason")).not.toMatch(/eyJ[\w-]{8}|rft_/);
   }
-  const at = ["paths", new URL(url).pathname, method.toLowerCase()];
+  const at = ["paths", templateOf(new URL(url).pathname), method.toLowerCase()];
   const spec = specs.find((each) => follow(each, at).value);
   if (!spec) return;
 

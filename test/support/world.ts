@@ -43,6 +43,11 @@ export function stepUpConfig(backendUrl: string, scopes: object[] = []) {
   } as NonNullable<ConfigInput["stepup"]>;
 }
 
+/** A hook that gives this answer. */
+export function json(body: unknown, type = "application/json"): RequestListener {
+  return (_req, res) => res.setHeader("Content-Type", type).end(JSON.stringify(body));
+}
+
 /** An app's backend, made with jose alone. A test replaces `keys`, `jwks` or `hook` to change what it does. */
 export async function startBackend(now: () => number = Date.now) {
   const backend = {
@@ -50,7 +55,7 @@ export async function startBackend(now: () => number = Date.now) {
     keys: [firstKey],
     keyFetches: 0,
     jwks: ((_req, res) => res.end(JSON.stringify({ keys: backend.keys.map(({ jwk }) => jwk) }))) as RequestListener,
-    hook: ((_req, res) => res.end('{"status":"block"}')) as RequestListener,
+    hook: json({ status: "block" }),
 
     /** A verification token for the current step. A claim set to `undefined` is left out. */
     approve(challengeToken: string, claims: object = {}, key: BackendKey = firstKey, header: object = {}) {

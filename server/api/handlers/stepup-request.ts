@@ -6,6 +6,7 @@ import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { newId } from "../../lib/secrets.js";
 import { openChallenge } from "../../rules/challenge.js";
+import { grantWarnings } from "../../rules/grant-warnings.js";
 import type { HookRequest } from "../../rules/hook-format.js";
 import { checkMetadata } from "../../rules/metadata.js";
 import { isRefusal } from "../../rules/refusal.js";
@@ -29,7 +30,7 @@ export function stepUpRequest(stub: Stub): StubHandlers["stepUpRequest"] {
     }
     const config = await stub.stepUps.of(session.userId);
     if (!config) return NOT_CONFIGURED;
-    const checked = checkMetadata(given);
+    const checked = checkMetadata(scope, given);
     if (isRefusal(checked)) return checked;
 
     const { userId } = session;
@@ -46,6 +47,10 @@ export function stepUpRequest(stub: Stub): StubHandlers["stepUpRequest"] {
     if (status === "block") {
       exchangeOf(req).detail = `Blocked ${scope}.`;
       return { status: 200, body: { status } };
+    }
+
+    for (const { field, message } of grantWarnings(scope, decision)) {
+      exchangeOf(req).warnings.push(`The decision's ${field}: ${message}.`);
     }
 
     const subject = {

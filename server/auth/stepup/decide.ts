@@ -41,7 +41,7 @@ export async function decide(
 
   const delegated = entries.find((entry) => entry.mode === "delegated");
   if (delegated) {
-    const key = await stub.keys.get("hook");
+    const key = await stub.keys.get("access");
     return askHook(delegated.delegated.delegation_hook, request, {
       stepKeys: config.step_keys,
       key,

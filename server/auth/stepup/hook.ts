@@ -1,3 +1,5 @@
+import { constants, KeyObject, sign } from "node:crypto";
+import { promisify } from "node:util";
 import { z } from "zod";
 import { check, describeProblem } from "../../config/check.js";
 import { displayUrl, fetchLimited } from "../../lib/fetch-limited.js";
@@ -12,6 +14,8 @@ import {
 } from "../../rules/hook-format.js";
 import { limits } from "../../rules/limits.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
+
+const USER_AGENT = "Prelude-SessionStepUpHook/1.0";
 
 /** Unlike a configuration, an answer may have fields that we do not know. */
 const answerSchema = z.object({ ...decisionFields, steps: z.array(z.object(stepFields)).max(limits.steps).optional() });
@@ -50,16 +54,15 @@ function readAnswer(json: unknown, stepKeys: { key: string }[]): Decision | Faul
   const faults: Fault[] = stepsProblems(checked.value, new Set(stepKeys.map(({ key }) => key)));
   if (!checked.value.grant_mode)
     faults.push({ failure: "invalid_grant_mode", path: ["grant_mode"], message: "is missing" });
-  return faults.length > 0 ? faults : checked.value;
+  // An absent duration means the same as 0, and earns the same warning.
+  return faults.length > 0 ? faults : { granted_for: 0, ...checked.value };
 }
 
+/** The key is the access tokens', which WebCrypto ties to their padding, so node:crypto signs. */
 async function signatureHeaders({ privateKey, kid }: SigningKey, body: string): Promise<Record<string, string>> {
-  const signature = await crypto.subtle.sign(
-    { name: "RSA-PSS", saltLength: SALT_BYTES },
-    privateKey,
-    Buffer.from(body),
-  );
-  return { [SIGNATURE_HEADER]: SIGNATURE_PREFIX + Buffer.from(signature).toString("base64url"), [KEY_ID_HEADER]: kid };
+  const key = { key: KeyObject.from(privateKey), padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: SALT_BYTES };
+  const signature = await promisify(sign)("sha256", Buffer.from(body), key);
+  return { [SIGNATURE_HEADER]: SIGNATURE_PREFIX + signature.toString("base64url"), [KEY_ID_HEADER]: kid };
 }
 
 /** Anything but a whole, valid answer is `internal`, with Prelude's name for the failure in the reason. */
@@ -73,7 +76,7 @@ export async function askHook(
   const body = JSON.stringify(request);
   const fetched = await fetchLimited(url, {
     method: "POST",
-    headers: { "Content-Type": "application/json", ...(await signatureHeaders(key, body)) },
+    headers: { "Content-Type": "application/json", "User-Agent": USER_AGENT, ...(await signatureHeaders(key, body)) },
     body,
     maxMs: limits.hookMs,
     maxBytes: limits.hookBytes,

@@ -6,7 +6,7 @@ import { CONFLICT, type Store, swap, untilSettled } from "../../store/store.js";
 import { signingKeys } from "../../store/tables.js";
 
 /** A key for each purpose is what keeps one kind of token from passing for another. */
-const ALGORITHMS = { access: "RS256", hook: "PS256", challenge: "EdDSA", control: "RS256" } as const;
+const ALGORITHMS = { access: "RS256", challenge: "EdDSA", control: "RS256" } as const;
 export type KeyUse = keyof typeof ALGORITHMS;
 
 /** Marks the verification tokens of the stub's own signer. */

@@ -10,11 +10,14 @@ function fits(wanted: string | undefined, actual: string | undefined): boolean {
 
 export function logHandlers(stub: Stub): Pick<ControlHandlers, "listOtps" | "readJournal"> {
   return {
-    async listOtps({ query: { user_id, challenge_id } }) {
+    async listOtps({ query: { user_id, challenge_id, to } }) {
       const otps = await stub.store.read(otpInbox);
       return {
         status: 200,
-        body: otps.filter((otp) => fits(user_id, otp.user_id) && fits(challenge_id, otp.challenge_id)),
+        body: otps.filter(
+          (otp) =>
+            fits(user_id, otp.user_id) && fits(challenge_id, otp.challenge_id) && fits(to?.toLowerCase(), otp.to),
+        ),
       };
     },
 

@@ -1,9 +1,15 @@
 import type { Stub } from "../../auth/stub.js";
-import { check, describeProblems } from "../../config/check.js";
+import { check, describeProblem, describeProblems } from "../../config/check.js";
 import { type StepUpConfig, stepUpSchema } from "../../config/stepup-schema.js";
-import { type Refusal, refuse } from "../../rules/refusal.js";
+import { stepUpWarnings } from "../../config/warnings.js";
+import { exchangeOf } from "../../http/exchange.js";
+import { headerText } from "../../lib/text.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import type { ControlHandlers } from "./types.js";
 import { checkUser } from "./users.js";
+
+/** Clients refuse an answer whose headers are too large. */
+const SHOWN_WARNINGS = 10;
 
 export function setupHandlers(
   stub: Stub,
@@ -19,12 +25,18 @@ export function setupHandlers(
   }
 
   return {
-    async setStepUp({ body, query }) {
+    async setStepUp({ body, query, req }) {
       const checked = check(stepUpSchema, body);
       if ("problems" in checked) {
         return refuse("bad_request", `The step-up configuration is not valid: ${describeProblems(checked.problems)}.`);
       }
-      return replace(query.user_id, checked.value);
+      const replaced = await replace(query.user_id, checked.value);
+      const warnings = stepUpWarnings(checked.value).map(describeProblem);
+      if (isRefusal(replaced) || warnings.length === 0) return replaced;
+      const shown = warnings.slice(0, SHOWN_WARNINGS);
+      if (warnings.length > shown.length) shown.push(`and ${warnings.length - shown.length} more`);
+      exchangeOf(req).warnings.push(...shown);
+      return { ...replaced, headers: { "X-Stub-Warning": shown.map(headerText).join(". ") } };
     },
 
     removeStepUp: ({ query }) => replace(query.user_id, null),

@@ -1,9 +1,26 @@
 // Drives the official SDK in a page, so that a test reads like the app's own code.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import type * as Sdk from "@prelude.so/js-sdk";
 import { decodeJwt } from "jose";
 import type { Page } from "playwright-core";
 import { ADA } from "../../support/actor.js";
+import { root } from "../../support/process.js";
 import { AMOUNT, approve, LOGIN, type Site } from "./site.js";
+
+const completed = new WeakMap<object, Set<string>>();
+
+/** The methods that have returned without throwing. */
+export const completedBy = (sdk: Sdk.PrldSessionClient) => completed.get(sdk) ?? [];
+
+/** Every method of the running client that its typings do not call private. */
+export async function publicMethods(page: Page) {
+  const typings = readFileSync(join(root, "node_modules/@prelude.so/js-sdk/dist/types/session/client.d.ts"), "utf8");
+  const names = await page.evaluate<string[]>(
+    'import("/sdk.js").then((sdk) => Object.getOwnPropertyNames(sdk.PrldSessionClient.prototype))',
+  );
+  return names.filter((name) => name !== "constructor" && !typings.includes(`private ${name};`));
+}
 
 /** A failed call rejects with `thrown`: the key of its class in `PrldErrors`, or else the error's name. */
 export async function loadSdk(site: Site, page: Page): Promise<Sdk.PrldSessionClient> {
@@ -26,12 +43,15 @@ export async function loadSdk(site: Site, page: Page): Promise<Sdk.PrldSessionCl
       { client, method, args },
     );
     if (thrown) throw Object.assign(new Error(`${method} threw ${thrown}: ${message}`), { thrown });
+    completed.get(sdk)?.add(method);
     return value;
   }
-  return new Proxy({} as Sdk.PrldSessionClient, {
+  const sdk = new Proxy({} as Sdk.PrldSessionClient, {
     // With a `then`, the proxy would pass for a promise.
     get: (_, method: string) => (method === "then" ? undefined : (...args: unknown[]) => call(method, args)),
   });
+  completed.set(sdk, new Set());
+  return sdk;
 }
 
 export const stepOf = (answer: { challenge_token?: string }) => decodeJwt(answer.challenge_token ?? "").current_step;

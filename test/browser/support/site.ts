@@ -32,6 +32,7 @@ function stepUpConfig(backendUrl: string): ConfigInput["stepup"] {
     allowed_scopes: [
       { scope: "transfer:write", mode: "delegated", delegated: { delegation_hook: `${backendUrl}/hooks/step-up` } },
       { scope: "prld:passkey:write", mode: "direct", direct: { status: "review", grant_mode: "session-bound", steps } },
+      { scope: "prld:pwd:write", mode: "direct", direct: { status: "review", grant_mode: "single-use", steps } },
       { scope: "prld:email:register", mode: "managed" },
     ],
   };
