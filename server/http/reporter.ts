@@ -22,7 +22,7 @@ export interface Reported {
   res: Response;
 }
 
-function formatEntry(entry: JournalEntry): string {
+export function formatEntry(entry: JournalEntry): string {
   const { time, method, path, status = "dropped", code, user_id, duration_ms, reason, detail, warnings } = entry;
   const facts = [time.slice(11, 19), method, path, status, code, user_id, `${Math.round(duration_ms)}ms`];
   const remarks = [reason, detail, ...warnings.map((warning) => `Warning: ${warning}`)].filter(Boolean).join(" ");

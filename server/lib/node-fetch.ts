@@ -16,13 +16,16 @@ function responseOf(message: http.IncomingMessage, method: string): Response {
 }
 
 /** `fetch` over node:http, following no redirect. With `ca`, that certificate is the one trusted. */
-export async function nodeFetch(request: Request, { ca }: { ca?: string } = {}): Promise<Response> {
+export async function nodeFetch(
+  request: Request,
+  trust: { ca?: string; rejectUnauthorized?: boolean } = {},
+): Promise<Response> {
   const { url, method, signal } = request;
   const body = Buffer.from(await request.arrayBuffer());
   return new Promise((resolve, reject) => {
     if (signal.aborted) return reject(signal.reason);
     const headers = Object.fromEntries(request.headers);
-    const call = (url.startsWith("https:") ? https : http).request(url, { method, headers, ca });
+    const call = (url.startsWith("https:") ? https : http).request(url, { method, headers, ...trust });
     let answer: http.IncomingMessage | undefined;
     // It names the request, which has to live for as long as it is to pass an abort on.
     const abort = (): void => void (answer ? answer.destroy(request.signal.reason) : call.destroy());

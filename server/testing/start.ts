@@ -7,6 +7,7 @@ import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
 import { createHandle, type StubHandle } from "./connect.js";
 import { byUser } from "./filters.js";
+import { type Trust, trustOf } from "./trust.js";
 
 // Node 20 adds this symbol to its own context, and not to the one that Jest makes for a DOM. `await using` needs it.
 if (!Symbol.asyncDispose) Object.defineProperty(Symbol, "asyncDispose", { value: Symbol.for("nodejs.asyncDispose") });
@@ -14,10 +15,12 @@ if (!Symbol.asyncDispose) Object.defineProperty(Symbol, "asyncDispose", { value:
 export interface StubOptions extends Pick<ServerOptions, "port" | "store" | "log"> {
   /** A configuration, or the path of its file. Default: the demo configuration. */
   config?: ConfigInput | string;
+  /** Serve HTTPS on localhost. The stub's own methods and clients trust it; for other code, see `fetch` and `trust`. */
+  https?: boolean;
 }
 
 /** A stub in this process. */
-export interface TestStub extends StubHandle {
+export interface TestStub extends StubHandle, Trust {
   /** The stub's time in Unix milliseconds, for a backend's signer and verifier. */
   now(): number;
   /** Drops every connection and leaves no handle open. */
@@ -34,20 +37,30 @@ export interface TestStub extends StubHandle {
  * const pending = await stub.mintVerificationToken(challenge, { status: "pending" });
  * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
  */
-export async function startStub({ config = demoConfig(), port, store, log }: StubOptions = {}): Promise<TestStub> {
+export async function startStub({
+  config = demoConfig(),
+  https = false,
+  port,
+  store,
+  log,
+}: StubOptions = {}): Promise<TestStub> {
   refuseBareJsdom();
+  if (typeof https !== "boolean") throw new TypeError("https must be true or false.");
   // A Redis would hold a copy of the kept keys, for whoever can read it.
   const keySource = store === undefined ? keptKeys : freshKeys;
   // Nearly every test needs both, and made side by side they cost the time of one.
   void keySource("access");
   void keySource("control");
   const resolved = typeof config === "string" ? loadConfig(config) : config;
-  const { stub, url, close } = await openServer({ config: resolved, port, store, log }, keySource);
+  const tls = https ? await (await import("../app/certificate.js")).loopbackCertificate() : undefined;
+  const { stub, url, close } = await openServer({ config: resolved, tls, port, store, log }, keySource);
+  const trust = trustOf(url, tls?.cert, stub.stopping);
   const now = (): number => stub.clock.now();
   const stop = (): Promise<void> => close(false);
   // A reset runs before every test, so it skips the trip over HTTP.
   return {
-    ...createHandle(url, { now }),
+    ...createHandle(url, { now, fetch: trust.fetch }),
+    ...trust,
     reset: byUser("reset", () => stub.reset()),
     now,
     stop,

@@ -28,9 +28,13 @@ describe("a stub in a container", () => {
       const url = await start({ host: "0.0.0.0", controlToken, log: (line) => log.push(line) });
       for (const path of ["/", "/_stub/health", "/openapi.yaml", "/_stub/openapi.yaml"]) {
         const call = (method) => rawRequest(url + path, { method, headers: { Host: "stub:4020" } });
-        expect((await call("GET")).status, path).toBe(200);
+        const [get, head] = [await call("GET"), await call("HEAD")];
+        expect([get.status, head.status, await head.text()], path).toEqual([200, 200, ""]);
+        expect(head.headers.get("Content-Type")).toBe(get.headers.get("Content-Type"));
       }
       expect(log).toEqual([]);
+      expect((await fetch(`${url}/.well-known/jwks.json`, { method: "HEAD" })).status).toBe(200);
+      expect((await fetch(`${url}/_stub/clock`, { method: "HEAD" })).status).toBe(controlToken ? 401 : 403);
       expect((await fetch(`${url}/_stub/health/../reset`, { method: "POST" })).ok).toBe(false);
     },
   );
