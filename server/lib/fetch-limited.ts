@@ -2,7 +2,7 @@ import { serverFetch } from "./node-fetch.js";
 import { messageOf } from "./text.js";
 
 export type Fetched =
-  | { json: unknown }
+  | { json: unknown; contentType: string | null }
   | { failure: "unreachable" | "status" | "unreadable" /** Continues a sentence about the URL. */; problem: string };
 
 /** The body, or nothing if it is longer than that. */
@@ -30,6 +30,7 @@ export async function fetchLimited(
   signal?.addEventListener("abort", stop);
   if (signal?.aborted) stop();
   let bytes: Buffer | undefined;
+  let contentType: string | null;
   try {
     const response = await send(url, { ...init, redirect: "manual", signal: call.signal });
     if (response.status !== 200) {
@@ -37,6 +38,7 @@ export async function fetchLimited(
       const hint = response.headers.has("location") ? " (redirects are not followed)" : "";
       return { failure: "status", problem: `answered ${response.status}, not 200${hint}` };
     }
+    contentType = response.headers.get("Content-Type");
     bytes = await readUpTo(response, maxBytes);
   } catch (error) {
     return { failure: "unreachable", problem: `could not be fetched: ${messageOf(error)}` };
@@ -46,7 +48,7 @@ export async function fetchLimited(
   }
   if (!bytes) return { failure: "unreadable", problem: `answered with more than ${maxBytes / 1024} KB` };
   try {
-    return { json: JSON.parse(new TextDecoder().decode(bytes)) };
+    return { json: JSON.parse(new TextDecoder().decode(bytes)), contentType };
   } catch {
     return { failure: "unreadable", problem: "answered with a body that is not JSON" };
   }

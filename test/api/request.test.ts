@@ -146,6 +146,8 @@ describe("a delegated scope", () => {
     ],
     ["response_decode_failed", (_req, res) => res.end("OK"), /not JSON/],
     ["response_decode_failed", json({ ...REVIEW, pad: "x".repeat(65_536) }), /more than 64 KB/],
+    ["response_decode_failed", json(REVIEW, "text/plain"), /Content-Type "text\/plain"; send application\/json/],
+    ["response_decode_failed", (_req, res) => res.end(JSON.stringify(REVIEW)), /no Content-Type/],
     ["invalid_status", json({ ...REVIEW, status: "allow" }), /"allow", but must be one of continue, review, block/],
     ["invalid_status", json({}), /status: is missing/],
     ["missing_steps", json({ ...REVIEW, steps: [] }), /at least one step/],

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { check, describeProblem } from "../../config/check.js";
 import { displayUrl, fetchLimited } from "../../lib/fetch-limited.js";
 import type { SigningKey } from "../../lib/key-pair.js";
+import { quote } from "../../lib/text.js";
 import { type Decision, decisionFields, stepFields, stepsProblems } from "../../rules/decision-schema.js";
 import {
   type HookRequest,
@@ -83,6 +84,10 @@ export async function askHook(
     signal,
   });
   if ("failure" in fetched) return failed(FETCH_FAILURES[fetched.failure], fetched.problem);
+  if (!/^application\/json\s*(?:;|$)/i.test(fetched.contentType ?? "")) {
+    const found = fetched.contentType === null ? "no Content-Type" : `the Content-Type ${quote(fetched.contentType)}`;
+    return failed(FETCH_FAILURES.unreadable, `answered with ${found}; send application/json`);
+  }
   const answer = readAnswer(fetched.json, stepKeys);
   if (!Array.isArray(answer)) return answer;
   return failed(answer[0]?.failure, `gave an unusable answer (${answer.map(describeProblem).join("; ")})`);
