@@ -59,7 +59,10 @@ async function configCommand(args: string[]): Promise<number> {
   const [file, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
   if (file === undefined || extra.length > 0) throw new UsageError("config takes exactly one file.");
   const { loadConfig } = await import("../config/load.js");
-  console.log(JSON.stringify(loadConfig(file), null, 2));
+  const { configWarnings } = await import("../config/warnings.js");
+  const config = loadConfig(file);
+  console.log(JSON.stringify(config, null, 2));
+  for (const warning of configWarnings(config)) console.error(warning);
   return 0;
 }
 
