@@ -38,18 +38,20 @@ export function rootOf(key: string): string {
 
 /** Whether a key is the parameter's name, alone or with brackets. The longest name that fits has it. */
 function isNamed({ name }: Parameter, key: string, all: readonly Parameter[]): boolean {
+  if (!key.startsWith(name)) return false;
   const fits = (each: string): boolean => key === each || key.startsWith(`${each}[`);
   return fits(name) && !all.some((other) => other.name.length > name.length && fits(other.name));
 }
 
 /** Whether a key is a property of an object that is spread over the pairs. */
 function isField(parameter: Parameter, key: string, all: readonly Parameter[]): boolean {
+  if (!isSpread(parameter)) return false;
   const declares = (each: Parameter): boolean =>
     isSpread(each) && (each.fields ?? []).some((field) => field === key || field === rootOf(key));
   if (declares(parameter)) return true;
   const claims = (each: Parameter): boolean =>
     declares(each) || (isNamed(each, key, all) && (each !== parameter || each.shape !== "object"));
-  return isSpread(parameter) && parameter.open === true && !all.some(claims);
+  return parameter.open === true && !all.some(claims);
 }
 
 export function isTaken(key: string, all: readonly Parameter[]): boolean {

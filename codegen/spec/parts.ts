@@ -63,7 +63,7 @@ function styleOf(place: Place, fallback: string, location: Location, schema: Sch
     ...[...properties.values(), ...others].map((each) =>
       inPairs && schemas.types(each).has("array") && !schemas.types(each).has("object") ? schemas.items(each) : each,
     ),
-  ].filter((each) => schemas.types(each).has("object") || schemas.types(each).has("array"));
+  ].filter((each) => isStructured(each, schemas));
   const mustNest = deep.some((each) => schemas.types(each).size === 1 && !others.includes(each));
   if (mustNest && !inPairs && shape !== "scalar") {
     const name = place.at("name").value ?? place.key;
@@ -77,6 +77,11 @@ function styleOf(place: Place, fallback: string, location: Location, schema: Sch
     ...(types.has("object") && (properties.size === 0 || others.length > 0) && { open: true }),
     ...(inPairs && deep.length > 0 && { nested: true }),
   };
+}
+
+function isStructured(schema: Schema, schemas: SchemaSet): boolean {
+  const types = schemas.types(schema);
+  return types.has("object") || types.has("array");
 }
 
 /** The media types of a body, JSON first. */
@@ -142,7 +147,7 @@ function formLayout(place: Place, schema: Schema, isMultipart: boolean, schemas:
     if (isMultipart && typeof partType === "string" && /^[^,*\p{Cc}]+$/u.test(partType)) partTypes[name] = partType;
 
     const types = schemas.types(property);
-    if (!types.has("array") && !types.has("object")) continue;
+    if (!isStructured(property, schemas)) continue;
     const isStyled = encoding.at("style").value !== undefined || encoding.at("explode").value !== undefined;
     const style = isStyled ? styleOf(encoding, "form", "query", property, schemas) : undefined;
     const repeats = style?.style === "form" && style.explode && !style.nested && !style.fields;
@@ -152,10 +157,12 @@ function formLayout(place: Place, schema: Schema, isMultipart: boolean, schemas:
           `the encoding of ${name} is not supported: of the styles, a multipart body takes only deepObject`,
         );
       }
+      if (style.open && style.explode && style.style !== "deepObject" && schemas.properties(schema).size > 1) {
+        throw encoding.error(`the properties of ${name} could not be told from the other fields; use style deepObject`);
+      }
       // Servers that read brackets keep only the last value of a repeated name.
       styled.push({ name, in: "query", ...style, ...(style.style === "deepObject" && { nested: true }) });
-    } else if (types.has("array"))
-      fields[name] = schemas.types(schemas.items(property)).has("object") ? "json-list" : "list";
+    } else if (types.has("array")) fields[name] = isStructured(schemas.items(property), schemas) ? "json-list" : "list";
     else fields[name] = "json";
   }
   return { fields, ...(styled.length > 0 && { styled }), ...(Object.keys(partTypes).length > 0 && { partTypes }) };

@@ -4,14 +4,19 @@ import { isRecord, type Media, own, type Parameter } from "./contract.js";
 import { type Decoding, parseJson } from "./decoding.js";
 import { Unreadable } from "./json.js";
 import { addPair, isTaken, type Pairs, readPairs, rootOf, splitPairs } from "./pairs.js";
+import { isBracketed } from "./styles.js";
 import { decodeCharset } from "./text.js";
 
 /** Reads a form or a multipart body, from its bytes or from the object that an earlier parser has made of them. */
 export async function readForm(read: unknown, media: Media, contentType: string, decoding: Decoding): Promise<unknown> {
   const asItIs = (text: string): string => text;
   if (!Buffer.isBuffer(read)) {
-    const entries = Object.entries(isRecord(read) ? read : {});
-    return collect(new Map(entries.map(([key, value]) => [key, [value].flat()])), asItIs, media, decoding);
+    const entries = Object.entries(isRecord(read) ? read : {}).map(([key, value]): [string, unknown[]] => {
+      // A list is a repeated name, unless the parser has built it from brackets.
+      const isWhole = media.styled?.some((each) => each.name === key && isBracketed(each));
+      return [key, isWhole ? [value] : [value].flat()];
+    });
+    return collect(new Map(entries), asItIs, media, decoding);
   }
   if (media.kind === "multipart") return collect(await splitParts(read, contentType), asItIs, media, decoding);
   // A "%" that starts no escape stays, as people type it in curl.
@@ -68,9 +73,7 @@ async function collect(
         if (typeof parsed === "object") settled.add(parsed);
       }
     }
-    // A list of objects may also come whole, in one part.
-    if (field === "json-list" && values.length === 1 && Array.isArray(values[0])) fields.set(name, values[0]);
-    else fields.set(name, field === "json-list" || values.length > 1 ? values : values[0]);
+    fields.set(name, field === "json-list" || values.length > 1 ? values : values[0]);
   }
   for (const parameter of styled) {
     const value = readPairs(parameter, styled, pairs, { ...decoding, decode });
