@@ -94,14 +94,22 @@ function readParameters({ path, place, sharedParameters }: Site, reading: Readin
 
 function readSecurity({ place, root }: Site, problems: Problems): Requirement[][] {
   const declared = place.at("security").value === undefined ? root.at("security") : place.at("security");
-  return declared.items().map((alternative) =>
-    alternative.members().map((requirement) => {
-      const scheme = root.at("components").at("securitySchemes").at(requirement.key).resolved();
-      if (scheme.value === undefined) {
-        problems.add(requirement.error(`the security scheme ${requirement.key} is not in components/securitySchemes`));
-      }
-      return { scheme: requirement.key, scopes: requirement.items().map((scope) => scope.text()) };
-    }),
+  const isUnknown = ({ key }: Place): boolean =>
+    root.at("components").at("securitySchemes").at(key).value === undefined;
+  const all = declared.items().map((alternative) => alternative.members());
+  const known = all.filter((alternative) => !alternative.some(isUnknown));
+  // Dropping an alternative admits nobody new, as long as one remains that asks for something.
+  const staysGuarded = known.length > 0 && known.every((alternative) => alternative.length > 0);
+  for (const requirement of all.flat().filter(isUnknown)) {
+    const cause = `the security scheme ${requirement.key} is not in components/securitySchemes`;
+    if (staysGuarded) problems.addHarmless(requirement.error(`${cause}, so only the other alternatives can be met`));
+    else problems.add(requirement.error(cause));
+  }
+  return known.map((alternative) =>
+    alternative.map((requirement) => ({
+      scheme: requirement.key,
+      scopes: requirement.items().map((scope) => scope.text()),
+    })),
   );
 }
 

@@ -15,15 +15,21 @@ export class RefusedSpec extends Error {
 /** Gathers a spec's problems in place of stopping at the first, and tells which piece of work met which. */
 export class Problems {
   readonly #met: SpecError[] = [];
+  readonly #harmless: SpecError[] = [];
 
   /** One for each place, since a second is nearly always a consequence, in the order of the files. */
   get all(): SpecError[] {
-    const byPlace = new Map(this.#met.toReversed().map((problem) => [problem.where, problem]));
+    const byPlace = new Map([...this.#met, ...this.#harmless].reverse().map((problem) => [problem.where, problem]));
     return [...byPlace.values()].sort(inOrder);
   }
 
   add(problem: SpecError | undefined): void {
     if (problem) this.#met.push(problem);
+  }
+
+  /** A problem that the work in hand can go on without, so that nothing is left out for it. */
+  addHarmless(problem: SpecError): void {
+    this.#harmless.push(problem);
   }
 
   /** The job's result, or nothing if it threw a problem. */

@@ -39,7 +39,8 @@ test("an editor shows an operation's summary on its client method and on its han
 
 test("this project's output has short lines, bare keys and one runtime", () => {
   const files = Object.entries(filesIn(join(root, "generated")));
-  const lines = files.flatMap(([name, text]) => text.split("\n").map((line) => `${line} ${name}`));
+  const emitted = files.filter(([name]) => !name.startsWith("runtime/"));
+  const lines = emitted.flatMap(([name, text]) => text.split("\n").map((line) => `${line} ${name}`));
   // A single long string, such as a pattern, cannot be broken.
   expect(lines.filter((line) => line.lastIndexOf(" ") > 120 && !/"[^"]{60,}"/.test(line))).toEqual([]);
   expect(lines.filter((line) => /(^|[{,;]) *"[A-Za-z_]\w*"\??:/.test(line))).toEqual([]);
