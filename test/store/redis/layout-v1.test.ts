@@ -1,15 +1,19 @@
 // layout-v1.json is what version 0.1.0 stored under a frozen clock, with what its client held. Every key in it was
 // made for this file and protects nothing. Users have such data, so never write it anew: make the server read it.
+// The same holds for layout-v1-r2.json, which has the records that revision 2 wrote on top of it.
 import { createPrivateKey, createPublicKey } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { importJWK } from "jose";
+import { decodeJwt, importJWK } from "jose";
 import { expect, it } from "vitest";
+import { call, changePassword, PASSKEY_WRITE, passkeyLogin, tryPassword } from "../../api/account.js";
 import { Actor } from "../../support/actor.js";
 import { SoftAuthenticator } from "../../support/authenticator.js";
 import { describeWith } from "../../support/tools.js";
 import { inspect, keySets, newActor, ownRedis, PUBLIC_URL, pass, startReplica, usePasskey } from "./support.js";
 
-const { now, client, stored } = JSON.parse(readFileSync(new URL("layout-v1.json", import.meta.url), "utf8"));
+const read = (name: string) => JSON.parse(readFileSync(new URL(name, import.meta.url), "utf8"));
+const { now, client, stored } = read("layout-v1.json");
+const PASSKEY_LOGIN = { passkey: { login_enabled: true } };
 
 async function restoreActor(url: string) {
   const { d: _, ...publicJwk } = client.dpopKey;
@@ -28,15 +32,19 @@ function restorePasskey() {
   });
 }
 
+async function redisWith(program: string, records: Record<string, string | string[]>) {
+  const { url } = await ownRedis(program);
+  const redis = await inspect(url);
+  for (const [key, value] of Object.entries(records)) {
+    await (typeof value === "string" ? redis.set(key, value) : redis.rPush(key, value));
+  }
+  return url;
+}
+
 describeWith("Redis", "the v1 layout", (program) => {
   it("opens, and carries on where it stopped", async () => {
-    const { url } = await ownRedis(program);
-    const redis = await inspect(url);
-    for (const [key, value] of Object.entries<string | string[]>(stored)) {
-      await (typeof value === "string" ? redis.set(key, value) : redis.rPush(key, value));
-    }
     // An empty configuration, so that users and scopes can only come from Redis.
-    const replica = await startReplica(url, {});
+    const replica = await startReplica(await redisWith(program, stored), {});
     expect(await replica.getClock()).toEqual({ now, frozen: true });
     const journal = await replica.readJournal();
     expect(journal).toHaveLength(stored["stepup-kit:v1:demo:journal"].length);
@@ -69,5 +77,57 @@ describeWith("Redis", "the v1 layout", (program) => {
     await again.signIn(client.user);
     expect(again.scopes).toEqual(["for-profile"]);
     await pass(replica, again, await again.challenge());
+  });
+
+  it("lists, uses and ends its sessions and passkeys", async () => {
+    const replica = await startReplica(await redisWith(program, stored), PASSKEY_LOGIN);
+    const carol = await restoreActor(replica.url);
+    const { id } = client.passkey;
+    const passkeys = async (actor: Actor) => (await call(actor, "GET", "/me/passkeys")).body.credentials;
+    expect(await passkeys(carol)).toEqual([
+      { credential_id: id, transports: ["internal"], backup_state: false, created_at: 0, last_used_at: 0 },
+    ]);
+    await replica.changeClock({ advance: 5 });
+    await carol.refresh();
+
+    const again = await newActor(replica, carol.now);
+    await again.finalize((await passkeyLogin(again, restorePasskey())).body.challenge_token);
+    expect((await call(again, "GET", "/me/list")).body.sessions).toMatchObject([
+      { id: decodeJwt(again.accessToken).sid },
+      {
+        id: decodeJwt(client.accessToken).sid,
+        created_at: "2030-01-01T00:00:00Z",
+        last_seen_at: "2030-01-01T00:00:05Z",
+      },
+    ]);
+    await call(again, "POST", "/me/revoke?target=others");
+    expect((await carol.refresh()).outcome).toBe("401 unauthorized");
+
+    await replica.clearFailures();
+    await again.refresh(await again.challenge(PASSKEY_WRITE));
+    await call(again, "PATCH", `/me/passkeys/${id}`, { nickname: "Old" });
+    expect(await passkeys(again)).toMatchObject([{ nickname: "Old", last_used_at: Date.parse(now) / 1000 + 5 }]);
+    await call(again, "DELETE", `/me/passkeys/${id}`);
+    expect(await passkeys(again)).toEqual([]);
+  });
+
+  it("opens what revision 2 added", async () => {
+    const { held, added } = read("layout-v1-r2.json");
+    const replica = await startReplica(await redisWith(program, { ...stored, ...added }), PASSKEY_LOGIN);
+    const carol = Object.assign(await restoreActor(replica.url), { accessToken: held.accessToken });
+    expect((await call(carol, "GET", "/me/list")).body.sessions).toContainEqual(held.session);
+    expect((await call(carol, "GET", "/me/passkeys")).body.credentials).toEqual(held.passkeys);
+    expect((await carol.continue(await carol.challenge(), "")).reason).toMatch(/began with a device proof/);
+    expect(await tryPassword(carol, client.user.email, held.password)).toBe("200");
+    expect((await changePassword(carol, "once more")).outcome).toBe("204");
+
+    const assertion = await Object.assign(restorePasskey(), { counter: 1 }).get(held.passkeyLogin.public_key);
+    const { login_token } = held.passkeyLogin;
+    expect((await carol.post("/login/passkey/finish", { login_token, assertion })).outcome).toBe("200");
+    const checked = await carol.post("/otp/check", { code: held.code }, { headers: held.ticket });
+    for (const body of [{ challenge_token: held.login }, { ...checked.body, code_verifier: held.verifier }]) {
+      expect((await carol.postProved("/login/finalize", body, {})).outcome).toBe("200");
+      expect(carol.scopes).toContain("by-code");
+    }
   });
 });
