@@ -1,21 +1,24 @@
-// Run with: npx playwright test --config examples/playwright
-import { fileURLToPath } from "node:url";
+// Copy this folder into a project that has stepup-kit, @playwright/test, @prelude.so/js-sdk and esbuild,
+// and run `npx playwright test` in it.
 import { defineConfig } from "@playwright/test";
-import { APP_PORT, STUB_PORT, STUB_URL } from "./addresses.js";
+import type { StubTestOptions } from "stepup-kit/playwright";
 
-// Where stepup-kit is a dependency, `npx stepup-kit` is the short way to say this.
-const cli = fileURLToPath(new URL("dist/server/cli/bin.cjs", import.meta.resolve("stepup-kit/package.json")));
+const { APP_PORT = "4021", STUB_PORT = "4020", CHROMIUM_PATH } = process.env;
+const stubUrl = `https://localhost:${STUB_PORT}`;
+// A passkey cannot belong to an IP address, so the app is at localhost.
+const baseURL = `http://localhost:${APP_PORT}`;
 
-export default defineConfig({
+export default defineConfig<StubTestOptions>({
   // Every test has its own user, so one stub serves them all at once.
   fullyParallel: true,
-  use: {
-    baseURL: `http://127.0.0.1:${APP_PORT}`,
-    launchOptions: { executablePath: process.env.CHROMIUM_PATH },
-  },
+  use: { baseURL, stubUrl, launchOptions: { executablePath: CHROMIUM_PATH } },
   webServer: [
-    { command: `node "${cli}" serve --config stub.yaml --port ${STUB_PORT}`, url: `${STUB_URL}/_stub/clock` },
+    {
+      command: `npx stepup-kit serve --https --config stub.yaml --port ${STUB_PORT}`,
+      url: `${stubUrl}/_stub/health`,
+      ignoreHTTPSErrors: true,
+    },
     // Put your own dev server here.
-    { command: "node app/serve.js", url: `http://127.0.0.1:${APP_PORT}`, env: { APP_PORT, STUB_URL } },
+    { command: "node app/serve.mjs", url: baseURL, env: { APP_PORT, AUTH_DOMAIN: new URL(stubUrl).host } },
   ],
 });

@@ -1,48 +1,64 @@
-// The front end under test. It knows nothing of the stub but its URL.
-import { ApiError, type Challenge, createClient, type ErrorCode } from "stepup-kit/client";
+// The front end under test, on Prelude's own SDK. It knows nothing of the stub but its host.
+import { PrldErrors, PrldSessionClient } from "@prelude.so/js-sdk";
 
-declare const AUTH_URL: string; // set by the bundler
+declare const AUTH_DOMAIN: string; // set by the bundler
 
-const ADVICE: Partial<Record<ErrorCode, string>> = {
-  bad_check_code: "That code is wrong.",
-  internal: "Something went wrong on our side. Try again.",
-};
+const prelude = new PrldSessionClient({ domain: AUTH_DOMAIN });
+let challengeId = "";
 
-const client = createClient({ baseUrl: AUTH_URL });
-let challenge: Challenge;
-
-function say(text: string): void {
-  document.getElementById("message")?.replaceChildren(text);
+function adviceFor(error: unknown): string {
+  if (error instanceof PrldErrors.Unauthorized) return "Please sign in.";
+  if (error instanceof PrldErrors.ExpiredChallengeToken) return "That took too long. Start again.";
+  if (error instanceof PrldErrors.PasskeyStepUnavailable) return "The passkey did not work.";
+  return "That did not work. Try again.";
 }
 
-/** Runs `action` when the form `id` is sent, and on success shows the form `next`. */
-function onSubmit(id: string, next: string, action: (field: (name: string) => string) => Promise<string>): void {
-  const form = document.forms.namedItem(id);
-  form?.addEventListener("submit", async (event) => {
-    event.preventDefault();
-    try {
-      say(await action((name) => String(new FormData(form).get(name))));
-      for (const each of document.forms) each.hidden = each.id !== next;
-    } catch (error) {
-      say((error instanceof ApiError && ADVICE[error.code]) || String(error));
-    }
+async function say(action: () => Promise<string>): Promise<void> {
+  const message = document.getElementById("message");
+  message?.replaceChildren();
+  message?.replaceChildren(await action().catch(adviceFor));
+}
+
+function onClick(id: string, action: () => Promise<string>): void {
+  document.getElementById(id)?.addEventListener("click", () => say(action));
+}
+
+/** A real app sends `user.accessToken` to its backend, which checks the scope. */
+async function access(): Promise<string> {
+  const { user } = await prelude.refresh();
+  return `Access: ${user.profile.scope || "none"}`;
+}
+
+async function stepUp(scope: string): Promise<string> {
+  let step = "";
+  const { status } = await prelude.requestStepUp({
+    scope,
+    onChallenge: (challenge: { challengeId: string; currentStep: string }) => {
+      challengeId = challenge.challengeId;
+      step = challenge.currentStep;
+    },
   });
+  if (status === "block") return "You may not do that.";
+  if (step === "verify_passkey") await prelude.continueWithPasskey({ challengeId });
+  if (step !== "verify_sms") return access();
+  await prelude.startOTP({ challengeId });
+  document.getElementById("otp")?.removeAttribute("hidden");
+  return "We sent you a code.";
 }
 
-onSubmit("sign-in", "transfer", async (field) => {
-  await client.signIn({ identifier: field("email"), password: field("password") });
+onClick("transfer", () => stepUp("transfer:write"));
+onClick("payout", () => stepUp("payout:write"));
+onClick("confirm", async () => {
+  await prelude.checkOTP({ challengeId, code: document.querySelector("input")?.value ?? "" });
+  return access();
+});
+onClick("check", async () => {
+  await prelude.invalidateCache();
+  return access();
+});
+
+void say(async () => {
+  await prelude.refresh();
+  document.querySelector("main")?.removeAttribute("hidden");
   return "Signed in.";
-});
-
-onSubmit("transfer", "confirm", async (field) => {
-  challenge = await client.stepUp("transfer:write", { metadata: { amount: field("amount") } });
-  await challenge.sendOtp();
-  return "We sent you a code.";
-});
-
-onSubmit("confirm", "transfer", async (field) => {
-  await challenge.checkOtp(field("code"));
-  // A real app now calls its backend with `grant.accessToken`.
-  const grant = await challenge.redeem();
-  return `Granted ${grant.scope}.`;
 });

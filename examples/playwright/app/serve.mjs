@@ -9,6 +9,6 @@ const app = await context({
   format: "esm",
   outdir: ".",
   write: false,
-  define: { AUTH_URL: JSON.stringify(process.env.STUB_URL) },
+  define: { AUTH_DOMAIN: JSON.stringify(process.env.AUTH_DOMAIN) },
 });
 await app.serve({ host: "127.0.0.1", port: Number(process.env.APP_PORT), servedir: "." });

@@ -1,0 +1,102 @@
+import { test as base, type Page, type TestInfo } from "@playwright/test";
+import { isLoopback } from "../../config/origins.js";
+import { formatEntry } from "../../http/reporter.js";
+import { nodeFetch } from "../../lib/node-fetch.js";
+import { messageOf } from "../../lib/text.js";
+import { connectStub, type StubHandle } from "../connect.js";
+import { codeReader } from "./codes.js";
+import { addAuthenticator, registerPasskey, type VirtualAuthenticator } from "./passkey.js";
+import { type SdkSignIn, signInSdk } from "./sdk-session.js";
+
+/** For `use` in playwright.config.ts. */
+export interface StubTestOptions {
+  /** The stub as the page calls it: the SDK's `domain`, with its scheme. Default: `https://localhost:4020`. */
+  stubUrl: string;
+  /** The stub's `--control-token`. Default: the variable `STEPUP_KIT_CONTROL_TOKEN`. */
+  stubControlToken: string | undefined;
+}
+
+export interface StubFixtures {
+  /** The control API. Give its calls `user_id: user.id`, and they leave other tests alone. */
+  stub: StubHandle;
+  /** A new user. If the test fails, their journal is attached to it. */
+  user: { id: string; email: string; phone: string; password: string };
+  /** `page`, where Prelude's web SDK has a session of `user` on the origin of `baseURL`. */
+  signedInPage: Page;
+  /** Does the same for any page, or with another user, origin, scopes or claims. */
+  signIn: (page: Page, options?: SdkSignIn) => Promise<{ session_id: string }>;
+  /** Waits for the next code sent to `user`. Each is given once, in the order sent. Default `timeout`: 10 000 ms. */
+  nextCode: (options?: { timeout?: number }) => Promise<string>;
+  /** An empty virtual authenticator on `page`, for a test that registers a passkey. Chromium only. */
+  authenticator: VirtualAuthenticator;
+  /** That authenticator, with a passkey that is registered to `user`. */
+  passkey: VirtualAuthenticator;
+}
+
+async function attachJournal(stub: StubHandle, user_id: string, testInfo: TestInfo): Promise<void> {
+  const body = await stub.readJournal({ user_id }).then(
+    (entries) => entries.map(formatEntry).join("\n") || `The stub has had no call of ${user_id}.`,
+    (error) => `The journal could not be read: ${messageOf(error)}`,
+  );
+  await testInfo.attach("stub-journal", { body, contentType: "text/plain" });
+}
+
+/**
+ * Playwright's `test`, with fixtures for a stub that `webServer` starts.
+ *
+ * @example
+ * test("a code confirms a transfer", async ({ signedInPage: page, nextCode }) => {
+ *   await page.goto("/");
+ *   await page.getByRole("button", { name: "Transfer" }).click();
+ *   await page.getByLabel("Code").fill(await nextCode());
+ * });
+ */
+export const test = base.extend<StubTestOptions & StubFixtures>({
+  stubUrl: ["https://localhost:4020", { option: true }],
+  stubControlToken: [process.env.STEPUP_KIT_CONTROL_TOKEN, { option: true }],
+
+  // The certificate of --https is self-signed. This is where `ignoreHTTPSErrors` has its default, so the user's wins.
+  contextOptions: async ({ contextOptions, stubUrl }, use) => {
+    if (!/^https?:\/\//.test(stubUrl)) throw new TypeError("stubUrl must begin with https:// or http://.");
+    const { protocol, hostname } = new URL(stubUrl);
+    await use({ ignoreHTTPSErrors: protocol === "https:" && isLoopback(hostname), ...contextOptions });
+  },
+
+  stub: async ({ stubUrl, stubControlToken: controlToken, ignoreHTTPSErrors }, use) => {
+    const fetch = (request: Request): Promise<Response> =>
+      nodeFetch(request, { rejectUnauthorized: !ignoreHTTPSErrors }).catch((cause) => {
+        if (request.signal.aborted) throw cause;
+        const remedy = "Start `stepup-kit serve --https` as a webServer, or set `stubUrl`";
+        throw new TypeError(`The stub at ${stubUrl} did not answer (${messageOf(cause)}). ${remedy}.`, { cause });
+      });
+    await use(connectStub(stubUrl, { controlToken, fetch }));
+  },
+
+  user: async ({ stub }, use, testInfo) => {
+    const { id, email = "", phone = "", password } = await stub.createUser();
+    await use({ id, email, phone, password });
+    if (testInfo.status !== "passed" && testInfo.status !== "skipped") await attachJournal(stub, id, testInfo);
+    // All tests share one limit on waiting plans. After a reset, there is no user and nothing to clear.
+    await stub.clearFailures({ user_id: id }).catch(() => {});
+  },
+
+  signIn: ({ stub, user, baseURL }, use) =>
+    use((page, options) => signInSdk(stub, page, { user_id: user.id, url: baseURL, ...options })),
+
+  signedInPage: async ({ page, signIn }, use) => {
+    await signIn(page);
+    await use(page);
+  },
+
+  nextCode: ({ stub, user }, use) => use(codeReader(stub, user.id)),
+
+  authenticator: async ({ page, browserName }, use, testInfo) => {
+    testInfo.skip(browserName !== "chromium", "Only Chromium has a virtual authenticator.");
+    await use(await addAuthenticator(page));
+  },
+
+  passkey: async ({ stub, user, page, baseURL, authenticator }, use) => {
+    await registerPasskey(stub, page, { user, url: baseURL });
+    await use(authenticator);
+  },
+});

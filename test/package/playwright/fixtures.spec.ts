@@ -1,0 +1,40 @@
+import { expect, test } from "stepup-kit/playwright";
+
+test("a page is signed out until signIn, which can change its user", async ({ page, signIn, stub }) => {
+  await page.goto("/");
+  await expect(page.getByRole("status")).toHaveText("Please sign in.");
+  for (const scope of ["first", "second"]) {
+    await signIn(page, { user_id: (await stub.createUser()).id, scopes: [scope] });
+    await expect(page.getByRole("status")).toHaveText("Signed in.");
+    const cached = await page.evaluate(
+      () =>
+        Object.values(localStorage)
+          .join()
+          .match(/eyJ[\w-]+\.([\w-]+)/)?.[1],
+    );
+    expect(JSON.parse(Buffer.from(cached ?? "", "base64url").toString()).scope).toBe(scope);
+  }
+});
+
+test("nextCode waits, gives each code once, and says why none came", async ({ stub, user, nextCode }) => {
+  const challenge = await stub.reach(await stub.signIn({ user_id: user.id }), "transfer:write", "verify_sms");
+  const waiting = nextCode();
+  await challenge.sendOtp();
+  await challenge.resendOtp();
+  const sent = await stub.listOtps({ user_id: user.id });
+  expect([await waiting, await nextCode()]).toEqual(sent.map(({ code }) => code));
+  await expect(nextCode({ timeout: 1 })).rejects.toThrow(/No new code.*Their last call: .*otp\/retry 204/);
+});
+
+test("fails, with the journal attached", async ({ stub, user }) => {
+  test.fail();
+  await (await stub.signIn()).stepUp("payout:write");
+  await (await stub.signIn({ user_id: user.id })).stepUp("misspelt");
+});
+
+test.describe("with the certificate checked", () => {
+  test.use({ ignoreHTTPSErrors: false });
+  test("the control calls refuse it too", async ({ stub }) => {
+    await expect(stub.getClock()).rejects.toThrow(/did not answer \(.*certificate/);
+  });
+});
