@@ -4,7 +4,9 @@ import { build, type OutputChunk, type Plugin } from "rolldown";
 import { JSDOM_REMEDY } from "../../client/jsdom.js";
 import { type Package, root } from "./entries.js";
 import { LICENCES_FILE, licencesOf } from "./licences.js";
+import { quickStart } from "./quick-start.js";
 import { realGlobals, realTimers } from "./real-globals.js";
+import { precompiledValidators } from "./validators.js";
 
 const shared = { cwd: root, tsconfig: false, transform: { target: "node20.19" } } as const;
 /** Libraries use TextEncoder as they load, so this has to come before any of them. */
@@ -39,6 +41,7 @@ function generatorApart(apart: Set<string>): Plugin {
 async function bundleForNode({ dist, entries, bin, peers }: Package, apart: Set<string>): Promise<OutputChunk[]> {
   const input = Object.fromEntries(entries.map(({ path }) => [path, sourceOf(path)]));
   if (bin) input[bin] = join(root, `${bin}.cts`);
+  const isPublic = (name: string): boolean => entries.some(({ path }) => path === name);
   const { output } = await build({
     ...shared,
     input,
@@ -46,21 +49,21 @@ async function bundleForNode({ dist, entries, bin, peers }: Package, apart: Set<
     external: (id) => peers.some((peer) => `${id}/`.startsWith(`${peer}/`)),
     // Only the package with the command has the stub in it.
     ...(bin && {
-      plugins: [generatorApart(apart), realTimers],
+      plugins: [generatorApart(apart), realTimers, precompiledValidators, quickStart],
       transform: { ...shared.transform, inject: realGlobals },
     }),
     output: {
       dir: dist,
       format: "cjs",
       strict: true,
-      intro: ({ isEntry, exports }) => (bin && isEntry && exports.length > 0 ? JSDOM_CHECK : ""),
+      intro: ({ name, exports }) => (bin && isPublic(name) && exports.length > 0 ? JSDOM_CHECK : ""),
       entryFileNames: "[name].cjs",
       chunkFileNames: "chunks/[name].cjs",
       comments: { jsdoc: false, annotation: false },
     },
   });
   const chunks = output.filter((file) => file.type === "chunk");
-  for (const { name, exports } of chunks.filter((chunk) => chunk.isEntry && chunk.name !== bin)) {
+  for (const { name, exports } of chunks.filter((chunk) => isPublic(chunk.name))) {
     writeFileSync(join(dist, `${name}.mjs`), `export { ${exports.join(", ")} } from "./${basename(name)}.cjs";\n`);
   }
   if (bin) chmodSync(join(dist, `${bin}.cjs`), 0o755);

@@ -1,4 +1,3 @@
-import { warmUp } from "../../generated/server.js";
 import { Stub } from "../auth/stub.js";
 import { freshKeys, type KeySource } from "../auth/tokens/signing-keys.js";
 import { resolveConfig } from "../config/check.js";
@@ -44,12 +43,10 @@ export async function openServer(options: ServerOptions, keySource: KeySource, w
   }
 }
 
-/** For a server that stays up: the key and the validators would otherwise be paid for by its first requests. */
-export async function openWarmServer(options: ServerOptions, warn?: LogLine): Promise<OpenServer> {
+/** For a server that stays up: the key would otherwise be paid for by its first requests. */
+export function openWarmServer(options: ServerOptions, warn?: LogLine): Promise<OpenServer> {
   void freshKeys("access");
-  const server = await openServer(options, freshKeys, warn);
-  await warmUp();
-  return server;
+  return openServer(options, freshKeys, warn);
 }
 
 export interface RunningServer {

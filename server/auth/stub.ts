@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { transferableAbortController } from "node:util";
 import type { Config } from "../config/schema.js";
 import { Clock } from "../lib/clock.js";
 import { openStore } from "../store/open.js";
@@ -21,7 +22,8 @@ export interface StubSetup {
 }
 
 function newController(): AbortController {
-  const controller = new AbortController();
+  // Node's own kind, which `setMaxListeners` needs, even where a DOM has replaced the global class.
+  const controller = transferableAbortController();
   // Every waiting call listens, and there is no limit to how many wait.
   setMaxListeners(0, controller.signal);
   return controller;

@@ -5,6 +5,7 @@ import { freshKeys, keptKeys } from "../auth/tokens/signing-keys.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
+import { saveCompiledCode } from "./code-cache.js";
 import { createHandle, type StubHandle } from "./connect.js";
 import { byUser } from "./filters.js";
 import { type Trust, trustOf } from "./trust.js";
@@ -56,7 +57,7 @@ export async function startStub({
   const { stub, url, close } = await openServer({ config: resolved, tls, port, store, log }, keySource);
   const trust = trustOf(url, tls?.cert, stub.stopping);
   const now = (): number => stub.clock.now();
-  const stop = (): Promise<void> => close(false);
+  const stop = (): Promise<void> => close(false).then(saveCompiledCode);
   // A reset runs before every test, so it skips the trip over HTTP.
   return {
     ...createHandle(url, { now, fetch: trust.fetch }),

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { JWK } from "jose";
-import { keptKey } from "../../lib/kept-key.js";
 import { importSigningKey, newPrivateJwk, type SigningKey } from "../../lib/key-pair.js";
+import { readCached, writeCached } from "../../lib/user-cache.js";
 import { CONFLICT, type Store, swap, untilSettled } from "../../store/store.js";
 import { signingKeys } from "../../store/tables.js";
 
@@ -35,10 +35,13 @@ export const freshKeys: KeySource = sharingRsaKeys((use) => newPrivateJwk(ALGORI
  * RSA keys from this user's cache. Each process gives them a `kid` of its own, so a verifier finds no key for
  * another process's tokens, and sees a restart as a rotation.
  */
-export const keptKeys: KeySource = sharingRsaKeys(async (use) => ({
-  ...(await keptKey(use, () => newPrivateJwk(ALGORITHMS[use]))),
-  kid: randomBytes(32).toString("base64url"),
-}));
+export const keptKeys: KeySource = sharingRsaKeys(async (use) => {
+  const name = `key-${use}`;
+  const kept = readCached(name);
+  const jwk: JWK = kept ? JSON.parse(kept.toString()) : await newPrivateJwk(ALGORITHMS[use]);
+  if (!kept) writeCached(name, () => Buffer.from(JSON.stringify(jwk)));
+  return { ...jwk, kid: randomBytes(32).toString("base64url") };
+});
 
 /** The stub's own keys, each made on first use. The first replica to store one decides it for all. */
 export class SigningKeys {
