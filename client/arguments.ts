@@ -35,12 +35,10 @@ export function hasMethods(value: unknown, ...names: string[]): boolean {
   return isRecord(value) && names.every((name) => typeof value[name] === "function");
 }
 
-/** The signal of a call that may begin. */
 export function signalOf(options: CallOptions = {}): AbortSignal | undefined {
   const isSignal = (value: unknown): boolean => hasMethods(value, "throwIfAborted", "addEventListener");
   demand(hasMethods(options) && !isSignal(options), "options", "an object such as { signal }");
   const signal = options.signal ?? undefined;
   demand(signal === undefined || isSignal(signal), "signal", "an AbortSignal");
-  signal?.throwIfAborted();
   return signal;
 }

@@ -71,7 +71,9 @@ export function dataOf<Data>(
 ): Data {
   if (!result.ok) throw new ApiError(result);
   const { data, response } = result;
-  const missing = fields.find((field) => !isRecord(data) || data[field] == null || data[field] === "");
+  const isUsable = (field: string, value: unknown): boolean =>
+    field.endsWith("_token") ? typeof value === "string" && value !== "" : value != null;
+  const missing = fields.find((field) => !isRecord(data) || !isUsable(field, data[field]));
   if (missing) throw new UnexpectedResponseError(id, ` with no ${missing}.`, response, data);
   return data;
 }

@@ -4,15 +4,14 @@ import { dataOf } from "./errors.js";
 
 /** A code that was sent. Each has its own ticket, so that two can wait at once. */
 export interface Ticket {
-  /** Empty where the service keeps the ticket in its cookie alone. */
-  headers: Record<string, string>;
+  /** The value is null where the service keeps the ticket in its cookie alone. */
+  headers: Record<string, string | null>;
 }
 
 export async function sendCode(api: ApiClient, input: Input<"otpSend">): Promise<Ticket> {
   const result = await api.otpSend(input);
   dataOf("otpSend", result);
-  const ticket = result.response.headers.get(TICKET_HEADER);
-  return { headers: ticket === null ? {} : { [TICKET_HEADER]: ticket } };
+  return { headers: { [TICKET_HEADER]: result.response.headers.get(TICKET_HEADER) } };
 }
 
 export async function resendCode(api: ApiClient, ticket: Ticket, signal: AbortSignal | undefined): Promise<void> {

@@ -14,7 +14,6 @@ export async function timedFetch(
   request: Request,
   { timeoutMs, signal }: { timeoutMs: number; signal: AbortSignal | undefined },
 ): Promise<Response> {
-  signal?.throwIfAborted();
   const attempt = new AbortController();
   const abort = (): void => attempt.abort(signal?.reason);
   const giveUp = (): void => {

@@ -144,8 +144,10 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     const waiting = page.evaluate(() => client.refresh().catch(({ code }) => code));
     await closing.close();
     expect(await waiting).toBe("internal");
+    await site.stub.planFailure({ operation: "refreshSession", error: "unauthorized" });
+    await site.stub.planFailure({ operation: "refreshSession", error: "use_dpop_nonce" });
     expect(decodeJwt(await page.evaluate(() => client.refresh())).sub).toBe(ADA.id);
-    expect((await refreshes()).slice(3)).toEqual(["refreshSession unauthorized", "refreshSession 200"]);
+    expect((await refreshes()).slice(4)).toEqual(["refreshSession use_dpop_nonce", "refreshSession 200"]);
   });
 
   it("a reload during a refresh does not cost the session", async () => {
@@ -158,6 +160,12 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     await reload(page);
     await expect.poll(cookie).not.toBe(before);
     expect(decodeJwt(await page.evaluate(() => client.refresh())).sub).toBe(ADA.id);
+  });
+
+  it("the cookie does not stand in for a refresh token that the caller set", async () => {
+    const page = await signedIn();
+    await page.evaluate(async () => (await client.api.refreshSession({ headers: { "X-Refresh-Token": "other" } })).ok);
+    expect(await refreshes()).toEqual(["refreshSession unauthorized"]);
   });
 
   it("a session that has ended is not revived by another's cookie", async () => {
@@ -204,6 +212,16 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     await heardIn(page).toEqual(["nobody", ADA.id, "nobody", ADA.id]);
   });
 
+  it("unsubscribing closes the channel, which would keep the client in memory", async () => {
+    const closed = await (await load(await site.open())).evaluate(() => {
+      let closed = 0;
+      BroadcastChannel.prototype.close = () => void closed++;
+      client.subscribe(() => {})();
+      return closed;
+    });
+    expect(closed).toBe(1);
+  });
+
   it("opens version 1 of its record, stores no key that can be exported, and leaves a later version alone", async () => {
     const page = await site.open();
     const key = await page.evaluateHandle(() =>
@@ -230,7 +248,7 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
 
     await store.evaluate(async (store) => store.put({ ...(await store.get()), version: 2, revision: "2" }));
     expect(await tokenOf(page)).toBe("unauthorized");
-    await page.evaluate(() => client.signOut());
+    await page.evaluate(() => client.signOut().then(async () => (await client.api.refreshSession()).code));
     expect(await store.evaluate(async (store) => (await store.get()).version)).toBe(2);
   });
 });

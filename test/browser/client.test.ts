@@ -6,7 +6,10 @@ import { describeWith } from "../support/tools.js";
 import { AMOUNT, approve, LOGIN, transfer, useSite } from "./support/site.js";
 
 describeWith("Chromium", "our client in a browser", (chromium) => {
-  const site = useSite(chromium, { dpop: { require_ath: true, require_challenge_jti: true, require_nonce: true } });
+  const site = useSite(chromium, {
+    passkey: { login_enabled: true },
+    dpop: { require_ath: true, require_challenge_jti: true, require_nonce: true },
+  });
 
   async function signIn(page: Page) {
     // A string, because the test runner would rewrite an `import()` in a function.
@@ -16,7 +19,7 @@ describeWith("Chromium", "our client in a browser", (chromium) => {
     return client;
   }
 
-  it("completes a hook's challenge of a custom step, a code and a passkey", async () => {
+  it("completes a hook's challenge of a custom step, a code and a passkey, and signs in with that passkey", async () => {
     const page = await site.open();
     const client = await signIn(page);
 
@@ -49,6 +52,8 @@ describeWith("Chromium", "our client in a browser", (chromium) => {
 
     await client.evaluate((client) => client.signOut());
     expect((await site.calls()).at(-1)).toBe("revokeSession 204");
+    await client.evaluate((client) => client.signInWithPasskey());
+    expect(await client.evaluate((client) => client.listPasskeys())).toHaveLength(1);
   });
 
   it("signs its proofs with a key that no script can export", async () => {
@@ -67,6 +72,42 @@ describeWith("Chromium", "our client in a browser", (chromium) => {
       Promise.all([...keys].map((key) => crypto.subtle.exportKey("jwk", key).catch(({ message }) => message))),
     );
     expect(exports).toEqual([expect.stringContaining("not extractable")]);
+  });
+
+  it("hands the browser the passkeys that have an id, and no prompt outlives its signal", async () => {
+    const page = await site.open();
+    const outcome = await (await signIn(page)).evaluate(async (client) => {
+      const { token } = await client.stepUp("prld:passkey:write");
+      const passkeyOptions = { challenge: "abcd", allowCredentials: [{}, { id: "abcd" }] };
+      const challenge = client.resumeChallenge(token, { passkeyOptions });
+      const [early, late] = [new AbortController(), new AbortController()];
+      const prompts: CredentialRequestOptions[] = [];
+      navigator.credentials.get = (options) =>
+        new Promise(() => {
+          prompts.push(options);
+          late.abort();
+        });
+      const first = challenge.usePasskey(early).catch(({ name }) => name);
+      early.abort();
+      const names = [await first, await challenge.usePasskey(late).catch(({ name }) => name)];
+      return {
+        names,
+        prompts: prompts.map(({ publicKey, signal }) => [publicKey.allowCredentials.length, signal.aborted]),
+      };
+    });
+    expect(outcome).toEqual({ names: ["AbortError", "AbortError"], prompts: [[1, true]] });
+  });
+
+  it("throws a redirect, and does not follow it", async () => {
+    const page = await site.open();
+    const client = await signIn(page);
+    const cors = {
+      "Access-Control-Allow-Origin": new URL(page.url()).origin,
+      "Access-Control-Allow-Credentials": "true",
+    };
+    await page.route("**/refresh", (route) => route.fulfill({ status: 307, headers: { ...cors, Location: "/other" } }));
+    const thrown = await client.evaluate((client) => client.refresh().catch(({ name }) => name));
+    expect(thrown).toBe("UnexpectedResponseError");
   });
 
   it("mends a wrong clock and a missing nonce in one call", async () => {

@@ -1,5 +1,5 @@
 import { createClient } from "stepup-kit/client";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { challengeAt, jwt, LOGIN, signedIn, startService, thrown } from "./service.js";
 
 const baseUrl = "http://127.0.0.1:1";
@@ -59,8 +59,16 @@ describe("createClient", () => {
     }
   });
 
-  it("says so when persist has no browser, or now() gives no number", async () => {
+  it.each([
+    [{}, {}],
+    [undefined, { locks: {} }],
+  ])("says what persist needs where indexedDB is %j and navigator %j", (indexedDB, navigator) => {
+    vi.stubGlobal("indexedDB", indexedDB).stubGlobal("navigator", navigator);
+    onTestFinished(() => void vi.unstubAllGlobals());
     expect(() => createClient({ baseUrl, persist: true })).toThrow("persist needs IndexedDB and Web Locks");
+  });
+
+  it("says so when now() gives no number", async () => {
     const client = (await startService()).client({ now: (() => new Date()) as never });
     await expect(client.signIn(LOGIN)).rejects.toThrow("What now() returns must be a number");
   });

@@ -58,6 +58,7 @@ it.each(CALLS)("a success on %s that lacks its fields is thrown, and moves nothi
     { ...blank, status: "review", public_key: {} },
     { registration_token: "r", login_token: "l" },
     { code: "odd" },
+    { challenge_token: 5, access_token: 5 },
   ]) {
     scene.service.next(path, { body });
     const error = await thrown(call(scene));
@@ -127,6 +128,7 @@ describe.each([400, 401, 403, 419])("`unauthorized` with the status %i", (status
 
 it.each([
   ["a proxy's 401", { status: 401, body: "Who are you?" }],
+  ["an empty 502", { status: 502 }],
   ["a captive portal's 200", { body: "<html>" }],
   ["a 200 with a code", { body: { code: "busy" } }],
   ["a refused proof", refusal(401, "invalid_dpop_proof")],
@@ -148,4 +150,18 @@ it("`unauthorized` for a redemption, or for a caller's own credentials, ends no 
   await client.api.refreshSession({ headers: { DPoP: "another" } });
   await client.refresh();
   expect(service.last("/refresh").headers["x-refresh-token"]).toBe("refresh-1");
+});
+
+it("an error of fetch's own is not the service's word, whatever its code", async () => {
+  const fault = Object.assign(new Error("The proxy wants a password."), { code: "unauthorized" });
+  const { client } = await signedIn({
+    fetch: (request) => (request.url.endsWith("/revoke") ? Promise.reject(fault) : fetch(request)),
+  });
+  await expect(client.signOut()).rejects.toBe(fault);
+});
+
+it("a refusal with no reason has its status and code for a message", async () => {
+  const { service, challenge } = await signedIn();
+  service.next("/stepup/continue", refusal(409, "token_reused"));
+  await expect(challenge.submit("yes")).rejects.toMatchObject({ message: "409 token_reused", reason: undefined });
 });

@@ -4,7 +4,7 @@ import { createClient } from "stepup-kit/client";
 import { describe, expect, it, vi } from "vitest";
 import { signRaw } from "../support/actor.js";
 import { firstKey, openWorld } from "../support/world.js";
-import { refusal, type Scene, signedIn } from "./service.js";
+import { BY_CODE, LOGIN, refusal, type Scene, signedIn } from "./service.js";
 
 it("the client's proofs pass oauth4webapi's verifier", async () => {
   const { stub, backend } = await openWorld();
@@ -101,6 +101,14 @@ describe("a nonce", () => {
     ]);
   });
 
+  it("is on the proof of a login's code, which is no step", async () => {
+    const { service, client } = await signedIn();
+    service.next("/refresh", demand(400, "n1"));
+    await client.refresh();
+    await (await client.startOtpSignIn(BY_CODE)).checkOtp("1");
+    expect(service.last("/otp/check").proof.nonce).toBe("n1");
+  });
+
   it.each([
     ["is demanded but not given", refusal(400, "use_dpop_nonce")],
     ["comes with another refusal", refusal(400, "bad_request", { "DPoP-Nonce": "n1" })],
@@ -111,4 +119,27 @@ describe("a nonce", () => {
     await expect(challenge.submit("yes")).rejects.toThrow();
     expect(service.calls).toHaveLength(1);
   });
+});
+
+it("each call has the credentials that the spec asks for, and no others", async () => {
+  const { service, client, challenge } = await signedIn({ deviceKey: true });
+  await challenge.sendOtp();
+  await client.api.otpRetry();
+  await client.api.otpRetry();
+  await client.api.stepUpRequest({ body: { scope: "pay", challenge_token: challenge.token } as never });
+  await client.changePassword("new");
+  await client.refresh();
+  await client.signIn(LOGIN);
+  const names = ["authorization", "dpop", "x-refresh-token", "x-verification-token", "prelude-device-proof"];
+  expect(service.calls.map(({ path, headers }) => [path, ...names.filter((name) => name in headers)])).toEqual([
+    ["/otp"],
+    ["/otp/retry", "x-verification-token"],
+    ["/otp/retry", "x-verification-token"],
+    ["/stepup/request", "authorization", "dpop"],
+    ["/me/password/reset", "authorization"],
+    ["/refresh", "dpop", "x-refresh-token"],
+    ["/login/email/password"],
+    ["/login/finalize", "dpop", "x-refresh-token", "prelude-device-proof"],
+  ]);
+  expect(service.last("/refresh").proof).not.toHaveProperty("ath");
 });

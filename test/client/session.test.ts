@@ -20,6 +20,13 @@ describe("with no session", () => {
     expect(service.calls).toEqual([]);
   });
 
+  it("a refused call is not sent again", async () => {
+    const service = await startService();
+    service.next("/stepup/request", refusal(401, "unauthorized"));
+    await expect(service.client().stepUp("pay")).rejects.toMatchObject({ code: "unauthorized" });
+    expect(service.paths()).toEqual(["/stepup/request"]);
+  });
+
   it("`api` leaves the refresh cookie at home, and only then", async () => {
     const service = await startService();
     const modes: string[] = [];
@@ -68,13 +75,13 @@ describe("the tokens", () => {
     [600, 590, 596],
     [4, 0, 3],
   ])("that last %i s are kept at %i s and replaced at %i s", async (lifetime, kept, replaced) => {
-    let now = Date.now();
+    let now = Math.floor(Date.now() / 1000) * 1000;
     const { service, client, challenge } = await signedIn({ now: () => now });
-    service.lifetime = lifetime;
+    Object.assign(service, { lifetime, now: () => now });
     const { accessToken } = await challenge.redeem();
     now += kept * 1000;
     expect(await client.accessToken()).toBe(accessToken);
-    now += (replaced - kept) * 1000 + 900;
+    now += (replaced - kept) * 1000;
     expect(await client.accessToken()).not.toBe(accessToken);
   });
 
@@ -158,6 +165,19 @@ it("callers that wait for one refresh share its failure too", async () => {
   expect(service.paths()).toEqual(["/refresh"]);
 });
 
+it("refresh() never settles for the token that satisfied an earlier caller", async () => {
+  const { service, client, challenge } = await signedIn();
+  // That caller's turn is over within a few microtasks, so each of those moments is tried.
+  for (let ticks = 0; ticks < 12; ticks++) {
+    service.elapsed += 600_000;
+    const [redeeming, satisfied] = [challenge.redeem(), client.accessToken()];
+    const { accessToken } = await redeeming;
+    for (let tick = 0; tick < ticks; tick++) await null;
+    expect(await client.refresh()).not.toBe(accessToken);
+    await satisfied;
+  }
+});
+
 describe("sign-ins and sign-outs", () => {
   it("keep the order of their calls, though the first is the slowest", async () => {
     const service = await startService();
@@ -174,6 +194,17 @@ describe("sign-ins and sign-outs", () => {
       "finalize",
     ]);
     expect(decodeJwt(await client.accessToken()).sub).toBe("bob");
+  });
+
+  it("are not undone by a call that succeeds after the sign-out", async () => {
+    const { service, client } = await signedIn();
+    const held = service.hold("/me/password/reset");
+    const changing = client.changePassword("new");
+    const answer = await held;
+    await client.signOut();
+    answer();
+    await changing;
+    await expect(client.accessToken()).rejects.toMatchObject({ code: "unauthorized" });
   });
 
   it("leave no key or ticket for the next session", async () => {

@@ -24,6 +24,14 @@ describe("timeoutMs", () => {
     expect(service.paths()).toEqual(["/stepup/continue"]);
   });
 
+  it("leaves no timer behind, which would keep a process alive", async () => {
+    const client = (await startService()).client({ fetch: async () => Response.json({ keys: [] }) });
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+    await client.api.getJwks();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
   it("holds for a fetch that ignores its signal", async () => {
     const client = (await startService()).client({ timeoutMs: 1, fetch: () => new Promise(() => {}) });
     await expect(client.signIn(LOGIN)).rejects.toMatchObject({ name: "TimeoutError" });
