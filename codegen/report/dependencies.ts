@@ -91,13 +91,15 @@ export function dependencyReport(out: string, files: ReadonlyMap<string, string>
     const wanted = names.map((name) => `${name}@${lineOf(ours.get(name))?.join(".") ?? "latest"}`);
     return names.length > 0 ? [`  ${manager} ${manager === "npm" ? "install" : "add"} ${flag}${wanted.join(" ")}`] : [];
   };
-  // Without the flag, a package that is a development dependency stays one.
-  const moves = missing.some((name) => inDevelopment.has(name)) && /npm$/.test(manager);
+  // A development dependency would stay one: npm and pnpm have a flag against that, and the others must remove it.
+  const moved = missing.filter((name) => inDevelopment.has(name)).join(" ");
+  const hasFlag = manager.endsWith("npm");
   const where = project === undefined ? "your project" : join(relative("", project), "package.json");
   if (missing.length === 0) return [];
   return [
     `At run time the output needs packages that the dependencies of ${where} lack, or have in another version:`,
-    ...command(missing, moves ? "--save-prod " : ""),
+    ...(moved && !hasFlag ? [`  ${manager} remove ${moved}`] : []),
+    ...command(missing, moved && hasFlag ? "--save-prod " : ""),
     ...command(untyped, "-D "),
   ];
 }

@@ -32,8 +32,10 @@ const CHECKED_APART: Partial<Record<Kind, string[]>> = { root: ["paths"], path: 
 const STATUS = /^([1-5](\d\d|XX)|default)$/;
 
 /** What cannot make the output wrong is not held to the rules either. Schemas have a reader of their own. */
-const UNUSED =
-  /^(x-.*|summary|description|examples?|links|callbacks|webhooks|pathItems|schemas|encoding|externalDocs|tags|jsonSchemaDialect)$/;
+const UNUSED = new Set([
+  ...["summary", "description", "example", "examples", "externalDocs", "tags", "bearerFormat", "jsonSchemaDialect"],
+  ...["links", "callbacks", "webhooks", "pathItems", "schemas", "encoding", "allowEmptyValue", "allowReserved"],
+]);
 
 /** A path item with the fields that stand beside its `$ref`, which count as well. */
 export function fieldsOfPath(place: Place): Place[] {
@@ -74,7 +76,7 @@ export class Structure {
     if (!fields) return;
     const values = new Map<string, unknown>(kind === "response" ? [["description", ""]] : []);
     for (const field of fields) {
-      if (UNUSED.test(field.key) || CHECKED_APART[kind]?.includes(field.key)) continue;
+      if (isExtension(field) || UNUSED.has(field.key) || CHECKED_APART[kind]?.includes(field.key)) continue;
       const inner = own(LAYOUT[kind], field.key);
       if (inner) {
         const parts = problems.attempt(() => this.#partsIn(field, inner[1])) ?? [];

@@ -10,7 +10,7 @@ host: api.example.com # -
 paths:
   /ping: { get: { operationId: ping, summary: null, responses: { 204: {} } } }
   /users/{id}:
-    parameters: [{ name: id, in: path, required: true, schema: { type: string } }]
+    parameters: [{ name: id, in: path, required: true, allowEmptyValue: false, schema: { type: string } }]
     get: { operationId: user, responses: { 204: {} } }
     put: { operationId: user } # putUsersById
   /users/me:

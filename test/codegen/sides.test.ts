@@ -66,7 +66,12 @@ test.each([
     { only: "client" },
     ["npm install --save-prod openapi-fetch@0.17"],
   ],
-  ["Yarn", { "package.json": { packageManager: "yarn@4.0.0" } }, { only: "client" }, ["yarn add openapi-fetch@0.17"]],
+  [
+    "Yarn",
+    { "package.json": { packageManager: "yarn@4.0.0", devDependencies: { "openapi-fetch": "0.17" } } },
+    { only: "client" },
+    ["yarn remove openapi-fetch", "yarn add openapi-fetch@0.17"],
+  ],
   [
     "a pnpm workspace around it",
     { "out/package.json": {}, "pnpm-lock.yaml": "" },
@@ -76,6 +81,8 @@ test.each([
 ])("a project that has %s is told what to install, on every run", async (_, files, options, commands) => {
   const { run } = project(spec, files, options);
   for (const { report } of [await run(), await run(true)]) {
-    expect(report.filter((line) => /^ +\w+ (install|add) /.test(line)).map((line) => line.trim())).toEqual(commands);
+    expect(report.filter((line) => /^ +\w+ (install|add|remove) /.test(line)).map((line) => line.trim())).toEqual(
+      commands,
+    );
   }
 });
