@@ -66,6 +66,7 @@ function unknownKey(parent: PropertyKey[], key: string): Problem {
     [key.includes("\u00a0"), "; there is a no-break space in it"],
     [key.includes(":"), "; a colon needs a space after it"],
     [misplaced, "; it belongs under stepup"],
+    [parent.length === 0 && key === "config", "; an answer of the management API belongs under stepup or passkey"],
   ];
   return { path: [...parent, key], message: `unknown key${hints.find(([applies]) => applies)?.[1] ?? ""}` };
 }

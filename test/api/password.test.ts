@@ -46,6 +46,8 @@ it("publishes its rules, and counts code points by them", async () => {
   const { stub, ada, log } = await openWorld({ password_compliancy: rules });
   expect((await ada.post("/password/compliancy")).outcome).toBe("405 method_not_allowed");
   expect((await call(ada, "GET", "/password/compliancy", undefined, "")).body).toEqual(rules);
+  const claimed = await stub.createSession({ claims: { scope: PASSWORD_WRITE } });
+  expect((await changePassword(ada, "Aa1!", claimed.access_token)).reason).toMatch(/createSession in scopes/);
   const { access_token } = await stub.createSession({ scopes: [PASSWORD_WRITE] });
   const change = (password: string) => changePassword(ada, password, access_token);
   expect((await change("secret")).reason).toMatch(/\(uppercase: 1, numbers: 1, symbols: 1, max_length: 5\)/);

@@ -43,6 +43,7 @@ it.each([
     { stepup: { config: { allowed_scopes: [direct("a", ["kyc"])] } } },
     /:\d+:\d+: stepup.config.allowed_scopes\[0\].*"kyc"/,
   ],
+  [{ config: stepup }, /config: unknown key; an answer of the management API belongs under stepup/],
   [{ passkey: { config: { login_enable: true } } }, /passkey.config.login_enable: unknown key/],
   [{ passkey: { android_apps: [{ sha256_cert_fingerprints: ["AB:CD"] }] } }, /must be a SHA-256/],
   [{ otp_login: { login_configs: [{ id: "a" }, { id: "a" }] } }, /\[1\].id: "a" is listed twice/],

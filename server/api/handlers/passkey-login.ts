@@ -6,6 +6,7 @@ import { verifyAssertion } from "../../auth/passkeys/verify.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { digest, newId, newOpaqueToken, newSecret } from "../../lib/secrets.js";
+import { quote } from "../../lib/text.js";
 import { isRefusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, swap, untilSettled } from "../../store/store.js";
 import { passkeyLogins } from "../../store/tables.js";
@@ -48,7 +49,9 @@ export function passkeyLoginHandlers(stub: Stub): Pick<StubHandlers, "passkeyLog
           swapProfile(userId, profile, { passkeys: withPasskey(profile, used) }),
           opening,
         ]);
-        return stored ? ({ status: 200, body } as const) : CONFLICT;
+        if (!stored) return CONFLICT;
+        exchangeOf(req).detail = `The passkey ${quote(used.nickname ?? used.id)} verifies.`;
+        return { status: 200, body } as const;
       });
     },
   };

@@ -48,7 +48,10 @@ export async function heldScope(
   const lasting = [...session.grants, ...profile.grants].some((grant) => grant.scope === scope && grant.until > now);
   const own = recorded === scope;
   if (!lasting && !own) {
-    return refuse("insufficient_scope", `The grant of ${scope} was spent or has ended; step up to it again.`);
+    const reason = session.claims?.scope
+      ? `A chosen scope claim is no grant of ${scope}; give it to createSession in scopes.`
+      : `The grant of ${scope} was spent or has ended; step up to it again.`;
+    return refuse("insufficient_scope", reason);
   }
   const without = (grants: Grant[]): Grant[] => grants.filter((grant) => grant.scope !== scope);
   return {
