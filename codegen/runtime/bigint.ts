@@ -41,7 +41,7 @@ function unmarkAll(parsed: unknown, unmark: (item: unknown) => unknown): unknown
 function adapt(value: unknown, schema: SchemaObject): unknown {
   if (isInt64(schema)) {
     if (typeof value !== "number" || !Number.isInteger(value)) return value;
-    // It was written with an exponent or a point, or another parser has read it.
+    // It was written with an exponent or a point.
     if (!Number.isSafeInteger(value)) throw new Unreadable(INEXACT);
     return BigInt(value);
   }

@@ -1,6 +1,6 @@
-import { createPathBasedClient, mergeHeaders } from "openapi-fetch";
 import type { ClientOptions, Transport } from "./client-types.js";
 import { concreteType, type Endpoint, findMedia, type Location, type Media } from "./contract.js";
+import { createPathBasedClient, mergeHeaders } from "./fetch-library.js";
 import { isPlain, type JsonCodec, plainJson, toData } from "./json.js";
 import { readResult } from "./result.js";
 import { writable } from "./text.js";
@@ -34,8 +34,6 @@ export interface Extras {
   ownBaseUrl?: (endpoint: Endpoint, baseUrl: string) => string;
 }
 
-type Paths = Record<string, Record<string, (init: object) => Promise<unknown>>>;
-
 /** Makes one method for each endpoint. `Client` must be the type that was generated along with `endpoints`. */
 export function createCaller<Client>(
   endpoints: Record<string, Endpoint>,
@@ -57,16 +55,14 @@ export function createCaller<Client>(
 
 async function call(endpoint: Endpoint, options: ClientOptions, input: AnyInput, extras: Extras): Promise<Response> {
   const { body, contentType, params = {}, ...transport } = input;
-  const address = extras.writeParameters?.(endpoint, params, extras.json ?? plainJson) ?? { path: endpoint.path };
+  const address = (extras.writeParameters ?? withoutParameters)(endpoint, params, extras.json ?? plainJson);
   const payload = body === undefined ? undefined : writeBody(endpoint, body, contentType, extras);
   const headers = mergeHeaders({ "content-type": payload?.type }, options.headers, input.headers, address.headers);
   if (address.cookies?.length) headers.set("cookie", [headers.get("cookie") ?? [], address.cookies].flat().join("; "));
 
   const fetch = input.fetch ?? options.fetch ?? globalThis.fetch;
   let response: Response | undefined;
-  // openapi-fetch types a call by its literal path, which here is a value. `Client` carries those types instead.
-  const paths = createPathBasedClient() as Paths;
-  await paths[address.path]?.[endpoint.method]?.({
+  await createPathBasedClient()[address.path]?.[endpoint.method]?.({
     // A redirect that the spec declares is an answer, not a detour.
     ...(endpoint.responses.some(({ status }) => /^3(?!04)/.test(status)) && { redirect: "manual" }),
     ...options,
@@ -86,6 +82,11 @@ async function call(endpoint: Endpoint, options: ClientOptions, input: AnyInput,
   return response;
 }
 
+function withoutParameters({ method, path }: Endpoint, { query, header, cookie }: Params): Address {
+  if (Object.values({ ...query, ...header, ...cookie }).every((value) => value === undefined)) return { path };
+  throw new TypeError(`${method} ${path} has no parameters.`);
+}
+
 function writeBody(endpoint: Endpoint, body: unknown, contentType: string | undefined, extras: Extras): Payload {
   const { json = plainJson, writeForm } = extras;
   const content = endpoint.body?.content ?? [];
@@ -95,6 +96,7 @@ function writeBody(endpoint: Endpoint, body: unknown, contentType: string | unde
   if (media.fields && writeForm) return writeForm(media, body, json);
   const type = contentType ?? concreteType(media);
   const written = media.kind === "json" ? json.stringify(toData(body)) : body;
-  if (isPlain(written) || Array.isArray(written)) throw new TypeError(`${route} takes ${type} as text or bytes.`);
+  if (written?.constructor === Object || Array.isArray(written))
+    throw new TypeError(`${route} takes ${type} as text or bytes.`);
   return { type, body: typeof written === "string" ? writable(written, type) : written };
 }

@@ -1,6 +1,6 @@
-import { serializeArrayParam } from "openapi-fetch";
 import type { Address, Params } from "./caller.js";
 import { type Endpoint, type Location, own, type Parameter } from "./contract.js";
+import { serializeArrayParam } from "./fetch-library.js";
 import { isPlain, type JsonCodec, toData, withToJson } from "./json.js";
 import { itemsOf, joinPairs, unsendable, writePairs } from "./write-pairs.js";
 

@@ -5,7 +5,7 @@ import { type Fault, fault } from "./answer.js";
 import { essenceOf, findMedia, isRecord, type Media, type Operation } from "./contract.js";
 import { type Decoding, parseJson, withinDepth } from "./decoding.js";
 import { readForm } from "./form.js";
-import { Unreadable } from "./json.js";
+import { INEXACT, isPlain, Unreadable } from "./json.js";
 import { decodeCharset } from "./text.js";
 
 /** A body as read. A fault is held here, not thrown, because security is reported first. */
@@ -42,7 +42,7 @@ export function createBodyReader(limit: number): BodyReader {
       return { fault: fault("unsupported_media_type", `The body's content type must be ${types}.`) };
     }
     try {
-      if (!Buffer.isBuffer(read)) withinDepth(read, decoding.depthLimit);
+      if (!Buffer.isBuffer(read) && mayBeRounded(withinDepth(read, decoding.depthLimit))) throw new Unreadable(INEXACT);
       req.body = decoding.json.revive(await decode(read, media, header, decoding), media.schema);
       return { value: req.body, media, contentType: essenceOf(header) };
     } catch (cause) {
@@ -50,6 +50,13 @@ export function createBodyReader(limit: number): BodyReader {
       return { fault: fault("unreadable_body", `The body ${cause.message}.`) };
     }
   };
+}
+
+/** Another parser has not kept the text, so an integer this large cannot be known to be the one that was sent. */
+function mayBeRounded(value: unknown): boolean {
+  if (Array.isArray(value) || isPlain(value)) return Object.values(value).some(mayBeRounded);
+  const size = typeof value === "number" ? Math.abs(value) : 0;
+  return size > Number.MAX_SAFE_INTEGER && (size < 1e21 || size === Number.POSITIVE_INFINITY);
 }
 
 /** Whether an error is a body parser's, such as that of `express.json()`. */

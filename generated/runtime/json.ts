@@ -60,7 +60,8 @@ export function toData(given: unknown): unknown {
   if (typeof given === "string") return given;
   const value = withToJson(given);
   if (Array.isArray(value)) return Array.from(value, toData);
-  if (isPlain(value)) {
+  // An Error with properties of its own is written as those.
+  if (isPlain(value) || (isRecord(value) && !(Symbol.iterator in value) && Object.keys(value).length > 0)) {
     const written = Object.entries(value).filter(([, item]) => item !== undefined && typeof item !== "function");
     return Object.fromEntries(written.map(([key, item]) => [key, toData(item)]));
   }

@@ -22,7 +22,7 @@ export function textOf(name: string, value: unknown): string {
 }
 
 /** The properties that have a value. OpenAPI's styles write nothing for null. */
-export function givenIn(object: Record<string, unknown>): [string, unknown][] {
+function givenIn(object: Record<string, unknown>): [string, unknown][] {
   return Object.entries(object).filter(([, item]) => item !== undefined && item !== null);
 }
 
@@ -80,14 +80,8 @@ export function writePairs(parameter: Parameter, given: unknown, all: readonly P
   if (Array.isArray(value) && explode) return Array.from(value, (item) => leaf(name, item));
   if (explode && !isPlain(value)) return [leaf(name, given)];
   const delimiter = own(DELIMITERS, style);
-  return [
-    [
-      name,
-      itemsOf(parameter, value ?? given, delimiter)
-        .map(encode)
-        .join(delimiter === " " ? "%20" : (delimiter ?? ",")),
-    ],
-  ];
+  const items = itemsOf(parameter, value ?? given, delimiter).map(encode);
+  return [[name, items.join(delimiter === " " ? "%20" : (delimiter ?? ","))]];
 }
 
 export function joinPairs(pairs: Pair[]): string {

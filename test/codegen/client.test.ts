@@ -81,6 +81,11 @@ test("a call's headers and fetch override the client's, and a repeated call send
   expect(requests[1].headers).not.toHaveProperty("c");
 });
 
+test("a parameter that no operation has is refused, not dropped", async () => {
+  const { client } = await answering(200, "{}");
+  await expect(client.pay({ body, params: { query: { dry: true } } })).rejects.toThrow("has no parameters");
+});
+
 test("an aborted call is not sent, and a client has no default address", async () => {
   const { client, requests } = await answering(200, "{}");
   await expect(client.pay({ body, signal: AbortSignal.abort() })).rejects.toMatchObject({ name: "AbortError" });

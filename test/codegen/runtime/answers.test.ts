@@ -83,6 +83,11 @@ describe("a Date", () => {
   });
 });
 
+test("an Error as a body is its own properties", async () => {
+  const body = Object.assign(new Error("hidden"), { id: 1 });
+  expect((await answering({ status: 200, body }).row()).data).toEqual({ id: 1 });
+});
+
 test("HEAD is answered as GET is, unless the spec has its own", async () => {
   answering({ status: 200, body: { id: 1 } });
   const head = (path) => fetch(url + path, { method: "HEAD" });

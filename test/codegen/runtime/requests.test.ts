@@ -254,14 +254,14 @@ describe("behind the app's parsers", () => {
     const { post, faults, seen } = await serve({ ...api, basePath: "/v1" }, {}, app);
     app.use((_error, _req, res, _next) => res.status(418).end());
     const statuses = [];
-    for (const body of ["{", '"bare"', JSON.stringify({ url: "a".repeat(30) }), '{"id":9007199254740993}'])
+    for (const body of ["{", '"bare"', JSON.stringify({ url: "a".repeat(30) }), '{"other":9007199254740993}'])
       statuses.push((await post("/json", body)).status);
     expect([statuses, seen]).toEqual([[400, 400, 413, 400], []]);
     expect(faults.map(({ kind }) => kind)).toEqual([
       "unreadable_body",
       "unreadable_body",
       "body_too_large",
-      "invalid_request",
+      "unreadable_body",
     ]);
     expect((await post("/elsewhere", "{")).status).toBe(418);
   });
