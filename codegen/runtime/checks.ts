@@ -1,9 +1,9 @@
-import { type Contract, FILE, type Operation, type Parameter, type Schema } from "./contract.js";
+import { type Contract, FILE, type Parameter, type Schema } from "./contract.js";
 import { fromText } from "./from-text.js";
 import { isPlain } from "./json.js";
 import { type Check, createCompiler } from "./validator.js";
 
-/** The validators for one direction of one operation: compiled on first use, one for each schema. */
+/** The validators for one direction of a spec: compiled on first use, one for each schema. */
 export class Checks {
   readonly contract: Contract;
   readonly #direction: "request" | "response";
@@ -11,11 +11,12 @@ export class Checks {
   readonly #checks = new Map<Schema, Check>();
   #compile: ReturnType<typeof createCompiler> | undefined;
 
-  constructor(contract: Contract, { parameters, body, responses }: Operation, direction: "request" | "response") {
-    const parts =
+  constructor(contract: Contract, direction: "request" | "response") {
+    const parts = contract.operations.flatMap(({ parameters, body, responses }): { schema?: Schema }[] =>
       direction === "request"
         ? [...parameters, ...(body?.content ?? [])]
-        : responses.flatMap(({ headers = [], content }) => [...headers, ...content]);
+        : responses.flatMap(({ headers = [], content }) => [...headers, ...content]),
+    );
     this.contract = contract;
     this.#direction = direction;
     this.#roots = parts.map(({ schema = true }) => schema);

@@ -1,5 +1,5 @@
 /** Where the skeleton's reading of a schema departs from the validator's. */
-import { compilePattern, type Schema } from "./contract.js";
+import { compilePattern, SCHEMA_PREFIX, type Schema } from "./contract.js";
 import { isInt64, listOf, rewrite, type SchemaObject, stringsOf, valuesOf } from "./schema.js";
 
 const AMOUNT = String.raw`-?\d+(?:[.,]\d+)?`;
@@ -122,10 +122,16 @@ export interface Mode {
 
 const FOR_NUMBERS = /^(type|enum|const|format|multipleOf|(exclusiveM|m)(in|ax)imum)$/;
 
+/** An absolute URI, which is the same schema whichever check refers to it. */
+export function idOf(name: string): string {
+  return `schema:named-${name}`;
+}
+
 /** A schema in the terms of `DIALECT`. */
 export function translate(schema: Schema, { direction, bigint }: Mode): Schema {
   return rewrite(schema, (node) => {
     const { multipleOf, writeOnly, ...result } = node;
+    if (typeof node.$ref === "string") result.$ref = idOf(node.$ref.slice(SCHEMA_PREFIX.length));
     const types = stringsOf(node.type);
     if (multipleOf !== undefined) result["x-step"] = multipleOf;
     if (writeOnly && direction === "response") result["x-unsent"] = true;

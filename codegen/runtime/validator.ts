@@ -6,7 +6,7 @@
  */
 import * as library from "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
 import { type Contract, isRecord, own, SCHEMA_PREFIX, type Schema } from "./contract.js";
-import { DIALECT, type Mode, translate } from "./dialect.js";
+import { DIALECT, idOf, type Mode, translate } from "./dialect.js";
 
 /** Returns what is wrong with a value, or undefined. `label` names the value in that text. */
 export type Check = (value: unknown, label: string) => string | undefined;
@@ -19,10 +19,10 @@ const HEADERS = { "content-type": JSON_TYPE };
 /** Compiles any of `roots`, or any schema within them. */
 export function createCompiler(schemas: Schemas, roots: Schema[], mode: Mode): (schema: Schema) => Check {
   const { reached, names } = reach(schemas, roots);
-  const translated = Object.fromEntries([...reached].map(([name, schema]) => [name, translate(schema, mode)]));
-  const document = { openapi: "3.1.0", paths: {}, components: { schemas: translated } };
-  const options = { ...DIALECT, allowUnknownQueryParameters: true };
-  const validator = new library.RequestValidator(document as never, options as never);
+  // Named schemas go to Ajv, which compiles each once. In the document, every check would compile them anew.
+  const named = [...reached].map(([name, schema]) => [idOf(name), translate(schema, mode)]);
+  const options = { ...DIALECT, schemas: Object.fromEntries(named), allowUnknownQueryParameters: true };
+  const validator = new library.RequestValidator({ openapi: "3.1.0", paths: {} } as never, options as never);
   let count = 0;
   return (schema) => {
     const requestBody = { content: { [JSON_TYPE]: { schema: { allOf: [translate(schema, mode)] } } } };
@@ -46,8 +46,8 @@ export function createCompiler(schemas: Schemas, roots: Schema[], mode: Mode): (
 export function assertDrivable(): void {
   let works: boolean;
   try {
-    const pair = { prefixItems: [{ type: "integer" }] };
-    const check = createCompiler({}, [], { direction: "request", bigint: false })(pair);
+    const pair = { prefixItems: [{ $ref: `${SCHEMA_PREFIX}Item` }] };
+    const check = createCompiler({ Item: { type: "integer" } }, [pair], { direction: "request", bigint: false })(pair);
     works = check([1], "") === undefined && [["1"], [2 ** 53]].every((bad) => check(bad, "")?.startsWith("/0 "));
   } catch {
     works = false;
@@ -57,7 +57,7 @@ export function assertDrivable(): void {
   throw Object.assign(new Error(message), { stack: message });
 }
 
-/** The schemas that `roots` reach, since the validator walks all that it is given, and every word in them. */
+/** The schemas that `roots` reach, and every word in them. */
 function reach(schemas: Schemas, roots: unknown[]): { reached: Map<string, Schema>; names: Set<string> } {
   const reached = new Map<string, Schema>();
   const names = new Set<string>();

@@ -4,7 +4,7 @@ import type { Checks } from "./checks.js";
 import { type JsonCodec, Unreadable } from "./json.js";
 import type { Nest } from "./pairs.js";
 
-/** What reading one operation's requests takes. */
+/** What reading a router's requests takes. */
 export interface Decoding {
   checks: Checks;
   json: JsonCodec;

@@ -10,7 +10,11 @@ interface Library {
   /** The library types a call by its literal path, which here is a value. The generated client has those types. */
   createPathBasedClient(): Record<string, Record<string, (init: object) => Promise<unknown>>>;
   mergeHeaders(...all: (object | undefined)[]): Headers;
-  serializeArrayParam(name: string, items: string[], options: { style: string; explode: boolean; allowReserved: true }): string;
+  serializeArrayParam(
+    name: string,
+    items: string[],
+    options: { style: string; explode: boolean; allowReserved: true },
+  ): string;
 }
 
 // One by one, so that a bundler can drop the rest.

@@ -38,13 +38,14 @@ export class Skeleton {
   readonly #extras: Extras;
   readonly #gate: Gate;
   readonly #matchers = new Map<string, Matcher<Target>>();
-  readonly #checks = new Map<Operation, { request: Checks; response: Checks }>();
+  readonly #checks: { request: Checks; response: Checks };
 
   constructor(contract: Contract, errors: Record<string, ErrorEntry>, extras: Extras = {}) {
     this.#contract = contract;
     this.#errors = errors;
     this.#extras = extras;
     this.#gate = new Gate(contract);
+    this.#checks = { request: new Checks(contract, "request"), response: new Checks(contract, "response") };
   }
 
   createRouter(options: { handlers: object }): Router {
@@ -58,6 +59,8 @@ export class Skeleton {
     const site = { contract, errors: this.#errors, json, settings };
     const match = cached(this.#matchers, basePath, () => createMatcher(targetsBelow(basePath, contract)));
     const readBody = createBodyReader(bodyLimit);
+    const decoding = { checks: this.#checks.request, json, nest, depthLimit };
+    const responseChecks = this.#checks.response;
 
     const serve = async (req: Request, res: Response, pass: () => void, unread?: Fault): Promise<void> => {
       const found = match(req.method, req.path);
@@ -76,20 +79,9 @@ export class Skeleton {
       const exchange = new Exchange(site, call, operation);
       let answer: Answer | undefined;
       try {
-        const checks = this.#checksOf(operation);
-        const decoding = { checks: checks.request, json, nest, depthLimit };
         const body = unread ? { fault: unread } : await readBody(operation, req, res, decoding);
         const sources = new Sources(req, res, found.values);
-        const incoming = {
-          operation,
-          call,
-          body,
-          sources,
-          decoding,
-          settings,
-          exchange,
-          responseChecks: checks.response,
-        };
+        const incoming = { operation, call, body, sources, decoding, settings, exchange, responseChecks };
         let proceeded: Answer | undefined;
         const run = async (): Promise<Answer> =>
           (proceeded = await proceed(incoming, this.#gate).catch((cause: unknown) => exchange.answerThrow(cause)));
@@ -109,18 +101,9 @@ export class Skeleton {
   }
 
   async warmUp(): Promise<void> {
-    for (const operation of this.#contract.operations) {
-      for (const checks of Object.values(this.#checksOf(operation))) {
-        for (const _compiled of checks.compile()) await setTimeout(0, undefined, { ref: false });
-      }
+    for (const checks of Object.values(this.#checks)) {
+      for (const _compiled of checks.compile()) await setTimeout(0, undefined, { ref: false });
     }
-  }
-
-  #checksOf(operation: Operation): { request: Checks; response: Checks } {
-    return cached(this.#checks, operation, () => ({
-      request: new Checks(this.#contract, operation, "request"),
-      response: new Checks(this.#contract, operation, "response"),
-    }));
   }
 }
 
