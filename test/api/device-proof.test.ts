@@ -57,6 +57,9 @@ it("refuses each flaw of a device proof, and spends nothing, not even the DPoP p
     [{ claims: { htu: `${ada.url}/v1/session/refresh` } }, /but the request came to/],
     [{ claims: { cth: sha256("another") } }, /has a cth/],
     [{ claims: { cth: undefined } }, /lacks the claim cth/],
+    [{ claims: { htm: undefined } }, /lacks the claim htm/],
+    [{ claims: { htu: undefined } }, /lacks the claim htu/],
+    [{ claims: { jkt: undefined } }, /lacks the claim jkt/],
     [{ claims: { jkt: sha256("another") } }, /has a jkt/],
   ];
   const [login, challenge] = [await ada.login(), await ada.challenge()];
@@ -76,6 +79,8 @@ it("refuses each flaw of a device proof, and spends nothing, not even the DPoP p
       expect((await attempt({ headers: { "Prelude-Device-Proof": junk } })).outcome).toBe("400 invalid_device_proof");
     }
     const { headers } = await proved(ada, path, token);
+    const twice = Array(2).fill(headers["Prelude-Device-Proof"]).join(", ");
+    expect((await attempt({ headers: { "Prelude-Device-Proof": twice } })).reason).toMatch(/must be the only one/);
     expect((await attempt({ headers: { ...headers, DPoP: undefined } })).outcome).toBe("401 invalid_dpop_proof");
     expect((await attempt({ headers })).outcome).toBe("200");
   }
