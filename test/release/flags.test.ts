@@ -15,10 +15,12 @@ const pair = stored("state/stepup-kit/localhost.pem");
 const certificate = new X509Certificate(readFileSync(pair));
 const exitCode = async (args: string[], cwd?: string) => (await run(bin, args, { cwd })).code;
 
-/** The stored certificate expires, so the server runs on the day after it was made. */
+/** The stored certificate expires, so both of Node's clocks show the server the day after it was made. */
 function whileValid() {
   const now = Date.parse(certificate.validFrom) + 2 * 86_400_000;
-  const script = `import { mock } from "node:test"; mock.timers.enable({ apis: ["Date"], now: ${now} });`;
+  const script = `import { mock } from "node:test";
+    mock.timers.enable({ apis: ["Date"], now: ${now} });
+    Object.defineProperty(performance, "timeOrigin", { value: ${now} });`;
   return { NODE_OPTIONS: `--import=${pathToFileURL(tempFile("clock.mjs", script))}` };
 }
 
