@@ -2,10 +2,11 @@ import { securitySchemes } from "../../generated/operations.js";
 import type { Call } from "../../generated/server.js";
 import { userOfHandle } from "../auth/passkeys/records.js";
 import type { Stub } from "../auth/stub.js";
+import { exchangeOf } from "../http/exchange.js";
 import { peekClaims } from "../lib/jwt.js";
 import { recordIdOf } from "../lib/secrets.js";
 import { IDENTIFIER_TYPES, toIdentifier } from "../rules/identifiers.js";
-import { challenges, otpLogins, sessions } from "../store/tables.js";
+import { challenges, expiredSessions, otpLogins, sessions } from "../store/tables.js";
 
 function text(value: unknown): string {
   return typeof value === "string" ? value : "";
@@ -27,6 +28,8 @@ export async function claimedUser(
   const ticketHolder = async (): Promise<string | undefined> =>
     ((await store.get(otpLogins, recordOf("otpTicket"))) ?? (await store.get(challenges, recordOf("otpTicket"))))
       ?.userId;
+  const sessionOwner = async (id: string): Promise<string | undefined> =>
+    (await store.get(sessions, id))?.userId ?? store.get(expiredSessions, id);
   const challenged = text(peekClaims(text(req.body?.challenge_token))?.sub) || undefined;
 
   switch (operationId) {
@@ -36,7 +39,7 @@ export async function claimedUser(
       return userOfHandle(users, text(req.body?.assertion?.response?.userHandle));
     case "refreshSession":
     case "revokeSession":
-      return (await store.get(sessions, recordOf("refreshToken")))?.userId;
+      return sessionOwner(recordOf("refreshToken"));
     case "otpSend":
       return challenged ?? ownerOf(req.body?.identifier?.value);
     case "otpRetry":
@@ -44,7 +47,13 @@ export async function claimedUser(
       return challenged ?? ticketHolder();
     default: {
       const bearer = peekClaims(text(req.headers.authorization?.split(" ").at(-1)));
-      return bearer ? (await store.get(sessions, text(bearer.sid)))?.userId : challenged;
+      return bearer ? sessionOwner(text(bearer.sid)) : challenged;
     }
   }
+}
+
+/** A call that was refused before anything named its user still belongs in that user's journal. */
+export async function noteClaimedUser(stub: Pick<Stub, "store" | "users">, call: Call): Promise<void> {
+  const userId = await claimedUser(stub, call);
+  if (userId && (await stub.users.get(userId))) exchangeOf(call.req).userId = userId;
 }

@@ -1,10 +1,12 @@
 import type { Router } from "express";
-import { type Answer, type Call, createRouter } from "../../generated/server.js";
+import { type Answer, type Call, createRouter, isRefusal } from "../../generated/server.js";
 import type { Stub } from "../auth/stub.js";
+import { exchangeOf } from "../http/exchange.js";
 import { answerFault } from "../http/faults.js";
 import type { Reporter } from "../http/reporter.js";
 import { limits } from "../rules/limits.js";
 import { authenticators, type Principals } from "./authenticate.js";
+import { noteClaimedUser } from "./claimed-user.js";
 import { createHandlers } from "./handlers/index.js";
 import { specialRefusal } from "./invalid-requests.js";
 import { followPlan, takePlan } from "./planned-failures.js";
@@ -17,7 +19,11 @@ export function apiRouter(stub: Stub, reporter: Reporter): Router {
       (call.operationId === "stepUpContinue" && (await checkRate(stub, call.req))) || proceed();
     await stub.settings.load();
     const plan = await takePlan(stub, call);
-    return plan ? followPlan(stub, reporter, plan, call, limited) : limited();
+    const answer = await (plan ? followPlan(stub, reporter, plan, call, limited) : limited());
+    // After `internal` the store may be down, and would be waited for a second time.
+    const isAnonymous = isRefusal(answer) && answer.refused !== "internal" && !exchangeOf(call.req).userId;
+    if (isAnonymous) await noteClaimedUser(stub, call);
+    return answer;
   }
 
   return createRouter<Principals>({

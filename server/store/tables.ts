@@ -123,6 +123,8 @@ export const passkeyLogins: Table<{ challenge: string }> = { name: "passkey-logi
 /** From an access token's digest to the scope that it alone has, until that is spent. */
 export const singleUseGrants: Table<string> = { name: "single-use-grant" };
 export const sessions: Table<Session> = { name: "session" };
+/** From a session that the control API expired to its user, whose journal gets the calls that follow. */
+export const expiredSessions: Table<string> = { name: "expired-session" };
 export const challenges: Table<Challenge> = { name: "challenge" };
 export const passkeyRegistrations: Table<PasskeyRegistration> = { name: "registration" };
 export const spentProofs: Table<true> = { name: "spent-proof" };

@@ -59,7 +59,10 @@ export interface Control extends Record<ControlOperationId, unknown> {
     challenge: ChallengeReference,
     step?: string,
   ): Promise<operations["passStep"]["responses"][200]["content"]["application/json"]>;
-  /** A token for the current step, also of a challenge that has expired. `claims` are added or replace its own; `null` leaves one out. */
+  /**
+   * A token for the current step, also of a challenge that has expired.
+   * `claims` are added or replace its own; `null` leaves one out.
+   */
   mintVerificationToken(challenge: ChallengeReference, claims?: Schemas["Claims"]): Promise<string>;
   listOtps(filter?: Query<"listOtps">): Promise<Schemas["Otp"][]>;
   getClock(): Promise<Schemas["Clock"]>;

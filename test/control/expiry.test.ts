@@ -106,4 +106,18 @@ describeOnEachStore("expiring now, on a frozen clock", (open) => {
     const refreshed = await Promise.all([ada, second, bob].map(async (actor) => (await actor.refresh()).outcome));
     expect(refreshed).toEqual(["401 unauthorized", "401 unauthorized", "200"]);
   });
+
+  it("leaves each refusal that follows in the user's own journal", async () => {
+    const { stub, ada, advance } = await open({ scopes });
+    const token = await ada.challenge("sms");
+    await stub.expireChallenge(token);
+    await ada.sendOtp(token);
+    await ada.checkOtp(token, "none", "000000");
+    await advance(601);
+    await ada.request("kept");
+    await stub.expireSession({ user_id });
+    await ada.refresh();
+    const refused = (await stub.readJournal({ user_id })).filter(({ code }) => code).map(({ operation }) => operation);
+    expect(refused).toEqual(["otpSend", "otpCheck", "stepUpRequest", "refreshSession"]);
+  });
 });

@@ -8,10 +8,12 @@ import type { Challenge } from "../../rules/challenge.js";
 import { limits } from "../../rules/limits.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Swap, swap, untilSettled } from "../../store/store.js";
-import { type Grant, type Session, sessions, type TokenExpiry } from "../../store/tables.js";
+import { expiredSessions, type Grant, type Session, sessions, type TokenExpiry } from "../../store/tables.js";
 import { challengesOf, findChallenge } from "./challenge-lookup.js";
 import type { ControlHandlers } from "./types.js";
 import { checkUser } from "./users.js";
+
+const OWNER_KEPT_MS = 3_600_000;
 
 type NotFound = Refusal<"not_found">;
 
@@ -101,14 +103,8 @@ export function expiryHandlers(
         const noUser = await checkUser(stub, user_id);
         if (noUser) return noUser;
         const [found, profile] = await Promise.all([sessionsOf(stub.store, user_id), stub.users.profile(user_id)]);
-        if (
-          !(await mayHold(
-            stub,
-            user_id,
-            scope,
-            [profile, ...found].flatMap(({ grants }) => grants),
-          ))
-        ) {
+        const kept = [profile, ...found].flatMap(({ grants }) => grants);
+        if (!(await mayHold(stub, user_id, scope, kept))) {
           return refuse("not_found", `The user ${quote(user_id)} has no grant of ${quote(scope)}.`);
         }
         const swaps = endTokens(found, { scope });
@@ -119,7 +115,11 @@ export function expiryHandlers(
     expireSession: ({ body }) =>
       apply(async () => {
         const found = await findSessions(stub, body);
-        return isRefusal(found) ? found : found.map((session) => swap(sessions, session.id, session, undefined));
+        if (isRefusal(found)) return found;
+        return found.flatMap((session) => [
+          swap(sessions, session.id, session, undefined),
+          swap(expiredSessions, session.id, undefined, session.userId, stub.clock.now() + OWNER_KEPT_MS),
+        ]);
       }),
   };
 }

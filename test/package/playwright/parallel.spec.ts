@@ -1,5 +1,8 @@
 // Forty tests for one stub. Each does all that can be confined to its user, and checks what it alone has set.
-import { expect, test } from "stepup-kit/playwright";
+import { expect as strict, test } from "stepup-kit/playwright";
+
+// Generous, because no test measures time and four browsers may share two cores.
+const expect = strict.configure({ timeout: 60_000 });
 
 const ANSWERS = [
   ["block", "You may not do that."],
@@ -21,20 +24,20 @@ for (let number = 0; number < 40; number++) {
     await stub.clearFailures(own);
 
     await press("Transfer", "We sent you a code.");
-    await page.getByLabel("Code").fill(await nextCode());
+    await page.getByLabel("Code").fill(await nextCode({ timeout: 0 }));
     await stub.expireChallenge(own);
     await press("Confirm", "That took too long. Start again.");
 
     await stub.expireAccessToken(own);
     await press("Transfer", "We sent you a code.");
-    await page.getByLabel("Code").fill(await nextCode());
+    await page.getByLabel("Code").fill(await nextCode({ timeout: 0 }));
     await press("Confirm", "Access: transfer:write");
     await press("Check access", "Access: transfer:write");
     await stub.expireGrant({ ...own, scope: "transfer:write" });
     await press("Check access", "Access: none");
 
     const [status, outcome] = ANSWERS[number % 2];
-    const direct = { status, granted_for: 60, grant_mode: "single-use" } as const;
+    const direct = { identifier_types: ["email_address"], status, granted_for: 60, grant_mode: "single-use" } as const;
     await stub.setStepUp({ allowed_scopes: [{ scope: "payout:write", mode: "direct", direct }] }, own);
     await press("Pay out", outcome);
     await stub.restoreStepUp(own);
@@ -44,9 +47,11 @@ for (let number = 0; number < 40; number++) {
     const late = challenge.submit(await stub.mintVerificationToken(challenge));
     await expect(late).rejects.toMatchObject({ code: "expired_challenge_token" });
 
-    const refusals = (await stub.readJournal(own)).flatMap(({ code }) => code ?? []);
-    expect(refusals).toEqual(["internal", "expired_challenge_token", "unauthorized", "expired_challenge_token"]);
     await stub.expireSession(own);
     await press("Check access", "Please sign in.");
+
+    const expired = ["expired_challenge_token", "unauthorized"];
+    const refusals = (await stub.readJournal(own)).flatMap(({ code }) => code ?? []);
+    expect(refusals).toEqual(["internal", ...expired, ...expired]);
   });
 }
