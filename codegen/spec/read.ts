@@ -90,9 +90,7 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
 
   const used = new Set(operations.flatMap(({ security }) => security.flat().map(({ scheme }) => scheme)));
   const usedSchemes = used.size > 0 ? schemes.members().filter(({ key }) => used.has(key)) : [];
-  const omitted = leftOut.flatMap(({ method, path }) =>
-    (method ? [method] : METHODS).map((each) => ({ method: each.toUpperCase(), path })),
-  );
+  const omitted = leftOut.flatMap(routesOf);
   const spec = {
     basePath: basePathOf(root),
     operations,
@@ -102,6 +100,12 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
     notes: reading.notes,
   };
   return { spec, leftOut };
+}
+
+/** Where requests for it would arrive: a call of `/search?kind=a` or `search#a` is one of `/search`. */
+function routesOf({ method, path }: LeftOut): { method: string; path: string }[] {
+  const requested = path.replace(/[?#].*/s, "").replace(/^\/?/, "/");
+  return (method ? [method] : METHODS).map((each) => ({ method: each.toUpperCase(), path: requested }));
 }
 
 function checkVersion(root: Place): void {

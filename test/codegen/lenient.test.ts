@@ -16,6 +16,7 @@ paths:
   /users/me:
     get: { operationId: me, security: [{ session: [] }] } # me
   /ping#again: { get: { operationId: again } } # again
+  /find?all: { get: { operationId: find } } # find
   /many:
     post:
       operationId: many
@@ -70,14 +71,14 @@ test("a strict run reports every problem in order, mentions the flag and writes 
   const { run, folder } = project(text);
   const { problems } = await run();
   expect(problems.slice(0, -1).map(lineOf)).toEqual(marked.map(({ line }) => line));
-  expect(problems.at(-1)).toMatch(/^20 problems\. .*--lenient keeps 2 operations and leaves out 12\.$/);
+  expect(problems.at(-1)).toMatch(/^21 problems\. .*--lenient keeps 2 operations and leaves out 13\.$/);
   expect(Object.keys(filesIn(folder))).toEqual(["api.yaml", "package.json"]);
 });
 
 test("a lenient run names each operation that it leaves out, with its cause, on every run", async () => {
   const { run, out } = await generated(text, {}, lenient);
   const { report, problems } = await run(true);
-  const named = report.slice(report.indexOf("Left out 12 operations:") + 1).slice(0, 12);
+  const named = report.slice(report.indexOf("Left out 13 operations:") + 1).slice(0, 13);
   expect(Object.fromEntries(named.map((line) => [line.trim().split(" ")[0], lineOf(line)]))).toEqual(
     Object.fromEntries(marked.flatMap(({ line, names }) => names.map((name) => [name, line]))),
   );
@@ -94,8 +95,16 @@ test("a route that was left out is served by nothing: not a template that fits i
   const router = api.createRouter({ handlers: { ping: done, user: done } });
   const url = await listen(express().use(router, (_, res) => res.end("unchecked")));
   const statusOf = async (route) => (await fetch(url + route.split(" ")[1], { method: route.split(" ")[0] })).status;
-  const routes = ["GET /ping", "GET /users/7", "GET /users/me", "PUT /users/7", "GET /twice", "DELETE /gone"];
-  expect(await Promise.all(routes.map(statusOf))).toEqual([204, 204, 501, 501, 501, 501]);
+  const routes = [
+    "GET /ping",
+    "GET /users/7",
+    "GET /users/me",
+    "PUT /users/7",
+    "GET /twice",
+    "DELETE /gone",
+    "GET /find?all",
+  ];
+  expect(await Promise.all(routes.map(statusOf))).toEqual([204, 204, 501, 501, 501, 501, 501]);
 });
 
 const securitySchemes = { token: { type: "http", scheme: "bearer" } };
