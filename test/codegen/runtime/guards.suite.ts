@@ -2,7 +2,9 @@ import { X509Certificate } from "node:crypto";
 import { createServer, request } from "node:https";
 import express from "express";
 import { generate } from "selfsigned";
+import { startStub } from "stepup-kit/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { operations } from "../../../generated/operations.js";
 import { answer, done, load, object, serve, specOf, string } from "../support.js";
 
 const responses = { ...done, 401: answer(object({ detail: string }, ["detail"])) };
@@ -143,4 +145,11 @@ test("mutual TLS admits only a certificate that the server has verified", async 
     401,
     [{ peer: "CN=peer" }],
   ]);
+});
+
+test("the stub sends no challenge, since Prelude is not known to", async () => {
+  const stub = await startStub();
+  onTestFinished(() => stub.stop());
+  const { status, headers } = await fetch(stub.url + operations.stepUpContinue.path, { method: "POST" });
+  expect([status, headers.get("www-authenticate")]).toEqual([401, null]);
 });
