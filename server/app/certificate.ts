@@ -21,11 +21,6 @@ export interface Pair {
   key: string;
 }
 
-/** OpenSSL judges a certificate by the real time, whatever a test has done to `Date`. */
-function realNow(): number {
-  return performance.timeOrigin + performance.now();
-}
-
 function checkName(text: string): string {
   const address = text.replace(/^\[(.*)\]$/, "$1");
   if (isIP(address) === 4) return address;
@@ -46,15 +41,15 @@ function tagOf(names: string[]): string {
 }
 
 /** Not a certificate authority, so trusting it lets its key speak for these names and nothing else. */
-async function makePair(names: string[]): Promise<string> {
+async function makePair(names: string[], now: number): Promise<string> {
   const { generate } = await import("selfsigned");
   // A trust store finds a certificate by its subject, so no two may share one.
   const subject = names.length > 0 ? `stepup-kit localhost ${tagOf(names)}` : "stepup-kit localhost";
   const pair = await generate([{ name: "commonName", value: subject }], {
     keyType: "ec",
     algorithm: "sha256",
-    notBeforeDate: new Date(realNow() - DAY_MS),
-    notAfterDate: new Date(realNow() + LIFE_DAYS * DAY_MS),
+    notBeforeDate: new Date(now - DAY_MS),
+    notAfterDate: new Date(now + LIFE_DAYS * DAY_MS),
     extensions: [
       { name: "basicConstraints", cA: false, critical: true },
       { name: "extKeyUsage", serverAuth: true },
@@ -73,27 +68,27 @@ function split(pem: string): Pair {
   return { cert: new X509Certificate(pem).toString(), key: pem };
 }
 
-function isUsable(pairFile: string): boolean {
+function isUsable(pairFile: string, now: number): boolean {
   try {
     const pem = readFileSync(pairFile);
     const certificate = new X509Certificate(pem);
-    return certificate.checkPrivateKey(createPrivateKey(pem)) && Date.parse(certificate.validTo) > realNow() + DAY_MS;
+    return certificate.checkPrivateKey(createPrivateKey(pem)) && Date.parse(certificate.validTo) > now + DAY_MS;
   } catch {
     return false;
   }
 }
 
 /** Key and certificate share a file that appears whole, so stubs that start together agree on one pair. */
-async function keepPair(pairFile: string, names: string[]): Promise<string> {
-  if (!isUsable(pairFile)) {
+async function keepPair(pairFile: string, names: string[], now: number): Promise<string> {
+  if (!isUsable(pairFile, now)) {
     const replacing = existsSync(pairFile);
     const draft = `${pairFile}.${randomUUID()}`;
-    writeFileSync(draft, await makePair(names), { mode: 0o600 });
+    writeFileSync(draft, await makePair(names, now), { mode: 0o600 });
     try {
       (replacing ? renameSync : linkSync)(draft, pairFile);
     } catch {
       // Another stub was first, or the file system has no links.
-      if (!isUsable(pairFile)) renameSync(draft, pairFile);
+      if (!isUsable(pairFile, now)) renameSync(draft, pairFile);
     }
     rmSync(draft, { force: true });
   }
@@ -109,13 +104,16 @@ function fileNameOf(names: string[]): string {
  * The certificate of `--https`: made once, and kept so that it has to be trusted only once. Each set of further
  * names has files of its own, so asking for one never replaces a certificate that is trusted already.
  */
-export async function localCertificate(given: string[] = []): Promise<{ tls: Pair; path: string }> {
+export async function localCertificate(
+  given: string[] = [],
+  now: number = Date.now(),
+): Promise<{ tls: Pair; path: string }> {
   const names = furtherNames(given);
   const folder = join(process.env.XDG_STATE_HOME || join(homedir(), ".local", "state"), "stepup-kit");
   const path = join(folder, `${fileNameOf(names)}.crt`);
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const tls = split(await keepPair(join(folder, `${fileNameOf(names)}.pem`), names));
+    const tls = split(await keepPair(join(folder, `${fileNameOf(names)}.pem`), names, now));
     if (!existsSync(path) || readFileSync(path, "utf8") !== tls.cert) writeFileSync(path, tls.cert);
     return { tls, path };
   } catch (error) {
@@ -125,6 +123,8 @@ export async function localCertificate(given: string[] = []): Promise<{ tls: Pai
 
 /** For tests, which must also run on a read-only home: the kept certificate, or else one that lives in memory. */
 export async function loopbackCertificate(): Promise<Pair> {
-  const kept = await localCertificate().catch(() => undefined);
-  return kept?.tls ?? split(await makePair([]));
+  // OpenSSL judges a certificate by the real time, whatever a test has done to `Date`.
+  const now = performance.timeOrigin + performance.now();
+  const kept = await localCertificate([], now).catch(() => undefined);
+  return kept?.tls ?? split(await makePair([], now));
 }
