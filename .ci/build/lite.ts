@@ -1,5 +1,6 @@
 // The second package, for users' production: the client and the backend helpers. It travels inside the first.
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execSync } from "node:child_process";
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { bundle } from "./bundle.js";
 import { declare } from "./declarations.js";
@@ -58,4 +59,7 @@ export async function buildLite(): Promise<void> {
   copyFileSync(join(root, "LICENSE"), join(folder, "LICENSE"));
   const readme = `# ${full.name}-lite\n\nThe client and the backend helpers of ${full.name}, whose docs/lite.md is the manual. Not affiliated with Prelude.\n`;
   writeFileSync(join(folder, "README.md"), readme);
+  // As a tarball, since tools misread a second package.json in a package. An outer `npm pack` hands its flags down.
+  execSync("npm pack --pack-destination .. --dry-run=false", { cwd: folder, stdio: "pipe" });
+  rmSync(folder, { recursive: true });
 }

@@ -15,15 +15,9 @@ const project = join(folder, "my app");
 const from = "test/package/lite";
 
 beforeAll(async () => {
-  const file = await succeed(
-    installed,
-    "npm",
-    "pack",
-    "./node_modules/stepup-kit/dist/lite",
-    "--pack-destination",
-    folder,
-  );
-  await install(project, [join(folder, file.trim())]);
+  const dist = join(installed, "node_modules/stepup-kit/dist");
+  const file = readdirSync(dist).find((name) => /^stepup-kit-lite-.*\.tgz$/.test(name));
+  await install(project, [join(dist, file)]);
   cpSync(join(root, from), project, { recursive: true });
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
