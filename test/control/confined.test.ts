@@ -39,6 +39,30 @@ describeOnEachStore("a call confined to one user", (open) => {
     expect((await (await world.signIn()).request("transfer:write")).outcome).toBe("200");
   });
 
+  it("holds for a dozen users who do everything at once", async () => {
+    const { stub } = await open();
+    async function live(scope: string) {
+      const client = await stub.signIn({ timeoutMs: 60_000 });
+      const own = { user_id: client.userId };
+      await stub.setStepUp({ allowed_scopes: [direct(scope, [], { grant_mode: "profile-bound" })] }, own);
+      await stub.planFailure({ operation: "stepUpRequest", error: "internal", times: 2, ...own });
+      await client.stepUp(scope).catch(() => {});
+      await stub.clearFailures(own);
+      const late = await client.stepUp(scope);
+      await stub.expireChallenge(own);
+      await late.redeem().catch(() => {});
+      await stub.expireAccessToken(own);
+      await (await client.stepUp(scope)).redeem();
+      await stub.expireGrant({ ...own, scope });
+      expect(decodeJwt(await client.refresh()).scope).toBe("");
+      await stub.expireSession(own);
+      await client.refresh().catch(() => {});
+      const refusals = (await stub.readJournal(own)).flatMap(({ code }) => code ?? []);
+      expect(refusals).toEqual(["internal", "expired_challenge_token", "unauthorized", "unauthorized"]);
+    }
+    await Promise.all(Array.from({ length: 12 }, (_, number) => live(`scope:${number}`)));
+  });
+
   it("keeps the keys of each user's jwks_url, whoever called in between", async () => {
     const world = await open();
     const own = await startBackend(world.stub.now);
