@@ -50,6 +50,7 @@ describe("the verifier", () => {
       expect(() => requireScope("pay", { once: store })).toThrow(/^once.spend must be a function/);
     }
     expect(() => requireScope("pay", undefined, { once })).toThrow(/more arguments/);
+    expect(() => requireScope("pay", 60, { once })).toThrow(/more arguments/);
   });
 
   it("verifies nothing with wrong arguments", async () => {

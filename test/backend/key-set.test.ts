@@ -45,6 +45,7 @@ describe("choosing a key", () => {
   it.each([
     ["for encryption", { use: "enc" }],
     ["for other operations", { key_ops: ["encrypt"] }],
+    ["with operations that are no list", { key_ops: "never verify" }],
     ["for another algorithm", { alg: "PS256" }],
     ["with its private part", RSA.privateKey.export({ format: "jwk" })],
     ["with 1024 bits", keyOf(accessKey.kid, generateKeyPairSync("rsa", { modulusLength: 1024 })).jwk],

@@ -29,8 +29,9 @@ export function pss(body: string | Buffer, key: Key, saltLength = 32) {
   });
 }
 
+/** A claim of "NEVER" becomes a number that JSON can write and a parser reads as Infinity. */
 function jwt(header: { alg: string }, claims: object, key: Key) {
-  const signed = `${encode(header)}.${encode(claims)}`;
+  const signed = `${encode(header)}.${Buffer.from(JSON.stringify(claims).replace('"NEVER"', "1e999")).toString("base64url")}`;
   const hash = header.alg.startsWith("RS") ? `sha${header.alg.slice(2)}` : null;
   const signature = header.alg === "PS256" ? pss(signed, key) : sign(hash, Buffer.from(signed), key.privateKey);
   return `${signed}.${signature.toString("base64url")}`;

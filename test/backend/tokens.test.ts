@@ -40,6 +40,7 @@ describe.each([
     const verify = await open();
     expect(await verify(make({ exp: NOW - 4 }))).toBe("ok");
     expect(await verify(make({ exp: NOW - 5 }))).toMatch(/^401 .*"exp"/);
+    expect(await verify(make({ exp: "NEVER" }))).toMatch(/^401 .*no usable exp/);
     expect(await verify(make({ nbf: NOW + 5 }))).toBe("ok");
     expect(await verify(make({ nbf: NOW + 6 }))).toMatch(/^401 .*"nbf"/);
   });
