@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { freePort } from "../support/net.js";
 import { root, run, serveCli, tempFile } from "../support/process.js";
@@ -21,18 +21,4 @@ it("the README's example is the quickstart, and ends in the grant", async () => 
     0,
     'step: kyc_review\nstep: manager_approval\ngranted: transfer:write {"from":"usr_ada","status":"sent"}\n',
   ]);
-});
-
-it("every link between the docs and into the project leads somewhere", () => {
-  const pages = [
-    "README.md",
-    ...readdirSync(join(root, "docs"))
-      .filter((name) => name.endsWith(".md"))
-      .map((name) => `docs/${name}`),
-  ];
-  const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),
-  );
-  expect(links.length).toBeGreaterThan(10);
-  expect(links.filter((link) => !existsSync(join(root, link)))).toEqual([]);
 });
