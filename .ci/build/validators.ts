@@ -8,7 +8,7 @@ import type { Plugin } from "rolldown";
 import { contract as main } from "../../generated/contract.js";
 import { contract as control } from "../../generated/control/contract.js";
 import type { Contract, Schema } from "../../generated/runtime/contract.js";
-import { DIALECT, type Mode, translate } from "../../generated/runtime/dialect.js";
+import { DIALECT, idOf, type Mode, translate } from "../../generated/runtime/dialect.js";
 import { root } from "./entries.js";
 import { onDemand } from "./quick-start.js";
 
@@ -65,20 +65,18 @@ function compiles(ajv: Ajv2020, ref: string): boolean {
 function validatorsOf(contract: Contract, direction: Direction): string {
   const ajv = sourceAjv();
   const mode = { direction, bigint: contract.bigint ?? false };
-  const schemas = Object.entries(contract.schemas).map(([name, schema]) => [name, translate(schema, mode)]);
-  const roots = [...schemasOf(contract, direction)];
-  const checks = roots.map(([, schema]) => translate(schema, mode));
-  ajv.addVocabulary(["components", "checks"]);
-  ajv.addSchema({ components: { schemas: Object.fromEntries(schemas) }, checks }, "spec");
-  const entries = roots
-    .map(([json], index) => ({ json, name: `check${index}`, ref: `spec#/checks/${index}` }))
-    .filter(({ ref }) => compiles(ajv, ref));
+  for (const [name, schema] of Object.entries(contract.schemas)) ajv.addSchema(translate(schema, mode), idOf(name));
+  const entries = [...schemasOf(contract, direction)].flatMap(([json, schema], index) => {
+    const name = `check${index}`;
+    ajv.addSchema(translate(schema, mode), name);
+    return compiles(ajv, name) ? { json, name } : [];
+  });
   return `
     import { fullFormats } from "ajv-formats/dist/formats.js";
     import { compilePattern } from ${generated("runtime/contract")};
     import { DIALECT } from ${generated("runtime/dialect")};
     const FORMATS = { ...fullFormats, ...DIALECT.formats };
-    ${standalone.default(ajv, Object.fromEntries(entries.map(({ name, ref }) => [name, ref])))}
+    ${standalone.default(ajv, Object.fromEntries(entries.map(({ name }) => [name, name])))}
     export default new Map([${entries.map(({ json, name }) => `[${JSON.stringify(json)}, ${name}]`)}]);`;
 }
 
