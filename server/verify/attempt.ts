@@ -7,6 +7,7 @@ import { type Answer, Unexpected } from "./answer.js";
 import { askForScope, type Challenge, challengeIn } from "./challenge.js";
 import type { Role, Scene } from "./scene.js";
 import type { Session, Twist } from "./session.js";
+import { declaredOutcome } from "./spec-check.js";
 
 const unchanged = (token: string): string => token;
 
@@ -47,12 +48,20 @@ export class Attempt {
 
   /** Makes the call, which has to succeed, and gives the attempt for the next step. */
   async pass(): Promise<Attempt> {
+    return new Attempt(this.scene, this.session, this.#nextIn(await this.send()), this);
+  }
+
+  /** Makes the call, which may be refused. A success has to advance. */
+  async tryToPass(): Promise<Answer> {
     const answer = await this.send();
+    if (answer.outcome === declaredOutcome(answer.operation)) this.#nextIn(answer);
+    return answer;
+  }
+
+  #nextIn(answer: Answer): Challenge {
     const next = challengeIn(answer);
-    if (next.current_step !== this.nextStep || next.challenge_id !== this.challenge.challenge_id) {
-      throw new Unexpected(answer, "its challenge token is not for the next step");
-    }
-    return new Attempt(this.scene, this.session, next, this);
+    if (next.current_step === this.nextStep && next.challenge_id === this.challenge.challenge_id) return next;
+    throw new Unexpected(answer, "its challenge token is not for the next step");
   }
 
   async send(): Promise<Answer> {

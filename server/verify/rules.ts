@@ -15,7 +15,7 @@ import { Skipped } from "./stopped.js";
 async function stepWithProof(scene: Scene, claims: Claims): Promise<Answer> {
   const attempt = await Attempt.open(scene);
   attempt.twist.proof.claims = claims;
-  return attempt.send();
+  return attempt.tryToPass();
 }
 
 async function retryAfterRefusal(scene: Scene): Promise<Answer> {
@@ -24,7 +24,7 @@ async function retryAfterRefusal(scene: Scene): Promise<Answer> {
   const refusal = await attempt.send();
   if (refusal.outcome !== declaredOutcome("stepUpContinue", "step_not_completed")) throw new Unexpected(refusal);
   attempt.claims.status = COMPLETED;
-  return attempt.send();
+  return attempt.tryToPass();
 }
 
 /** A challenge whose grant would end with the session, and so leave the account as it was. */
@@ -93,7 +93,7 @@ export const RULES: Case[] = [
     ...STEP,
     name: "a good device proof",
     mark: "docs",
-    run: async (scene) => (await Attempt.open(scene, "device")).send(),
+    run: async (scene) => (await Attempt.open(scene, "device")).tryToPass(),
   },
   {
     ...REFRESH,

@@ -17,7 +17,6 @@ export const BOUNDS = {
   allWaitsSeconds: 600,
 };
 
-const TOO_MANY_REQUESTS = 429;
 const UNAVAILABLE = 503;
 
 export interface WireOptions {
@@ -136,7 +135,7 @@ export class Wire {
   /** In seconds. RFC 9110, section 10.2.3: `Retry-After` is a number or a date. */
   #pauseAskedBy({ status, headers }: Answer, tries: number): number | undefined {
     const text = headers.get("Retry-After");
-    if (status !== TOO_MANY_REQUESTS && (status !== UNAVAILABLE || text === null)) return undefined;
+    if (status !== errors.rate_limited.status && (status !== UNAVAILABLE || text === null)) return undefined;
     const seconds = /^\d+(\.\d+)?$/.test(text ?? "") ? Number(text) : Date.parse(text ?? "") / 1000 - this.now();
     return Number.isNaN(seconds) ? 2 ** tries : Math.max(0, Math.ceil(seconds));
   }

@@ -1,6 +1,6 @@
 // A relay in front of the stub gives it answers and manners that the stub does not have.
 import { describe, expect, it } from "vitest";
-import { CASES } from "../../server/verify/cases.js";
+import { CASES, SET_UP } from "../../server/verify/cases.js";
 import { asText } from "../../server/verify/report.js";
 import { verifyServer } from "../../server/verify/run.js";
 import { ADA } from "../support/actor.js";
@@ -87,17 +87,28 @@ describe("a changed answer", () => {
 
   it("a success with the wrong content differs, and a cookie serves as the refresh token", async () => {
     const target = await openTarget();
+    const names = [...SET_UP, ...CASES].map(({ name }) => name);
+    const stuck = CASES.filter(({ operation, code }) => operation === "stepUpContinue" && !code).map(
+      ({ name }) => name,
+    );
+    let done = 0;
     let plain: string;
     target.manner = async ({ path, body, forward }) => {
       const answer = await forward();
       if (path.endsWith("/step-up-jwks.json")) return Response.json({ keys: [] });
+      if (answer.ok && path.endsWith("/continue") && stuck.includes(names[done])) {
+        return Response.json({ challenge_token: JSON.parse(body).challenge_token });
+      }
       if (!answer.ok || !answer.headers.has("X-Refresh-Token")) return answer;
       answer.headers.delete("X-Refresh-Token");
       const json = await answer.json();
       plain ??= json.access_token;
       return Response.json(body.includes("step_up_token") ? { ...json, access_token: plain } : json, answer);
     };
-    const report = await target.run();
+    const report = await target.run({ onRow: () => done++ });
+    expect(stuck.map((name) => rowOf(report, name).notes[0])).toEqual(
+      Array(4).fill(expect.stringMatching(/not for the next step/)),
+    );
     expect(rowOf(report, "redeeming gives the scope").notes[0]).toMatch(/its access token lacks the scope/);
     expect(rowOf(report, "a challenge token verifies by the published keys").notes[0]).toMatch(/does not verify/);
     expect(rowOf(report, "sign in").notes).toEqual([expect.stringMatching(/X-Refresh-Token is missing/)]);
