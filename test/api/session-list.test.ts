@@ -2,7 +2,7 @@ import { decodeJwt } from "jose";
 import { expect, it } from "vitest";
 import { Actor, BOB } from "../support/actor.js";
 import { describeOnEachStore, openWorld } from "../support/world.js";
-import { call, refusal } from "./account.js";
+import { call, outcomes, refusal } from "./account.js";
 
 const sid = (actor: Actor) => String(decodeJwt(actor.accessToken).sid);
 const list = (actor: Actor, query = "") => call(actor, "GET", `/me/list${query}`);
@@ -46,6 +46,13 @@ describeOnEachStore("a user's sessions", (open) => {
       expect([(await list(actor)).outcome, (await actor.refresh()).outcome]).toEqual(Array(2).fill("401 unauthorized"));
     }
     expect(await listed(bob)).toEqual([sid(bob)]);
+  });
+
+  it("leave one of two that revoke each other at once", async () => {
+    const { ada, signIn } = await open();
+    const both = [ada, await signIn()];
+    expect(await outcomes(both.map((actor) => revoke(actor, "target=others")))).toEqual(["204", "401 unauthorized"]);
+    expect(await outcomes(both.map((actor) => list(actor)))).toEqual(["200", "401 unauthorized"]);
   });
 
   it("end when their refresh token comes with a login that succeeds", async () => {

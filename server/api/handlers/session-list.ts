@@ -52,7 +52,8 @@ export function sessionListHandlers(stub: Stub): Pick<StubHandlers, "listSession
       const own = credentials.accessTokenAuth.session;
       const ids = await targetedIds(stub.store, own, query);
       if (isRefusal(ids)) return ids;
-      await endSessions(stub.store, ids);
+      const gone = await endSessions(stub.store, ids, own.id);
+      if (gone) return gone;
       if (ids.includes(own.id)) clearCookie(res, "refreshTokenCookie", stub.config.app_id);
       exchangeOf(req).detail = `Sessions ended by the target ${query.target}: ${ids.length}.`;
       return { status: 204 };

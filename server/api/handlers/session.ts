@@ -62,7 +62,8 @@ export function sessionHandlers(stub: Stub): Pick<StubHandlers, "refreshSession"
     async revokeSession({ credentials, req, res }) {
       const authenticated = await authenticateSession(stub, req, credentials);
       if (isRefusal(authenticated)) return authenticated;
-      await endSessions(stub.store, [authenticated.id]);
+      const gone = await endSessions(stub.store, [authenticated.id], authenticated.id);
+      if (gone) return gone;
       clearCookie(res, "refreshTokenCookie", stub.config.app_id);
       return { status: 204 };
     },

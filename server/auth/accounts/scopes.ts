@@ -3,10 +3,10 @@ import { digest } from "../../lib/secrets.js";
 import { PASSKEY_SCOPE, PASSWORD_SCOPE } from "../../rules/names.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { type Swap, swap } from "../../store/store.js";
-import { type Grant, type Profile, type Session, singleUseGrants } from "../../store/tables.js";
+import { type Profile, type Session, singleUseGrants } from "../../store/tables.js";
 import type { Stub } from "../stub.js";
 import type { AccessClaims, IssuedAccessToken } from "../tokens/access.js";
-import { liveSession, swapSession } from "./sessions.js";
+import { liveSession, swapSession, withoutScope } from "./sessions.js";
 import { swapProfile } from "./users.js";
 
 export interface Caller {
@@ -53,14 +53,13 @@ export async function heldScope(
       : `The grant of ${scope} was spent or has ended; step up to it again.`;
     return refuse("insufficient_scope", reason);
   }
-  const without = (grants: Grant[]): Grant[] => grants.filter((grant) => grant.scope !== scope);
   return {
     profile,
     singleUse: !lasting,
     spend: (change) => [
       ...(own ? [swap(singleUseGrants, tokenId, recorded, undefined)] : []),
-      swapSession(session, { ...session, grants: without(session.grants) }),
-      swapProfile(session.userId, profile, { ...change, grants: without(profile.grants) }),
+      swapSession(session, { ...session, grants: withoutScope(session.grants, scope) }),
+      swapProfile(session.userId, profile, { ...change, grants: withoutScope(profile.grants, scope) }),
     ],
   };
 }

@@ -1,5 +1,5 @@
 import { digest, matchesDigest, newId, newOpaqueToken, recordIdOf } from "../../lib/secrets.js";
-import { type Refusal, refuse } from "../../rules/refusal.js";
+import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
 import { type Grant, type Session, sessions } from "../../store/tables.js";
 
@@ -24,6 +24,10 @@ export function createdAt(session: Pick<Session, "createdAt" | "exp">): number {
 /** Grants that last as long as their session. */
 export function untilRevoked(scopes: string[]): Grant[] {
   return scopes.map((scope) => ({ scope, until: Number.MAX_SAFE_INTEGER }));
+}
+
+export function withoutScope(grants: Grant[], scope: string | undefined): Grant[] {
+  return grants.filter((grant) => grant.scope !== scope);
 }
 
 /** The session with a new refresh token and a new lease. Nothing is stored yet. */
@@ -63,11 +67,23 @@ export async function sessionsOf(store: Store, userId: string): Promise<Session[
   return found.sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
 }
 
-/** A refresh that gets in between does not save a session. */
-export async function endSessions(store: Store, ids: string[]): Promise<void> {
-  for (const id of ids) {
-    await untilSettled(
-      async () => (await store.commit([swap(sessions, id, await store.get(sessions, id), undefined)])) || CONFLICT,
-    );
+/**
+ * One by one, so that refreshes neither save a session nor starve the call. Each end needs the caller's own session,
+ * which goes last: of two that revoke each other, one stays.
+ */
+export async function endSessions(
+  store: Store,
+  ids: string[],
+  ownId: string,
+): Promise<Refusal<"unauthorized"> | undefined> {
+  for (const id of ids.toSorted((a, b) => Number(a === ownId) - Number(b === ownId))) {
+    const ended = await untilSettled(async () => {
+      const [own, target] = await Promise.all([liveSession(store, ownId), store.get(sessions, id)]);
+      if (isRefusal(own)) return own;
+      const stillOpen = id === ownId ? [] : [swapSession(own, own)];
+      return (await store.commit([swap(sessions, id, target, undefined), ...stillOpen])) || CONFLICT;
+    });
+    if (isRefusal(ended)) return ended;
   }
+  return undefined;
 }
