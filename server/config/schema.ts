@@ -10,7 +10,7 @@ export const userSchema = z.strictObject({
   id: name.optional().describe("Default: usr_1, usr_2 and so on, by position."),
   email: z.string().trim().toLowerCase().regex(EMAIL_ADDRESS, "must be an email address").optional(),
   phone: z.string().trim().regex(PHONE_NUMBER, "must be in E.164 form, like +15555550100").optional(),
-  password: z.string().min(1).optional().describe("Without one, only the control API can sign the user in."),
+  password: z.string().min(1).optional().describe("Without one, a login by password gets password_not_set."),
 });
 
 const users = z

@@ -7,6 +7,8 @@ export interface Identifier {
 }
 
 export const EMAIL_ADDRESS = /^[^\s@]{1,64}@[^\s@]{1,255}$/;
+/** RFC 5322's dot-atom, with the letters of any script. */
+const DOT_ATOM = /^[^\p{C}()<>[\]:;\\,".]+(?:\.[^\p{C}()<>[\]:;\\,".]+)*$/u;
 /** E.164. */
 export const PHONE_NUMBER = /^\+[1-9]\d{6,14}$/;
 
@@ -14,6 +16,11 @@ export const PHONE_NUMBER = /^\+[1-9]\d{6,14}$/;
 export function toIdentifier(type: IdentifierType, text: string): Identifier | undefined {
   const value = text.trim().toLowerCase();
   return (type === "email_address" ? EMAIL_ADDRESS : PHONE_NUMBER).test(value) ? { type, value } : undefined;
+}
+
+/** Stricter than `toIdentifier`, which has to take every address that a user was ever given. */
+export function isWellFormed({ value }: Identifier): boolean {
+  return value.split("@").every((part) => DOT_ATOM.test(part));
 }
 
 export function identifiersOf(user: { email?: string; phone?: string }): Identifier[] {

@@ -1,6 +1,6 @@
 import { decodeJwt } from "jose";
 import { expect, it } from "vitest";
-import { ADA } from "../support/actor.js";
+import { ADA, BOB } from "../support/actor.js";
 import { describeOnEachStore, direct, openWorld } from "../support/world.js";
 import {
   changePassword,
@@ -50,6 +50,17 @@ describeOnEachStore("login by code", (open) => {
     expect(await outcomes([late.check(), late.retry()])).toEqual(["401 unauthorized", "401 unauthorized"]);
   });
 
+  it("is ended by the control API, for one login or one user", async () => {
+    const { stub } = await open();
+    const logins = [];
+    for (const value of [ADA.email, BOB.email, "new@example.com"]) logins.push(await startOtpLogin(stub, value));
+    await stub.expireChallenge({ user_id: ADA.id });
+    await stub.expireChallenge((await stub.listOtps({ to: "new@example.com" }))[0].challenge_id);
+    const answers = await Promise.all(logins.map(({ check }) => check()));
+    expect(answers.map(({ outcome }) => outcome)).toEqual(["401 unauthorized", "200", "401 unauthorized"]);
+    await expect(stub.expireChallenge({ user_id: ADA.id })).rejects.toThrow(/no challenge under way/);
+  });
+
   it("makes one user of an unknown identifier, and only once a code is right", async () => {
     const { stub, ada } = await open();
     const email = "new@example.com";
@@ -90,6 +101,32 @@ it("says which part of otp_login stands in the way", async () => {
     expect((await startOtpLogin(stub, value, more)).sent).toMatchObject(refusal(outcome, reason));
   }
   expect(await stub.listOtps()).toEqual([]);
+});
+
+it("takes a malformed address nowhere, unless a user was given it", async () => {
+  const odd = { email: "odd..one@example.com", password: "x" };
+  const { stub, ada } = await openWorld({ users: [ADA, odd] });
+  const tryEverywhere = async (identifier: string) => [
+    (await startOtpLogin(stub, identifier)).sent.outcome,
+    await tryPassword(ada, identifier, odd.password),
+    (await ada.request("prld:email:register", { identifier })).outcome,
+  ];
+  for (const address of ["a@example..com", "a@example,com", "a@example.com.", ".a@b.c", "<a@b.c>", "a\0@b.c"]) {
+    const refusals = ["400 invalid_identifier", "400 bad_request", "400 invalid_identifier"];
+    expect(await tryEverywhere(address), address).toEqual(refusals);
+  }
+  expect(await tryEverywhere("zoë.o'neil+1@bücher.example")).toEqual(["204", "401 unauthorized", "200"]);
+  expect(await tryEverywhere(odd.email)).toEqual(["204", "200", "409 identifier_already_exists"]);
+});
+
+it("warns of a verifier that RFC 7636 does not allow", async () => {
+  const { stub } = await openWorld();
+  for (const code_verifier of [VERIFIER, VERIFIER.slice(1), `${VERIFIER}=`]) {
+    const { actor, check } = await startOtpLogin(stub, ADA.email, { code_challenge: sha256(code_verifier) });
+    await actor.postProved("/login/finalize", { ...(await check()).body, code_verifier }, {});
+    const warnings = code_verifier === VERIFIER ? [] : [expect.stringMatching(/43 to 128/)];
+    expect(await stub.readJournal({ limit: 1 })).toMatchObject([{ status: 200, warnings }]);
+  }
 });
 
 it("keeps a login's ticket and a step's apart, and checks a login's proof when there is one", async () => {

@@ -4,7 +4,6 @@ import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { matchesDigest } from "../../lib/secrets.js";
 import { deviceOf } from "../../rules/device.js";
-import { toIdentifier } from "../../rules/identifiers.js";
 import { PASSWORD_SCOPE } from "../../rules/names.js";
 import { isRefusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, swap, untilSettled } from "../../store/store.js";
@@ -21,9 +20,9 @@ export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword
   return {
     async loginWithPassword({ body, req }) {
       // The identifier is not quoted, as people mix it up with the password.
-      const email = toIdentifier("email_address", body.identifier);
+      const email = await stub.users.lookUp("email_address", body.identifier);
       if (!email) return refuse("bad_request", "The identifier must be an email address, like ada@example.com.");
-      const userId = await stub.users.ownerOf(email);
+      const userId = email.owner;
       if (!userId) return refuse("unauthorized", "No user has this email address.");
       exchangeOf(req).userId = userId;
       const passwordDigest = await stub.users.passwordDigest(userId);

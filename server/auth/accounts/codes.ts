@@ -13,12 +13,14 @@ export const STALE_TICKET = refuse(
   "The ticket is not that of the last code sent, or its step or login is over; send a code first.",
 );
 
+export type CodeSender = Pick<Stub, "config" | "clock" | "store">;
+
 /** Writes the code into the record that waits for it. */
 type Keep = (otp: PendingOtp) => Swap;
 
 /** Replaces the code, with a new count of wrong tries. It goes to the inbox, and nowhere else. */
 export async function deliverCode(
-  { config, clock, store }: Pick<Stub, "config" | "clock" | "store">,
+  { config, clock, store }: CodeSender,
   { ticketDigest, to }: Pick<PendingOtp, "ticketDigest" | "to">,
   purpose: Pick<SentOtp, "step" | "user_id" | "challenge_id">,
   keep: Keep,

@@ -1,6 +1,12 @@
 import type { Config } from "../../config/schema.js";
 import { digest } from "../../lib/secrets.js";
-import { type Identifier, identifiersOf } from "../../rules/identifiers.js";
+import {
+  type Identifier,
+  type IdentifierType,
+  identifiersOf,
+  isWellFormed,
+  toIdentifier,
+} from "../../rules/identifiers.js";
 import { type Store, type Swap, swap } from "../../store/store.js";
 import { identifierOwners, type Profile, profiles, type User, users } from "../../store/tables.js";
 
@@ -45,6 +51,14 @@ export class Users {
 
   async ownerOf({ value }: Identifier): Promise<string | undefined> {
     return this.#configuredOwners.get(value) ?? this.#store.get(identifierOwners, value);
+  }
+
+  /** An identifier as a caller typed it, and its owner if it has one. Nothing if it is malformed. */
+  async lookUp(type: IdentifierType, text: string): Promise<{ identifier: Identifier; owner?: string } | undefined> {
+    const identifier = toIdentifier(type, text);
+    if (!identifier) return undefined;
+    const owner = await this.ownerOf(identifier);
+    return owner || isWellFormed(identifier) ? { identifier, owner } : undefined;
   }
 
   /** Walks the store, unless a configured user fits. */

@@ -10,6 +10,8 @@ import type { Stub } from "../stub.js";
 import { type ChallengeClaims, LOGIN_GRANT_MODE } from "../tokens/challenge.js";
 
 export const LOGIN_SECONDS = 600;
+/** RFC 7636, 4.1. */
+const VERIFIER = /^[\w.~-]{43,128}$/;
 
 /** The token is good once the caller has committed `opening`. */
 export async function planLogin(
@@ -44,6 +46,11 @@ export function checkVerifier(
     return undefined;
   }
   if (!verifier) return refuse("bad_request", "The login began with a code_challenge, so send its code_verifier.");
+  if (!VERIFIER.test(verifier)) {
+    warnings.push(
+      "Prelude may refuse this code_verifier: RFC 7636 asks for 43 to 128 letters, digits and . _ ~ - only.",
+    );
+  }
   if (digest(verifier) === pkce_challenge) return undefined;
   return refuse(
     "invalid_challenge_token",

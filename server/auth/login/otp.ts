@@ -3,11 +3,11 @@ import type { OtpLoginConfig } from "../../config/login-schema.js";
 import { matchesDigest, newId, recordIdOf } from "../../lib/secrets.js";
 import { quote } from "../../lib/text.js";
 import type { PendingOtp } from "../../rules/challenge.js";
-import { describeForm, describeType, type IdentifierType, toIdentifier } from "../../rules/identifiers.js";
+import { describeForm, describeType, type IdentifierType } from "../../rules/identifiers.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, type Store, type Swap, swap } from "../../store/store.js";
 import { type OtpLogin, otpLogins, type SentOtp } from "../../store/tables.js";
-import { deliverCode, tryCode } from "../accounts/codes.js";
+import { type CodeSender, deliverCode, tryCode } from "../accounts/codes.js";
 import { userCreation } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
 import { LOGIN_SECONDS, planLogin } from "./logins.js";
@@ -36,11 +36,11 @@ export async function newOtpLogin(
   { config, users, clock }: Pick<Stub, "config" | "users" | "clock">,
   { identifier: { type, value }, code_challenge, login_config_id }: components["schemas"]["OtpLoginRequest"],
 ): Promise<NewLogin | Refusal<"invalid_identifier" | "no_login_config" | "unauthorized">> {
-  const identifier = toIdentifier(type, value);
-  if (!identifier) return refuse("invalid_identifier", `identifier.value must be ${describeForm(type)}.`);
+  const found = await users.lookUp(type, value);
+  if (!found) return refuse("invalid_identifier", `identifier.value must be ${describeForm(type)}.`);
   const chosen = chooseConfig(config.otp_login, type, login_config_id);
   if (isRefusal(chosen)) return chosen;
-  const owner = await users.ownerOf(identifier);
+  const { identifier, owner } = found;
   if (!owner && !config.otp_login.create_users) {
     return refuse("unauthorized", `No user has this ${describeType(type)}, and otp_login.create_users is off.`);
   }
@@ -63,7 +63,7 @@ function keepIn(login: NewLogin | OtpLogin): (otp: PendingOtp) => Swap {
   return (otp) => swap(otpLogins, login.id, "otp" in login ? login : undefined, { ...login, otp }, login.exp * 1000);
 }
 
-export function sendLoginCode(stub: Stub, login: NewLogin, ticketDigest: string): Promise<SentOtp | Conflict> {
+export function sendLoginCode(stub: CodeSender, login: NewLogin, ticketDigest: string): Promise<SentOtp | Conflict> {
   const purpose = { step: LOGIN_STEP, user_id: login.userId, challenge_id: login.id };
   return deliverCode(stub, { ticketDigest, to: login.identifier.value }, purpose, keepIn(login));
 }

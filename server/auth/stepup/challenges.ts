@@ -40,7 +40,7 @@ export function swapChallenge(before: Challenge | undefined, after: Challenge): 
 }
 
 export async function verifyOwnChallengeToken(
-  stub: Stub,
+  stub: Pick<Stub, "challengeTokens">,
   token: string,
   session: Session,
 ): Promise<ChallengeClaims | ChallengeTokenRefusal | Refusal<"token_mismatch">> {
@@ -52,7 +52,7 @@ export async function verifyOwnChallengeToken(
 
 /** The record outlives the newest token, so an authentic token in time that finds none was spent. */
 export async function unspentChallenge(
-  stub: Stub,
+  stub: Pick<Stub, "store" | "clock">,
   claims: ChallengeClaims,
 ): Promise<Challenge | Refusal<"token_reused" | "expired_challenge_token">> {
   const challenge = await stub.store.get(challenges, claims.challenge_id);

@@ -2,7 +2,7 @@ import type { StepUpConfig } from "../../config/stepup-schema.js";
 import { quote } from "../../lib/text.js";
 import type { Decision } from "../../rules/decision-schema.js";
 import type { HookRequest } from "../../rules/hook-format.js";
-import { describeForm, type Identifier, type IdentifierType, toIdentifier } from "../../rules/identifiers.js";
+import { describeForm, type Identifier, type IdentifierType } from "../../rules/identifiers.js";
 import { OTP_STEPS, REGISTER_SCOPES } from "../../rules/names.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Users } from "../accounts/users.js";
@@ -14,10 +14,10 @@ type Verdict = Decision & { registers?: Identifier };
 type RegisterRefusal = Refusal<"invalid_identifier" | "identifier_already_exists">;
 
 async function decideRegistration(users: Users, type: IdentifierType, text = ""): Promise<Verdict | RegisterRefusal> {
-  const registers = toIdentifier(type, text);
-  if (!registers) return refuse("invalid_identifier", `metadata.identifier must be ${describeForm(type)}.`);
-  if (await users.ownerOf(registers)) return identifierTaken(registers);
-  return { status: "review", steps: [{ order: 1, key: OTP_STEPS[type] }], registers };
+  const found = await users.lookUp(type, text);
+  if (!found) return refuse("invalid_identifier", `metadata.identifier must be ${describeForm(type)}.`);
+  if (found.owner) return identifierTaken(found.identifier);
+  return { status: "review", steps: [{ order: 1, key: OTP_STEPS[type] }], registers: found.identifier };
 }
 
 /** The first direct entry that fits the user decides. If none does, the scope's hook is asked. */

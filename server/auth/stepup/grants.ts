@@ -23,7 +23,7 @@ function withGrant(grants: Grant[], grant: Grant, now: number): Grant[] {
 
 /** What redeeming a completed challenge token changes. The caller commits it along with the refresh. */
 export async function planRedemption(
-  stub: Stub,
+  stub: Pick<Stub, "challengeTokens" | "store" | "clock">,
   token: string,
   session: Session,
   profile: Profile,

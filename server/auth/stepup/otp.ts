@@ -11,7 +11,7 @@ import { COMPLETED, otpChannelOf } from "../../rules/names.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Conflict, Store, Swap } from "../../store/store.js";
 import { challenges, type SentOtp } from "../../store/tables.js";
-import { deliverCode, STALE_TICKET, tryCode } from "../accounts/codes.js";
+import { type CodeSender, deliverCode, STALE_TICKET, tryCode } from "../accounts/codes.js";
 import type { Users } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
 import { type Issued, passStep, type StepRefusal, swapChallenge } from "./challenges.js";
@@ -50,7 +50,7 @@ function keepIn(challenge: Challenge): (otp: PendingOtp) => Swap {
 }
 
 export function sendCode(
-  stub: Stub,
+  stub: CodeSender,
   challenge: Challenge,
   address: Pick<PendingOtp, "ticketDigest" | "to">,
 ): Promise<SentOtp | Conflict> {

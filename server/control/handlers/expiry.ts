@@ -1,5 +1,5 @@
 // "Expire now": what a move of the clock would do, to one user's records alone.
-import { sessionsOf, swapSession } from "../../auth/accounts/sessions.js";
+import { sessionsOf, swapSession, withoutScope } from "../../auth/accounts/sessions.js";
 import { swapProfile } from "../../auth/accounts/users.js";
 import { swapChallenge } from "../../auth/stepup/challenges.js";
 import type { Stub } from "../../auth/stub.js";
@@ -7,8 +7,15 @@ import { quote } from "../../lib/text.js";
 import type { Challenge } from "../../rules/challenge.js";
 import { limits } from "../../rules/limits.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
-import { CONFLICT, type Swap, swap, untilSettled } from "../../store/store.js";
-import { expiredSessions, type Grant, type Session, sessions, type TokenExpiry } from "../../store/tables.js";
+import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
+import {
+  expiredSessions,
+  type Grant,
+  otpLogins,
+  type Session,
+  sessions,
+  type TokenExpiry,
+} from "../../store/tables.js";
 import { challengesOf, findChallenge } from "./challenge-lookup.js";
 import type { ControlHandlers } from "./types.js";
 import { checkUser } from "./users.js";
@@ -49,8 +56,12 @@ async function findChallenges(
   return isRefusal(found) ? found : [found];
 }
 
-function without(grants: Grant[], scope: string | undefined): Grant[] {
-  return grants.filter((grant) => grant.scope !== scope);
+/** A login that waits for its code has a challenge's id in the inbox. Time ends it by deleting it. */
+async function endLogins(store: Store, target: { challenge?: string; user_id?: string }): Promise<Swap[]> {
+  const found = (await store.all(otpLogins)).filter(
+    ({ id, userId }) => id === target.challenge || userId === target.user_id,
+  );
+  return found.map((login) => swap(otpLogins, login.id, login, undefined));
 }
 
 function endTokens(found: Session[], expiry: TokenExpiry): Swap[] | Refusal<"conflict"> {
@@ -59,7 +70,7 @@ function endTokens(found: Session[], expiry: TokenExpiry): Swap[] | Refusal<"con
   }
   return found.map((session) => {
     const tokenExpiries = [...(session.tokenExpiries ?? []), expiry];
-    return swapSession(session, { ...session, tokenExpiries, grants: without(session.grants, expiry.scope) });
+    return swapSession(session, { ...session, tokenExpiries, grants: withoutScope(session.grants, expiry.scope) });
   });
 }
 
@@ -85,9 +96,9 @@ export function expiryHandlers(
   return {
     expireChallenge: ({ body }) =>
       apply(async () => {
-        const found = await findChallenges(stub, body);
-        if (isRefusal(found)) return found;
-        return found.map((challenge) => swapChallenge(challenge, { ...challenge, expired: true, otp: undefined }));
+        const [found, logins] = await Promise.all([findChallenges(stub, body), endLogins(stub.store, body)]);
+        if (isRefusal(found)) return logins.length > 0 ? logins : found;
+        return [...logins, ...found.map((each) => swapChallenge(each, { ...each, expired: true, otp: undefined }))];
       }),
 
     expireAccessToken: ({ body: { access_token, ...target } }) =>
@@ -109,7 +120,7 @@ export function expiryHandlers(
         }
         const swaps = endTokens(found, { scope });
         if (isRefusal(swaps)) return swaps;
-        return [...swaps, swapProfile(user_id, profile, { grants: without(profile.grants, scope) })];
+        return [...swaps, swapProfile(user_id, profile, { grants: withoutScope(profile.grants, scope) })];
       }),
 
     expireSession: ({ body }) =>
