@@ -26,23 +26,25 @@ export interface ServerOptions {
 }
 
 const isText = (value: unknown): boolean => typeof value === "string";
-const isPem = (value: unknown): boolean => (isText(value) || ArrayBuffer.isView(value)) && Object(value).length > 0;
+const isFilled = (value: unknown): boolean => Object(value).length > 0;
+const isTls = (tls: unknown): boolean =>
+  isRecord(tls) && ((isFilled(tls.cert) && isFilled(tls.key)) || isFilled(tls.pfx));
 
 /** Node would read a `null` host as every address, and a port of "a" as the path of a socket. */
 const SHAPES: Record<keyof ServerOptions, [expected: string, fits: (value: unknown) => boolean]> = {
-  config: ["an object; loadConfig reads a file", isRecord],
-  port: ["a number from 0 to 65535", (port) => /^\d+$/.test(String(port)) && Number(port) <= 65_535],
+  config: ["an object; loadConfig reads a file", (config) => config === null || isRecord(config)],
+  port: ["a number from 0 to 65535", (port) => /^\d+$/.test(String(port ?? 0)) && Number(port) <= 65_535],
   host: ["a string", isText],
-  tls: ["{ cert, key }, both in PEM form", (tls) => isRecord(tls) && isPem(tls.cert) && isPem(tls.key)],
-  publicUrl: ["a string", isText],
+  tls: ["{ cert, key }, both in PEM form", (tls) => !tls || isTls(tls)],
+  publicUrl: ["a string", (url) => isText(url) || url instanceof URL],
   issuer: ["a string", isText],
   store: ["a string", isText],
   controlToken: ["a string", isText],
-  log: ["a function", (log) => typeof log === "function"],
+  log: ["a function", (log) => log === null || typeof log === "function"],
 };
 
 function checkShapes(options: ServerOptions): void {
-  checkMembers("The server's options", options, Object.keys(SHAPES));
+  checkMembers("The server's options", options, Object.keys(SHAPES), ["controlToken"]);
   const given = new Map(Object.entries(options));
   for (const [name, [expected, fits]] of Object.entries(SHAPES)) {
     if (given.get(name) !== undefined && !fits(given.get(name))) throw new TypeError(`${name} must be ${expected}.`);
@@ -59,7 +61,7 @@ function checkPublicUrl(text: string): string {
 /** The options with their defaults filled in. */
 export function checkOptions(options: ServerOptions): ServerOptions & { host: string; port: number } {
   checkShapes(options);
-  const { host = "127.0.0.1", port = 0, controlToken } = options;
+  const { host = "127.0.0.1", port, tls, controlToken } = options;
   const publicUrl = options.publicUrl === undefined ? undefined : checkPublicUrl(options.publicUrl);
   // Node reads an empty host as every address.
   if (host === "") throw new SetupError("The host must not be empty.");
@@ -69,5 +71,5 @@ export function checkOptions(options: ServerOptions): ServerOptions & { host: st
   if (options.issuer !== undefined && !/^[!-~]{1,512}$/.test(options.issuer)) {
     throw new SetupError("The issuer must be 1 to 512 ASCII characters with no spaces, like stub.test.");
   }
-  return { ...options, host, port, publicUrl };
+  return { ...options, host, port: port ?? 0, tls: tls || undefined, publicUrl };
 }

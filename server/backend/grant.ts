@@ -7,6 +7,11 @@ import { VerificationError } from "./verification-error.js";
 const SCOPE = /^[!#-[\]-~]+$/;
 /** A record outlives its token by this much, to cover the leeway and a server of the app whose clock is behind. */
 const MARGIN_SECONDS = 60;
+/** Begins each id in a store. A release that changes the rest must also spend the id of this form. */
+const ID_VERSION = "v1";
+
+/** Whoever passes one of these, where it is not taken, believes in a check that is not made. */
+export const CHECKS = ["once", "audience"];
 
 /**
  * Remembers which grants were used. All of the app's servers have to share it.
@@ -30,7 +35,8 @@ export interface Demand {
 
 /** A member that is there but `undefined` is refused, since that is how an unset variable arrives. */
 export function checkedDemand(demand: Demand): Demand {
-  checkMembers("The options", demand, ["scope", "once"]);
+  // Without a scope, any other member may be meant for it.
+  checkMembers("The options", demand, ["scope", "once"], demand?.scope === undefined ? undefined : CHECKS);
   const { scope, once } = demand;
   if (("scope" in demand || "once" in demand) && (typeof scope !== "string" || !SCOPE.test(scope))) {
     throw wrongArgument("scope", "the name of one scope, with no space or quotation mark", scope);
@@ -60,5 +66,6 @@ export async function meetDemand(claims: AccessTokenClaims, { scope, once }: Dem
   if (!claims.scope.split(" ").includes(scope)) throw refusal("lacks");
   if (!once) return;
   const seconds = Math.ceil(claims.exp - now / 1000) + MARGIN_SECONDS;
-  if (!(await spend(once, `${scope} ${textClaim(claims, "jti")}`, seconds))) throw refusal("has already used");
+  const id = `${ID_VERSION} ${scope} ${textClaim(claims, "jti")}`;
+  if (!(await spend(once, id, seconds))) throw refusal("has already used");
 }

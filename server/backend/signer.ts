@@ -3,6 +3,7 @@ import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgu
 import { signJwt, withChosenClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
 import { toRsaJwk } from "../lib/rsa-key.js";
+import { quote } from "../lib/text.js";
 import { passingClaims } from "../rules/verification-claims.js";
 import { type Reply, sendJson } from "./guard.js";
 
@@ -33,6 +34,14 @@ export interface SignerOptions {
   now?: () => number;
 }
 
+/** A `status` in the wrong place must not be dropped, or a failed step would be signed as passed. */
+function checkNoOtherStatus(signed: unknown, places: unknown[]): void {
+  for (const { status } of places.filter(isRecord)) {
+    if ((status ?? signed) === signed) continue;
+    throw new TypeError(`The status ${quote(status)} would not be signed. Leave it out, or give it in options.claims.`);
+  }
+}
+
 /**
  * Signs the verification tokens with which an app's backend finishes its custom steps.
  *
@@ -42,11 +51,11 @@ export interface SignerOptions {
  * const token = await signer.sign({ userId, challengeId, key: "kyc_review" });
  */
 export async function createVerificationSigner(options: SignerOptions = {}): Promise<VerificationSigner> {
-  checkMembers("createVerificationSigner's options", options, ["privateKey", "kid", "now"]);
+  checkMembers("createVerificationSigner's options", options, ["privateKey", "kid", "now"], ["privateKey"]);
   const now = checkedClock(options.now);
   const jwk =
     options.privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(options.privateKey, "privateKey");
-  const { kid = jwk.kid } = options;
+  const kid = options.kid ?? jwk.kid;
   if (kid !== undefined) checkText("kid", kid);
   const key = await importSigningKey({ ...jwk, kid }, ALGORITHM);
   const jwks = { keys: [key.publicJwk] };
@@ -55,13 +64,14 @@ export async function createVerificationSigner(options: SignerOptions = {}): Pro
     serveJwks: (_req, res) => sendJson(res, 200, jwks),
     async sign(step, signOptions = {}, ...rest: unknown[]) {
       checkNoMore("sign", rest);
-      // A `status` in the wrong place must not be dropped, or a failed step would be signed as passed.
-      checkMembers("The step", step, STEP_MEMBERS);
-      checkMembers("sign's options", signOptions, ["claims"]);
+      checkMembers("The step", step, STEP_MEMBERS, []);
+      checkMembers("sign's options", signOptions, ["claims"], ["claims"]);
       for (const name of STEP_MEMBERS) checkText(name, step[name]);
-      const { claims = {} } = signOptions;
+      const claims = signOptions.claims ?? {};
       if (!isRecord(claims)) throw wrongArgument("claims", "an object", claims);
-      return signJwt(key, withChosenClaims(passingClaims(step, Math.floor(now() / 1000)), claims));
+      const payload = withChosenClaims(passingClaims(step, Math.floor(now() / 1000)), claims);
+      checkNoOtherStatus(payload.status, [step, signOptions, "claims" in step && step.claims]);
+      return signJwt(key, payload);
     },
   };
 }

@@ -17,7 +17,7 @@ import {
   type ChallengeTokenClaims,
   challengeTokenClaims,
 } from "./claims.js";
-import { checkedDemand, type Demand, meetDemand } from "./grant.js";
+import { CHECKS, checkedDemand, type Demand, meetDemand } from "./grant.js";
 import { createGuard, type Guard } from "./guard.js";
 import { verifyHookCall } from "./hook.js";
 import { KeySet, type WantedKey } from "./key-set.js";
@@ -66,8 +66,7 @@ function checkedIssuers(issuer: string | readonly string[]): string[] {
   return issuers;
 }
 
-async function signedClaims(token: unknown, keys: KeySet, kind: TokenKind, time: number): Promise<JWTPayload> {
-  if (typeof token !== "string") throw new Error("it is not a string");
+async function signedClaims(token: string, keys: KeySet, kind: TokenKind, time: number): Promise<JWTPayload> {
   const { payload } = await jwtVerify(token, ({ kid }) => keys.find({ ...kind, kid }), {
     algorithms: kind.algorithms,
     currentDate: new Date(time),
@@ -84,7 +83,7 @@ async function signedClaims(token: unknown, keys: KeySet, kind: TokenKind, time:
  * app.post("/transfers", verifier.requireScope("transfer:write"), makeTransfer);
  */
 export function createVerifier(options: VerifierOptions): Verifier {
-  checkMembers("createVerifier's options", options, ["baseUrl", "issuer", "now", "fetch"]);
+  checkMembers("createVerifier's options", options, ["baseUrl", "issuer", "now", "fetch"], ["issuer", ...CHECKS]);
   const base = plainBaseUrl("baseUrl", options.baseUrl);
   const issuers = checkedIssuers(options.issuer === undefined ? new URL(base).host : options.issuer);
   const now = checkedClock(options.now);
@@ -113,8 +112,9 @@ export function createVerifier(options: VerifierOptions): Verifier {
   }
 
   return {
-    async verifyAccessToken(token, demand = {}, ...rest: unknown[]) {
-      checkNoMore("verifyAccessToken", rest);
+    async verifyAccessToken(token, ...rest: (Demand | undefined)[]) {
+      const [demand = {}, ...more] = withoutMapArguments(rest);
+      checkNoMore("verifyAccessToken", more);
       return admit(token, checkedDemand(demand));
     },
 

@@ -6,7 +6,7 @@ const SECONDS_TAKEN_FOR_MS = { from: 1e9, to: 1e10 };
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   // Unlike `instanceof`, this holds across realms. It rules out a list, a Map and a promise that was not awaited.
-  return Object.prototype.toString.call(value) === "[object Object]";
+  return ["[object Object]", "[object Module]"].includes(Object.prototype.toString.call(value));
 }
 
 export function wrongArgument(name: string, expected: string, found: unknown): TypeError {
@@ -20,13 +20,27 @@ function describeKind(value: unknown): string {
   return isRecord(value) || Array.isArray(value) ? quote(value) : Object.prototype.toString.call(value);
 }
 
-/** An object with no member but the `known` ones. */
-export function checkMembers(name: string, value: unknown, known: readonly string[]): void {
+/** Equal but for case, punctuation and one slip of the fingers. */
+function areAlike(one: string, other: string): boolean {
+  const slipsOf = (name: string): string[] => {
+    const letters = name.toLowerCase().replace(/[^a-z]/g, "");
+    return [letters, ...Array.from(letters, (_, at) => letters.slice(0, at) + letters.slice(at + 1))];
+  };
+  return slipsOf(one).some((slip) => slipsOf(other).includes(slip));
+}
+
+/**
+ * An object with no member but the `known` ones. With `vital`, it may be wider, as the types allow: an unknown member
+ * is then refused only if it looks meant for one of those names, whose loss would go unnoticed.
+ */
+export function checkMembers(name: string, value: unknown, known: readonly string[], vital?: readonly string[]): void {
   const members = `{ ${known.join(", ")} }`;
   // A string is not shown, as it may be a private key.
   if (typeof value === "string") throw new TypeError(`${name} must be an object, ${members}, not a string.`);
   if (!isRecord(value)) throw wrongArgument(name, `an object, ${members}`, value);
-  const unknown = Object.keys(value).find((key) => !known.includes(key));
+  const lacking = vital?.filter((each) => !known.includes(each) || value[each] === undefined);
+  const matters = (key: string): boolean => lacking?.some((each) => areAlike(each, key)) ?? true;
+  const unknown = Object.keys(value).find((key) => !known.includes(key) && matters(key));
   if (unknown !== undefined) throw new TypeError(`${name} cannot have ${quote(unknown)}, only ${members}.`);
 }
 
@@ -60,9 +74,10 @@ export function checkNoMore(method: string, rest: unknown[]): void {
 export function checkedClock(now: () => number = () => Date.now()): () => number {
   checkFunction("now", now);
   return () => {
-    const time = now();
-    const inSeconds = time >= SECONDS_TAKEN_FOR_MS.from && time < SECONDS_TAKEN_FOR_MS.to;
-    if (typeof time === "number" && !Number.isNaN(new Date(time).getTime()) && !inSeconds) return time;
+    const reading: unknown = now();
+    const time = reading instanceof Date ? reading.getTime() : reading;
+    const isTime = typeof time === "number" && !Number.isNaN(new Date(time).getTime());
+    if (isTime && (time < SECONDS_TAKEN_FOR_MS.from || time >= SECONDS_TAKEN_FOR_MS.to)) return time;
     throw wrongArgument("The result of now()", "Unix milliseconds", time);
   };
 }

@@ -38,6 +38,8 @@ export async function fetchLimited(
       const hint = response.headers.has("location") ? " (redirects are not followed)" : "";
       return { failure: "status", problem: `answered ${response.status}, not 200${hint}` };
     }
+    // A test's mock of `fetch` may give no more than a status and `json()`.
+    if (response.body === undefined) return { json: await response.json(), contentType: null };
     contentType = response.headers.get("Content-Type");
     bytes = await readUpTo(response, maxBytes);
   } catch (error) {

@@ -2,8 +2,8 @@
 import { generateKeyPairSync } from "node:crypto";
 import { decodeJwt, decodeProtectedHeader } from "jose";
 import { createVerificationSigner, createVerifier, loadConfig, startServer } from "stepup-kit/server";
-import { describe, expect, it } from "vitest";
-import { accessToken, challengeToken, NOW, openService, RSA, verdict } from "./service.js";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { accessKey, accessToken, challengeToken, NOW, openService, RSA, verdict } from "./service.js";
 
 const once = { spend: () => true };
 const NO_SCOPES = [
@@ -33,7 +33,7 @@ describe("the verifier", () => {
       /baseUrl must be an http/,
     ]),
     ...["", null, [], [undefined], ["a", ""], /id/].map((issuer) => [{ baseUrl, issuer }, /issuer must/]),
-    [{ baseUrl, audience: "shop" }, /cannot have "audience"/],
+    ...["audience", "once", "issuers", "isseur"].map((name) => [{ baseUrl, [name]: "a" }, `cannot have "${name}"`]),
     [{ baseUrl, now: Date.now() }, /now must be a function/],
     [{ baseUrl, fetch: {} }, /fetch must be a function/],
   ])("is not made from wrong options: %#", (options, message) => {
@@ -61,6 +61,9 @@ describe("the verifier", () => {
       ...[...wrongOptions, ...NO_SCOPES.map((scope) => ({ scope }))].map(
         (each) => () => verifyAccessToken(token, each),
       ),
+      () => verifyAccessToken(token, { requiredScope: "pay" }),
+      () => verifyAccessToken(token, { scope: "pay", Once: once }),
+      () => verifyAccessToken(token, { scope: "pay", audience: "shop" }),
       () => verifyAccessToken(token, undefined, { scope: "pay" }),
       () => verifyChallengeToken(challengeToken(), { scope: "other" }),
       () => verifyHook({ scope_requested: "pay" }, {}),
@@ -73,12 +76,22 @@ describe("the verifier", () => {
   });
 
   it("still serves as the callback of map", async () => {
-    const { requireScope, verifyChallengeToken } = await openService();
+    const { requireScope, verifyAccessToken, verifyChallengeToken } = await openService();
+    expect(await Promise.all([accessToken()].map(verifyAccessToken))).toMatchObject([{ sub: "usr_1" }]);
     expect(["pay", "read"].map(requireScope)).toEqual([expect.any(Function), expect.any(Function)]);
     expect(await Promise.all([challengeToken()].map(verifyChallengeToken))).toMatchObject([{ sub: "usr_1" }]);
   });
 
-  it.each([Number.NaN, undefined, null, "soon", NOW])(
+  it("takes wider objects, a clock that gives a Date, a token as bytes and a bare mock of fetch", async () => {
+    const fetch = async () => ({ status: 200, json: async () => ({ keys: [accessKey.jwk] }) });
+    const { verifyAccessToken } = await openService({ port: 80, issuers: [], now: () => new Date(NOW * 1000), fetch });
+    const grant = { scope: "pay", expiresAt: NOW };
+    expect(await verdict(verifyAccessToken(Buffer.from(accessToken()), grant))).toBe("ok");
+    expect(await verdict(verifyAccessToken(accessToken({ scope: "" }), grant))).toMatch(/^403/);
+    expect(await verdict(verifyAccessToken(accessToken({ exp: NOW - 60 })))).toMatch(/^401/);
+  });
+
+  it.each([Number.NaN, undefined, null, "soon", NOW, new Date(Number.NaN)])(
     "accepts no expired token by a clock that says %s",
     async (time) => {
       const { verifyAccessToken, verifyChallengeToken } = await openService({ now: () => time });
@@ -106,7 +119,7 @@ describe("the signer", () => {
       { privateKey: generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey.export({ format: "jwk" }) },
       /of 1024/,
     ],
-    ...["", 7, null].map((kid) => [{ privateKey, kid }, /kid must be a string/]),
+    ...["", 7].map((kid) => [{ privateKey, kid }, /kid must be a string/]),
     [{ privateKey, now: 7 }, /now must be a function/],
   ])("is not made from wrong options: %#", async (options, message) => {
     await expect(createVerificationSigner(options)).rejects.toThrow(message);
@@ -121,6 +134,8 @@ describe("the signer", () => {
       ...Object.keys(step).map((name) => [{ ...step, [name]: undefined }]),
       [{ ...step, status: "failed" }],
       [step, { status: "failed" }],
+      [{ ...step, claims: { status: "failed" } }],
+      [step, { claim: { status: "failed" } }],
       [step, { claims: "failed" }],
       [step, {}, { status: "failed" }],
     ]) {
@@ -128,6 +143,14 @@ describe("the signer", () => {
     }
     const stopped = await createVerificationSigner({ privateKey, now: () => Number.NaN });
     await expect(stopped.sign(step)).rejects.toThrow(/Unix milliseconds/);
+  });
+
+  it("takes wider objects and null for a default, and signs nothing more for it", async () => {
+    const { sign } = await createVerificationSigner({ privateKey, kid: null, baseUrl: "a" });
+    const token = await sign({ ...step, note: "a", status: "completed" }, { claims: null, reviewer: "b" });
+    expect(Object.keys(decodeJwt(token))).toEqual(["sub", "challenge_id", "key", "status", "jti", "iat", "nbf", "exp"]);
+    const failed = { ...step, status: "failed", claims: { status: "failed" } };
+    expect(decodeJwt(await sign(failed, failed)).status).toBe("failed");
   });
 
   it("reads a key as an environment variable holds it, and names it as told", async () => {
@@ -144,7 +167,7 @@ describe("the signer", () => {
 it.each([
   ["stub.yaml", /options must be an object/],
   [null, /options must be an object/],
-  [{ control_token: "secret" }, /cannot have "control_token"/],
+  ...["control_token", "CONTROL-TOKEN", "controllToken"].map((name) => [{ [name]: "a" }, `cannot have "${name}"`]),
   [{ config: "stub.yaml" }, /config must be an object; loadConfig reads a file/],
   [{ config: Promise.resolve({}) }, /config must be an object/],
   [{ host: null }, /host must be a string/],
@@ -155,6 +178,13 @@ it.each([
   [{ log: true }, /log must be a function/],
 ])("no server starts from wrong options: %#", async (options, message) => {
   await expect(startServer(options)).rejects.toThrow(message);
+});
+
+it("a server starts from a wider object, with null for a default", async () => {
+  const publicUrl = new URL("http://stub.test");
+  const server = await startServer({ name: "a", config: null, port: null, tls: false, log: null, publicUrl });
+  onTestFinished(() => server.close());
+  expect((await fetch(`${server.url}/.well-known/jwks.json`)).status).toBe(200);
 });
 
 it.each([undefined, 0, { users: [] }])("loadConfig(%j) says that it wants a path", (file) => {

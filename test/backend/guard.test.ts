@@ -63,6 +63,31 @@ it("guards a server of node:http too", async () => {
   expect(await refused.json()).toEqual({ code: "unauthorized", type: "unauthorized", message: expect.any(String) });
 });
 
+it("answers a failure itself where next could not tell it from a pass", async () => {
+  const { service, requireScope } = await openService();
+  service.answer = (_req, res) => res.writeHead(502).end();
+  const guard = requireScope("pay");
+  const answerOf = async (listener) => {
+    const response = await fetch(await serve(listener), { headers: { authorization: `Bearer ${accessToken()}` } });
+    return `${response.status} ${await response.text()}`;
+  };
+  expect(await answerOf((req, res) => guard(req, res, () => res.end("paid")))).toMatch(/^500 {"code":"internal"/);
+  expect(await answerOf((req, res) => guard(req, res, (error) => res.end(error.code)))).toBe("200 internal");
+});
+
+it("needs no more of a mock response than status, json and locals", async () => {
+  const { service, requireScope } = await openService();
+  const outcome = (authorization?: string) =>
+    new Promise((resolve) => {
+      const res = { locals: {}, status: (status) => ({ json: ({ code }) => resolve(`${status} ${code}`) }) };
+      requireScope("pay")({ headers: { authorization } }, res, (...args) => resolve(args[0]?.code ?? res.locals));
+    });
+  expect(await outcome()).toBe("401 unauthorized");
+  expect(await outcome(`Bearer ${accessToken()}`)).toMatchObject({ accessToken: { sub: "usr_1" } });
+  service.answer = (_req, res) => res.writeHead(502).end();
+  expect(await outcome(`Bearer ${accessToken({}, { kid: "new" })}`)).toBe("internal");
+});
+
 describe("once", () => {
   it("lets one of many simultaneous calls through, and remembers it for longer than the token lasts", async () => {
     const once = memoryStore();
@@ -70,7 +95,7 @@ describe("once", () => {
     const bearer = `Bearer ${accessToken({ jti: "j1", exp: NOW + 29.5 })}`;
     const answers = await Promise.all(Array.from({ length: 10 }, () => call(bearer)));
     expect(answers.map((answer) => answer.slice(0, 3)).sort()).toEqual(["200", ...Array(9).fill("403")]);
-    expect(once.spend).toHaveBeenCalledWith("pay j1", 90);
+    expect(once.spend).toHaveBeenCalledWith("v1 pay j1", 90);
     expect(await call(`Bearer ${accessToken()}`)).toMatch(/^200/);
   });
 

@@ -70,7 +70,7 @@ describe.each([
       }),
       { seed: 1 },
     );
-    expect(await verify(Buffer.from(make()))).toMatch(/^401 .*not a string/);
+    expect(await verify([make()])).toMatch(/^401 .*must be a string/);
     expect(await verify(make({}, { kid: "a\u2028b" }))).toContain("a\\u2028b");
   });
 });
