@@ -5,9 +5,6 @@ export type Fetch = (request: Request) => Promise<Response>;
 /** A timer that is set for longer, `Infinity` included, fires at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** Node passes an abort on through a request only until that request is collected. */
-const underWay = new Set<Request>();
-
 /** One attempt. The time-out covers the body too, so the response comes back already read into memory. */
 export async function timedFetch(
   fetcher: Fetch,
@@ -15,6 +12,8 @@ export async function timedFetch(
   { timeoutMs, signal }: { timeoutMs: number; signal: AbortSignal | undefined },
 ): Promise<Response> {
   const attempt = new AbortController();
+  // Not inside `read`: Node passes an abort on through a request only while it lives, as this scope does to the end.
+  const sent = new Request(request, { signal: attempt.signal });
   const abort = (): void => attempt.abort(signal?.reason);
   const giveUp = (): void => {
     const message = `${request.method} ${new URL(request.url).pathname} had no answer within ${timeoutMs} ms.`;
@@ -22,8 +21,6 @@ export async function timedFetch(
   };
   const timer = timeoutMs > LONGEST_TIMER_MS ? undefined : setTimeout(giveUp, timeoutMs);
   signal?.addEventListener("abort", abort);
-  const sent = new Request(request, { signal: attempt.signal });
-  underWay.add(sent);
   const read = async (): Promise<Response> => {
     const response = await fetcher(sent);
     // A browser's stand-in for a redirect has the status 0, which no Response can be made with.
@@ -34,7 +31,6 @@ export async function timedFetch(
   try {
     return await abortable(attempt.signal, read);
   } finally {
-    underWay.delete(sent);
     clearTimeout(timer);
     signal?.removeEventListener("abort", abort);
   }

@@ -188,20 +188,24 @@ describe("a failure outside the contract", () => {
     expect(error.message).toContain(`answered ${status}`);
   });
 
-  it("a time-out closes the connection, even after a garbage collection", async () => {
+  it.each([
+    ["a time-out", 1234, "timeOut()"],
+    ["an abort", Number.POSITIVE_INFINITY, "abort.abort()"],
+  ])("%s closes the connection, even after a garbage collection", async (_, timeoutMs, end) => {
     const script = `
       import { createServer } from "node:http";
       import { createClient } from "stepup-kit/client";
       let timeOut;
+      const abort = new AbortController();
       const later = setTimeout;
       globalThis.setTimeout = (act, ms, ...rest) => (ms === 1234 ? (timeOut = act) : later(act, ms, ...rest));
       const server = createServer((req) => {
         gc();
         req.socket.on("close", () => process.exit(7));
-        timeOut();
+        ${end};
       }).listen(0, "127.0.0.1", () => {
-        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: 1234 });
-        client.signIn({ identifier: "a", password: "b" }).catch(() => {});
+        const client = createClient({ baseUrl: "http://127.0.0.1:" + server.address().port, timeoutMs: ${timeoutMs} });
+        client.signIn({ identifier: "a", password: "b" }, abort).catch(() => {});
       });`;
     expect((await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", script])).code).toBe(7);
   });
