@@ -84,9 +84,9 @@ export class Client extends Account {
     demandString(scope, "scope");
     const signal = signalOf(options);
     const { metadata } = options;
-    if (metadata !== undefined) demandStrings(metadata, "metadata", Object.keys(metadata ?? {}));
+    if (metadata !== undefined) demandObject(metadata, "metadata");
     // `stepUp(scope, { amount })` would ask the hook about no amount at all.
-    const stray = metadata ? undefined : Object.keys(options).find((key) => key !== "signal" && key !== "metadata");
+    const [stray] = "metadata" in options || "signal" in options ? [] : Object.keys(options);
     demand(!stray, `options.${stray}`, "inside options.metadata");
     const result = await this.api.stepUpRequest({ body: { scope, metadata }, signal });
     if (dataOf("stepUpRequest", result, "status").status === "block") throw new StepUpBlockedError(scope);
@@ -122,5 +122,5 @@ export class Client extends Account {
  */
 export function createClient(options: ClientOptions): Client {
   checkOptions(options);
-  return new Client(new Transport(options), options.authenticator ?? browserAuthenticator);
+  return new Client(new Transport(options), options.authenticator || browserAuthenticator);
 }

@@ -50,13 +50,12 @@ export function checkOptions(options: ClientOptions): void {
   demand(isBase, "baseUrl", "a string that begins with http:// or https://, with no user, query or fragment");
   demand(persist === undefined || typeof persist === "boolean", "persist", "true or false");
   demand(typeof deviceKey === "boolean" || isKeyPair(deviceKey), "deviceKey", `true, false or ${KEY_PAIR}`);
-  demand(timeoutMs === undefined || (typeof timeoutMs === "number" && timeoutMs > 0), "timeoutMs", "a number above 0");
+  demand(timeoutMs === undefined || timeoutMs > 0, "timeoutMs", "a number above 0");
   for (const name of ["fetch", "now"] as const) {
     demand(options[name] == null || hasMethods(options, name), name, "a function");
   }
-  const isAuthenticator = hasMethods(authenticator, "create") || hasMethods(authenticator, "get");
-  demand(authenticator == null || isAuthenticator, "authenticator", "an object with the methods create and get");
-  if (session == null) return;
+  demand(!authenticator || hasMethods(authenticator), "authenticator", "an object with the methods create and get");
+  if (!session) return;
   demand(!persist, "session", "left out when persist is on");
   demandStrings(session, "session", ["refreshToken"], session.accessToken === null ? [] : ["accessToken"]);
   demand(isKeyPair(session.key), "session.key", KEY_PAIR);

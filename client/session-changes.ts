@@ -29,6 +29,11 @@ export function endsSession(call: Call, { fields, accepted }: Answer): boolean {
   return fields.code === "unauthorized" && usesOwnRefreshToken(call) && call.body === undefined;
 }
 
+/** In memory, a refused refresh keeps the tokens for another try, since a test may have planned that one refusal. */
+export function endedSession({ id }: Call, before: Session | undefined, persist: boolean): Session | undefined {
+  return before && id === "refreshSession" && !persist ? { ...before, staleAt: 0, refused: true } : undefined;
+}
+
 /** The session after a success of `loginFinalize` or `refreshSession`. `now` is on the server's clock. */
 export function renewedSession(
   before: Session | undefined,

@@ -86,7 +86,7 @@ export class SessionKeeper {
   subscribe(listener: (state: SessionState) => void): () => void {
     let told: string | undefined;
     const tell = (): void => {
-      const { id, accessToken } = this.#session ?? {};
+      const { id, accessToken } = (!this.#session?.refused && this.#session) || {};
       const news = `${id} ${accessToken}`;
       if (news === told || !this.#subscribers.has(tell)) return;
       told = news;

@@ -16,6 +16,8 @@ export interface Session {
   accessToken?: string;
   /** When the access token is due for a refresh, in Unix milliseconds on the server's clock. */
   staleAt: number;
+  /** Its last refresh got `unauthorized`. Never stored. */
+  refused?: true;
 }
 
 export interface Stored {

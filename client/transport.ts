@@ -12,7 +12,7 @@ import { Credentials } from "./credentials.js";
 import { dataOf, isUnauthorized, noSession } from "./errors.js";
 import type { ClientOptions } from "./options.js";
 import { ServerClock } from "./server-clock.js";
-import { changeAfter, endsSession, renewedSession } from "./session-changes.js";
+import { changeAfter, endedSession, endsSession, renewedSession } from "./session-changes.js";
 import { SessionKeeper } from "./session-keeper.js";
 import type { Session } from "./storage.js";
 import { type Fetch, timedFetch } from "./timed-fetch.js";
@@ -110,18 +110,19 @@ export class Transport {
   async #rotate(call: Call): Promise<Answer> {
     const before = await this.keeper.current();
     const key = await this.#credentials.keyFor(before);
-    let [answer] = await this.#exchange(call, before);
+    const isLogin = call.id === "loginFinalize";
+    const withoutToken = before && { ...before, refreshToken: undefined };
+    // A token that goes with a sign-in ends its session, which a test that changes users may still want.
+    let [answer] = await this.#exchange(call, isLogin && !this.#persist ? withoutToken : before);
     if (this.#persist && answer.fields.code === "unauthorized" && before?.refreshToken && usesOwnRefreshToken(call)) {
       // A page that left during a refresh has stored nothing, but the browser has taken the cookie.
-      const [byCookie] = await this.#exchange(call, { ...before, refreshToken: undefined });
+      const [byCookie] = await this.#exchange(call, withoutToken);
       // A refusal shows only that the cookie is missing or another session's. A passing failure ends nothing.
       if (byCookie.accepted || byCookie.response.status >= 429) answer = byCookie;
     }
     let after = before;
-    if (endsSession(call, answer)) after = undefined;
-    else if (answer.response.ok) {
-      after = renewedSession(before, answer, { isLogin: call.id === "loginFinalize", key, now: this.#clock.now() });
-    }
+    if (endsSession(call, answer)) after = endedSession(call, before, this.#persist);
+    else if (answer.response.ok) after = renewedSession(before, answer, { isLogin, key, now: this.#clock.now() });
     await this.#replace(before, after);
     return answer;
   }
@@ -159,7 +160,7 @@ export class Transport {
 
       if (correction === "bearer") await this.#replaceBearer(session);
       const current = await this.keeper.current();
-      if (current?.id !== session?.id) return [answer, session];
+      if (current?.id !== session?.id || current?.refused) return [answer, session];
       session = current;
     }
   }

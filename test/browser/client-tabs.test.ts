@@ -135,6 +135,12 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     expect(decodeJwt(await first.evaluate(() => client.refresh())).sub).toBe(BOB.id);
   });
 
+  it("a sign-in ends the stored session that it replaces", async () => {
+    const page = await signedIn();
+    await page.evaluate((login) => client.signIn(login), LOGIN);
+    expect(await page.evaluate(async () => (await client.listSessions()).total)).toBe(1);
+  });
+
   it("a tab that closes with a refresh's answer unread costs the other neither its turn nor the session", async () => {
     const page = await signedIn();
     const closing = await secondTab(page);

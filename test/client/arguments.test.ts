@@ -37,11 +37,11 @@ describe("createClient", () => {
       ],
       (baseUrl) => ({ baseUrl }),
     ],
-    ["timeoutMs", [0, -1, Number.NaN, "5000", null], (timeoutMs) => ({ baseUrl, timeoutMs })],
+    ["timeoutMs", [0, -1, Number.NaN, "5s", null], (timeoutMs) => ({ baseUrl, timeoutMs })],
     ["persist", ["false", 1, null, {}], (persist) => ({ baseUrl, persist })],
     ["fetch", ["fetch", {}, false], (fetch) => ({ baseUrl, fetch })],
     ["now", [Date.now(), new Date()], (now) => ({ baseUrl, now })],
-    ["authenticator", [{}, "browser", () => {}], (authenticator) => ({ baseUrl, authenticator })],
+    ["authenticator", ["browser", () => {}], (authenticator) => ({ baseUrl, authenticator })],
     ["deviceKey", [null, ...BAD_KEYS], (deviceKey) => ({ baseUrl, deviceKey })],
     ["session", ["token", Promise.resolve({})], (session) => ({ baseUrl, session })],
     ["session", [true], (persist) => ({ baseUrl, persist, session: { key, refreshToken: "r" } })],
@@ -52,10 +52,10 @@ describe("createClient", () => {
     for (const value of values) expect(() => createClient(options(value) as never)).toThrow(`${name} must be `);
   });
 
-  it("takes what the release took: null for a default, half an authenticator, and keys of the app's own", () => {
+  it("takes what the release took: null for a default, a dummy authenticator, and keys of the app's own", () => {
     const options = { baseUrl: "HTTP://a.test/api/", fetch: null, now: null, session: null, theme: "dark" };
-    for (const authenticator of [null, { get() {} }, { create() {} }]) {
-      expect(createClient({ ...options, authenticator } as never).api).toBeDefined();
+    for (const more of [{ authenticator: null }, { authenticator: {} }, { authenticator: false, session: false }]) {
+      expect(createClient({ ...options, ...more } as never).api).toBeDefined();
     }
   });
 
@@ -136,7 +136,6 @@ describe("a method refuses, by name and before it sends anything,", () => {
       ["listener", [undefined, {}], (value) => client.subscribe(value)],
       ["scope", NOT_STRINGS, (value) => client.stepUp(value)],
       ["metadata", NOT_OBJECTS, (metadata) => client.stepUp("pay", { metadata })],
-      ["metadata.amount", NOT_STRINGS, (amount) => client.stepUp("pay", { metadata: { amount } })],
       ["options.amount", ["500"], (amount) => client.stepUp("pay", { amount })],
       ["token", [...NOT_STRINGS, "", "a.b.c", [token], ...partTokens], (value) => client.resumeChallenge(value)],
       ["options", NOT_OBJECTS, (value) => client.resumeChallenge(token, value)],
@@ -168,4 +167,11 @@ it("a method takes a null signal, and a caller's own keys beside it", async () =
   expect(await client.refresh(context)).toBe(await client.accessToken(context));
   expect((await client.stepUp("pay", { metadata: {}, queryKey: [] } as never)).scope).toBe("pay");
   expect((await client.stepUp("pay", { metadata: undefined })).scope).toBe("pay");
+  expect((await client.stepUp("pay", context)).scope).toBe("pay");
+});
+
+it("metadata goes as JSON writes it, for the service to judge, and timeoutMs may come from a variable", async () => {
+  const { service, client } = await signedIn({ timeoutMs: "50000" as never });
+  await client.stepUp("pay", { metadata: { at: new Date(0), note: undefined, amount: 5 } as never });
+  expect(service.last("/stepup/request").body.metadata).toEqual({ at: "1970-01-01T00:00:00.000Z", amount: 5 });
 });

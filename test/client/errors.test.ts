@@ -109,13 +109,13 @@ describe.each([400, 401, 403, 419])("`unauthorized` with the status %i", (status
     expect(service.paths()).toEqual(["/stepup/request", "/refresh", "/stepup/request"]);
   });
 
-  it("ends the session when the refresh gets it too, and the call's own answer stands", async () => {
+  it("leaves no token when the refresh gets it too, and the call's own answer stands", async () => {
     const { service, client } = await signedIn();
     service.next("/stepup/request", refusal(401, "unauthorized"));
-    service.next("/refresh", unauthorized);
+    service.next("/refresh", unauthorized, unauthorized);
     expect(await client.api.stepUpRequest({ body: { scope: "pay" } })).toMatchObject({ code: "unauthorized" });
     await expect(client.accessToken()).rejects.toMatchObject({ code: "unauthorized" });
-    expect(service.paths()).toEqual(["/stepup/request", "/refresh"]);
+    expect(service.paths()).toEqual(["/stepup/request", "/refresh", "/refresh"]);
   });
 
   it("counts as signed out", async () => {

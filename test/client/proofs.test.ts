@@ -139,7 +139,7 @@ it("each call has the credentials that the spec asks for, and no others", async 
     ["/me/password/reset", "authorization"],
     ["/refresh", "dpop", "x-refresh-token"],
     ["/login/email/password"],
-    ["/login/finalize", "dpop", "x-refresh-token", "prelude-device-proof"],
+    ["/login/finalize", "dpop", "prelude-device-proof"],
   ]);
   expect(service.last("/refresh").proof).not.toHaveProperty("ath");
 });

@@ -251,6 +251,17 @@ describe("a subscriber", () => {
     expect(heard).toEqual([out, { ...ada, accessToken: first }, { ...ada, accessToken: second }, out]);
   });
 
+  it("hears of a refused refresh as a sign-out, and of the session again if the next try succeeds", async () => {
+    const { service, client } = await signedIn();
+    const heard: unknown[] = [];
+    client.subscribe(({ signedIn, userId }) => heard.push(signedIn && userId));
+    service.next("/refresh", refusal(401, "unauthorized"));
+    await expect(client.refresh()).rejects.toMatchObject({ code: "unauthorized" });
+    await client.accessToken();
+    expect(service.last("/refresh").headers["x-refresh-token"]).toBe("refresh-1");
+    expect(heard).toEqual(["ada", false, "ada"]);
+  });
+
   it("hears nothing if it leaves at once, and cannot break a call or another subscriber", async () => {
     const { client } = await signedIn();
     const report = vi.spyOn(console, "error").mockImplementation(() => {});
