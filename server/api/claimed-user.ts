@@ -3,7 +3,7 @@ import type { Call } from "../../generated/server.js";
 import { userOfHandle } from "../auth/passkeys/records.js";
 import type { Stub } from "../auth/stub.js";
 import { exchangeOf } from "../http/exchange.js";
-import { peekClaims } from "../lib/jwt.js";
+import { peekText } from "../lib/jwt.js";
 import { recordIdOf } from "../lib/secrets.js";
 import { IDENTIFIER_TYPES, toIdentifier } from "../rules/identifiers.js";
 import { challenges, expiredSessions, otpLogins, sessions } from "../store/tables.js";
@@ -30,7 +30,7 @@ export async function claimedUser(
       ?.userId;
   const sessionOwner = async (id: string): Promise<string | undefined> =>
     (await store.get(sessions, id))?.userId ?? store.get(expiredSessions, id);
-  const challenged = text(peekClaims(text(req.body?.challenge_token))?.sub) || undefined;
+  const challenged = peekText(text(req.body?.challenge_token), "sub") || undefined;
 
   switch (operationId) {
     case "loginWithPassword":
@@ -46,8 +46,8 @@ export async function claimedUser(
     case "otpCheck":
       return challenged ?? ticketHolder();
     default: {
-      const bearer = peekClaims(text(req.headers.authorization?.split(" ").at(-1)));
-      return bearer ? sessionOwner(text(bearer.sid)) : challenged;
+      const sessionId = peekText(text(req.headers.authorization?.split(" ").at(-1)), "sid");
+      return sessionId ? sessionOwner(sessionId) : challenged;
     }
   }
 }

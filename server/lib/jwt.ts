@@ -49,6 +49,12 @@ export function peekClaims(token: string): Claims | undefined {
   return decodePart(token, 1);
 }
 
+/** Not verified. Empty unless the claim is a string, since converting a structure to one can throw. */
+export function peekText(token: string, claim: string): string {
+  const value = peekClaims(token)?.[claim];
+  return typeof value === "string" ? value : "";
+}
+
 /** Checks the signature, and nothing about the claims. */
 export async function signatureFlaw(token: string, key: CryptoKey, alg: string): Promise<Flaw | undefined> {
   if (await verifiesQuickly(token, key, alg)) return undefined;

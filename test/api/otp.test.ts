@@ -1,7 +1,7 @@
 import { decodeJwt } from "jose";
 import { expect, it } from "vitest";
-import { ADA, BOB, newKey } from "../support/actor.js";
-import { describeOnEachStore, direct, type World } from "../support/world.js";
+import { ADA, BOB, newKey, tamper } from "../support/actor.js";
+import { describeOnEachStore, direct, openWorld, type World } from "../support/world.js";
 
 const scopes = [direct("sms", ["verify_sms"]), direct("mixed", ["kyc", "verify_email", "verify_sms", "approval"])];
 const WRONG = "401 bad_check_code";
@@ -145,4 +145,15 @@ describeOnEachStore("a register scope", (open) => {
     const answers = await Promise.all(finishers.map((finish) => finish()));
     expect(answers.map(({ outcome }) => outcome).sort()).toEqual(["200", "409 identifier_already_exists"]);
   });
+});
+
+it("refuses a token whose claims cannot be made text, wherever it is read ahead of its signature", async () => {
+  const { stub, ada } = await openWorld();
+  const odd = { toString: 1, valueOf: 1 };
+  const token = await ada.challenge();
+  expect((await ada.sendOtp(tamper(token, { sub: odd }))).outcome).toBe("400 invalid_challenge_token");
+  const unknown = tamper(token, { challenge_id: odd, exp: odd, jti: odd });
+  await expect(stub.mintVerificationToken(unknown)).rejects.toThrow(/No challenge has the id/);
+  const { session_id } = await stub.createSession();
+  await expect(stub.createProof({ session_id, url: "/", challenge_token: unknown })).rejects.toThrow(/with a jti/);
 });

@@ -1,7 +1,8 @@
 import { Agent } from "node:http";
 import fc from "fast-check";
-import { decodeJwt, decodeProtectedHeader } from "jose";
+import { calculateJwkThumbprint, decodeJwt, decodeProtectedHeader } from "jose";
 import { expect, it, onTestFinished } from "vitest";
+import { sha256, startOtpLogin } from "../api/account.js";
 import { ADA, signRaw } from "../support/actor.js";
 import { SoftAuthenticator } from "../support/authenticator.js";
 import { expectInSpec } from "../support/conformance.js";
@@ -24,6 +25,7 @@ const junk = fc.oneof(
     "__proto__",
     "x".repeat(5000),
     { refused: "internal" },
+    { toString: 1, valueOf: 1 },
     DEEP,
     undefined,
   ),
@@ -42,6 +44,10 @@ type Mutation = typeof mutation extends fc.Arbitrary<infer Value> ? Value : neve
 
 const pick = <T>(list: T[], index: number) => list[index % list.length];
 const toJson = (value: unknown) => JSON.stringify(value).replace(`"${DEEP}"`, "[".repeat(9000) + "]".repeat(9000));
+const toQuery = (fields: object) =>
+  new URLSearchParams(
+    Object.entries(fields).map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]),
+  );
 const encode = (value: unknown) => Buffer.from(toJson(value)).toString("base64url");
 
 /** Every `[holder, key]` in a structure. */
@@ -56,6 +62,8 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
   timeout: 300_000,
 }, async () => {
   const { stub, ada, backend, pass } = await openWorld({
+    passkey: { login_enabled: true },
+    otp_login: { login_configs: [{}, { id: "other" }] },
     scopes: [
       direct("prld:passkey:write", [], { grant_mode: "session-bound" }),
       direct("key", ["verify_passkey"]),
@@ -66,7 +74,14 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
   onTestFinished(() => agent.destroy());
   const device = new SoftAuthenticator();
 
-  /** Good calls to spoil, made anew now and then, as a harmless change lets one through and spends its tokens. */
+  const jkt = await calculateJwkThumbprint(ada.key.publicKey);
+  const code_verifier = "v".repeat(43);
+  const pkce = { code_challenge: sha256(code_verifier) };
+
+  /**
+   * Good calls to spoil, made anew now and then, as a harmless change lets one through and spends its tokens.
+   * The fields of a path that ends in `?` go into the query.
+   */
   async function goodCalls() {
     await ada.signIn();
     const passkeyCall = async (step: string, body: object) => {
@@ -88,7 +103,27 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
       ada.bearer,
       { challenge_token: custom, verification_token: await backend.approve(custom) },
     ];
+    const [waiting, checked] = [await startOtpLogin(stub, ADA.phone), await startOtpLogin(stub, ADA.email, pkce)];
+    const { challenge_token } = (await checked.check()).body;
+    const deviceProof = await ada.proof("/login/finalize", {
+      header: { typ: "device-proof+jwt" },
+      claims: { cth: sha256(challenge_token), jkt },
+    });
+    const { login_token, public_key } = (await ada.post("/login/passkey/begin")).body;
+    const { access_token } = await stub.createSession({ scopes: ["prld:pwd:write"], dpop_jwk: firstKey.jwk });
     return [
+      ["/otp", {}, { identifier: { type: "email_address", value: ADA.email }, login_config_id: "other", ...pkce }],
+      ["/otp/check", waiting.headers, { code: "0" }],
+      ["/login/finalize", { "Prelude-Device-Proof": deviceProof }, { challenge_token, code_verifier }],
+      ["/login/passkey/begin", {}, { unused: 1 }],
+      ["/login/passkey/finish", {}, { login_token, assertion: await device.get(public_key) }],
+      ["/me/password/reset", { Authorization: `Bearer ${access_token}` }, { password: "short" }],
+      ["/password/compliancy?", {}, { unused: 1 }, "GET"],
+      ["/me/passkeys?", ada.bearer, { unused: 1 }, "GET"],
+      [`/me/passkeys/${device.id}`, ada.bearer, { nickname: "n" }, "PATCH"],
+      ["/me/passkeys/unknown?", ada.bearer, { unused: 1 }, "DELETE"],
+      ["/me/list?", ada.bearer, { limit: "5", offset: "0" }, "GET"],
+      ["/me/revoke?", ada.bearer, { target: "session", session_id: "ses_unknown" }],
       ["/login/email/password", {}, { identifier: ADA.email, password: ADA.password }],
       ["/login/finalize", {}, { challenge_token: await ada.login() }],
       ["/refresh", refresh, { step_up_token: await pass(await ada.challenge()) }],
@@ -119,8 +154,8 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
   let calls = await goodCalls();
   const codes = new Set<string>();
   for (const [index, change] of fc.sample(mutation, { seed: 2026, numRuns: RUNS }).entries()) {
-    if (index % 100 === 99) calls = await goodCalls();
-    const [path, own, body] = structuredClone(pick(calls, change.call));
+    if (index % 150 === 149) calls = await goodCalls();
+    const [path, own, body, method = "POST"] = structuredClone(pick(calls, change.call));
     const headers = { "Content-Type": "application/json", DPoP: await ada.proof(path), ...own };
     const strings = [...slots(headers), ...slots(body)].filter(([holder, key]) => typeof holder[key] === "string");
     let raw: Buffer | undefined;
@@ -147,10 +182,11 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
       holder[key] = [scheme, await spoilToken(token, change)].filter(Boolean).join(" ");
     }
 
-    const url = `${stub.url}/v1/session${path}`;
-    const response = await rawRequest(url, { headers, body: raw ?? toJson(body), agent });
+    const inQuery = path.endsWith("?");
+    const url = `${stub.url}/v1/session${path}${inQuery ? (raw ?? toQuery(body)) : ""}`;
+    const response = await rawRequest(url, { method, headers, body: inQuery ? "" : (raw ?? toJson(body)), agent });
     expect(response.status, `run ${index}, ${path}: ${response.headers.get("X-Stub-Reason")}`).toBeLessThan(500);
-    await expectInSpec("POST", url, response);
+    await expectInSpec(method, url, response);
     if (!response.ok) codes.add((await response.json()).code);
   }
   // The junk must reach the deep checks, not just bounce off the first.
@@ -160,6 +196,12 @@ it(`${RUNS} malformed requests and tokens give no crash, no 500 and no answer ou
       "step_not_found",
       "passkey_step_unavailable",
       "passkey_registration_failed",
+      "invalid_device_proof",
+      "no_login_config",
+      "bad_check_code",
+      "invalid_password",
+      "invalid_pagination_offset",
+      "not_found",
     ]),
   );
   await ada.signIn();

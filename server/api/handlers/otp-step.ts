@@ -9,7 +9,7 @@ import { checkCode, checkOtpTurn, recipientOf, sendCode } from "../../auth/stepu
 import type { Stub } from "../../auth/stub.js";
 import type { ChallengeClaims, ChallengeTokenRefusal } from "../../auth/tokens/challenge.js";
 import { exchangeOf } from "../../http/exchange.js";
-import { peekClaims } from "../../lib/jwt.js";
+import { peekText } from "../../lib/jwt.js";
 import { digest, newOpaqueToken } from "../../lib/secrets.js";
 import { isRefusal, type Refusal } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, untilSettled } from "../../store/store.js";
@@ -33,7 +33,7 @@ async function authenticateChallenge(
   { claims: ChallengeClaims; session: Session } | ChallengeTokenRefusal | Refusal<"not_configured" | "unauthorized">
 > {
   // Whose configuration counts is read ahead of the signature, which the next line checks.
-  if (!(await stub.stepUps.of(String(peekClaims(token)?.sub)))) return NOT_CONFIGURED;
+  if (!(await stub.stepUps.of(peekText(token, "sub")))) return NOT_CONFIGURED;
   const claims = await stub.challengeTokens.verify(token, "step-up");
   if (isRefusal(claims)) return claims;
   exchangeOf(req).userId = claims.sub;

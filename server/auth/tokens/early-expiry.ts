@@ -15,8 +15,10 @@ export function checkEarlyExpiry(
   accessToken: string,
   claims: { jti: string; scope: string },
 ): Refusal<"unauthorized"> | undefined {
+  if (!tokenExpiries) return undefined;
+  const generation = peekClaims(accessToken)?.stub_generation;
   const expiry = tokenExpiries
-    ?.slice(Number(peekClaims(accessToken)?.stub_generation ?? 0))
+    .slice(typeof generation === "number" ? generation : 0)
     .find(({ jti = claims.jti, scope }) => jti === claims.jti && (!scope || claims.scope.split(" ").includes(scope)));
   if (!expiry) return undefined;
   const what = expiry.scope ? `The access token's grant of ${expiry.scope}` : "The access token";

@@ -1,5 +1,5 @@
 import type { Stub } from "../../auth/stub.js";
-import { peekClaims } from "../../lib/jwt.js";
+import { peekClaims, peekText } from "../../lib/jwt.js";
 import { quote } from "../../lib/text.js";
 import { type Challenge, currentStep } from "../../rules/challenge.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
@@ -13,8 +13,7 @@ interface Position {
 
 /** A reference is a challenge's id, or any of its tokens. */
 function idOf(reference: string): string {
-  const claimed = peekClaims(reference)?.challenge_id;
-  return typeof claimed === "string" ? claimed : reference;
+  return peekText(reference, "challenge_id") || reference;
 }
 
 function noSuchChallenge(id: string): Refusal<"not_found"> {
@@ -49,7 +48,8 @@ export async function positionOf(stub: Stub, reference: string): Promise<Positio
   const challenge = await stub.store.get(challenges, challengeId);
   if (challenge) return { userId: challenge.userId, challengeId, key: currentStep(challenge) };
   const { sub, current_step, exp } = peekClaims(reference) ?? {};
-  if (typeof sub === "string" && typeof current_step === "string" && Number(exp) <= stub.clock.seconds()) {
+  const ended = typeof exp === "number" && exp <= stub.clock.seconds();
+  if (ended && typeof sub === "string" && typeof current_step === "string") {
     return { userId: sub, challengeId, key: current_step };
   }
   const { user_id, step } =

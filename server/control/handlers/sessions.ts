@@ -3,7 +3,7 @@ import { calculateJwkThumbprint } from "jose";
 import { newSession, swapSession, untilRevoked } from "../../auth/accounts/sessions.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
-import { peekClaims, signClaims, withChosenClaims } from "../../lib/jwt.js";
+import { peekText, signClaims, withChosenClaims } from "../../lib/jwt.js";
 import { importKey, newPrivateJwk, publicPartOf } from "../../lib/key-pair.js";
 import { digest } from "../../lib/secrets.js";
 import { messageOf, quote } from "../../lib/text.js";
@@ -56,8 +56,8 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
       const session = await stub.store.get(sessions, session_id);
       if (!session) return refuse("not_found", `No open session has the id ${quote(session_id)}.`);
       if (!session.heldKey) return refuse("bad_request", "The stub does not hold this session's key; its client does.");
-      const jti = challenge_token === undefined ? randomUUID() : peekClaims(challenge_token)?.jti;
-      if (jti === undefined) return refuse("bad_request", "challenge_token is not a JWT with a jti.");
+      const jti = challenge_token === undefined ? randomUUID() : peekText(challenge_token, "jti");
+      if (!jti) return refuse("bad_request", "challenge_token is not a JWT with a jti.");
 
       const own = {
         jti,
