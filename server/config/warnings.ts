@@ -21,8 +21,13 @@ export function stepUpWarnings({ jwks_url, allowed_scopes }: StepUpConfig): Prob
   return warnings;
 }
 
-function passkeyWarnings({ rp_id, allowed_origins, android_apps }: PasskeyConfig): Problem[] {
+function passkeyWarnings(config: PasskeyConfig): Problem[] {
+  const { rp_id, allowed_origins, android_apps, aaguid_allowlist, attestation_preference } = config;
   const warnings: Problem[] = [];
+  if (aaguid_allowlist.length > 0 && !["direct", "enterprise"].includes(attestation_preference)) {
+    const message = "Prelude needs the attestation_preference direct or enterprise to enforce it; set one of those";
+    warnings.push({ path: ["aaguid_allowlist"], message });
+  }
   for (const [index, origin] of allowed_origins.entries()) {
     if (!isWebOrigin(origin) || `.${new URL(origin).hostname}`.endsWith(`.${rp_id}`)) continue;
     const message = `browsers give this page no passkey of ${rp_id}; make rp_id its host or a parent domain`;

@@ -61,12 +61,17 @@ const doubtful = {
       hooked,
     ],
   },
-  passkey: { allowed_origins: ["https://shop.test", "http://localhost:3000"], android_apps: [{ package_name: "a.b" }] },
+  passkey: {
+    allowed_origins: ["https://shop.test", "http://localhost:3000"],
+    android_apps: [{ package_name: "a.b" }],
+    aaguid_allowlist: [crypto.randomUUID()],
+  },
 };
 const WARNINGS = [
   /warning: stepup.allowed_scopes\[0\].direct.grant_mode: .*use session-bound or profile-bound/,
   /warning: stepup.allowed_scopes\[1\].direct.granted_for: /,
   /warning: stepup.jwks_url: Prelude refuses the delegated entry "pay"/,
+  /warning: passkey.aaguid_allowlist: .*direct or enterprise/,
   /warning: passkey.allowed_origins\[0\]: /,
   /warning: passkey.android_apps\[0\]: /,
 ].map((pattern) => expect.stringMatching(pattern));
