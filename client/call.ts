@@ -12,6 +12,8 @@ export interface Call {
   id: OperationId;
   request: Request;
   body: string | undefined;
+  /** The refresh token in the last answer's headers, noted before its body is read. */
+  nextToken?: string | null;
 }
 
 export interface Answer {

@@ -3,6 +3,7 @@ import {
   type Answer,
   type Call,
   operationOf,
+  REFRESH_HEADER,
   readAnswer,
   rotates,
   usesOwnBearer,
@@ -112,11 +113,17 @@ export class Transport {
     const key = await this.#credentials.keyFor(before);
     const isLogin = call.id === "loginFinalize";
     const withoutToken = before && { ...before, refreshToken: undefined };
+    const exchange = (session: Session | undefined): Promise<[Answer, unknown]> =>
+      this.#exchange(call, session).catch(async (error: unknown) => {
+        // The old token is spent even if the body never came.
+        if (before && call.nextToken && !isLogin) await this.keeper.save({ ...before, refreshToken: call.nextToken });
+        throw error;
+      });
     // A token that goes with a sign-in ends its session, which a test that changes users may still want.
-    let [answer] = await this.#exchange(call, isLogin && !this.#persist ? withoutToken : before);
+    let [answer] = await exchange(isLogin && !this.#persist ? withoutToken : before);
     if (this.#persist && answer.fields.code === "unauthorized" && before?.refreshToken && usesOwnRefreshToken(call)) {
       // A page that left during a refresh has stored nothing, but the browser has taken the cookie.
-      const [byCookie] = await this.#exchange(call, withoutToken);
+      const [byCookie] = await exchange(withoutToken);
       // A refusal shows only that the cookie is missing or another session's. A passing failure ends nothing.
       if (byCookie.accepted || byCookie.response.status >= 429) answer = byCookie;
     }
@@ -174,10 +181,16 @@ export class Transport {
     const credentials = !session && usesOwnRefreshToken(call) ? "omit" : request.credentials;
     const keepalive = this.#persist && rotates(id);
     const attempt = new Request(url, { method, headers, body, credentials, redirect, keepalive });
-    const limits = { timeoutMs: this.#timeoutMs, signal: rotates(id) ? undefined : signal };
-    const answer = await readAnswer(await timedFetch(this.#fetch, attempt, limits));
+    const response = await timedFetch(this.#fetch, attempt, {
+      timeoutMs: this.#timeoutMs,
+      signal: rotates(id) ? undefined : signal,
+      onHeaders: (received) => {
+        call.nextToken = received.get(REFRESH_HEADER);
+      },
+    });
+    const answer = await readAnswer(response);
     // The answer to a GET may come from a cache, with the date that it had then.
-    if (method !== "GET") this.#clock.learn(answer.response);
+    if (method !== "GET") this.#clock.learn(response);
     this.#credentials.learn(call, answer);
     return answer;
   }

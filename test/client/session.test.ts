@@ -71,6 +71,15 @@ describe("the tokens", () => {
     expect(service.calls.map(({ headers }) => headers["x-refresh-token"])).toEqual(["refresh-1", "refresh-1", "next"]);
   });
 
+  it("follow an answer that is cut off after its headers", async () => {
+    const { service, client } = await signedIn();
+    const headers = { "X-Refresh-Token": "next", "Content-Length": "99", Connection: "close" };
+    service.next("/refresh", { body: "{", headers });
+    await expect(client.refresh()).rejects.toThrow(TypeError);
+    await client.refresh();
+    expect(service.last("/refresh").headers["x-refresh-token"]).toBe("next");
+  });
+
   it.each([
     [600, 590, 596],
     [4, 0, 3],
