@@ -22,8 +22,19 @@ export class UnexpectedResponseError extends Error {
     this.status = response.status;
     this.body = body;
     this.response = response;
-    this.code = isRecord(body) && typeof body.code === "string" ? body.code : undefined;
+    this.code = codeOf(body);
     this.retryAfter = retryAfterOf(response);
+  }
+}
+
+/** Also from JSON that is left unparsed for a fault elsewhere in it, such as a stray byte or a number too large. */
+function codeOf(body: unknown): string | undefined {
+  try {
+    const text = body instanceof Uint8Array ? new TextDecoder().decode(body) : body;
+    const fields: unknown = typeof text === "string" ? JSON.parse(text) : body;
+    return isRecord(fields) && typeof fields.code === "string" ? fields.code : undefined;
+  } catch {
+    return undefined;
   }
 }
 

@@ -76,6 +76,14 @@ it("a token that is no step-up's does not become the challenge's", async () => {
   await expect(challenge.submit("yes")).rejects.toThrow("stepUpContinue answered 200 with no challenge token.");
 });
 
+it.each([
+  ["a number too large", '{"code":"rate_limited","trace":12345678901234567890}'],
+  ["a byte that is not UTF-8", Buffer.from('{"code":"rate_limited","message":"\xe9"}', "latin1")],
+])("a refusal with %s still has its code", async (_, body) => {
+  const client = (await startService()).client({ fetch: async () => new Response(body, { status: 429 }) });
+  await expect(client.signIn(LOGIN)).rejects.toMatchObject({ status: 429, code: "rate_limited" });
+});
+
 it("the generated clients throw the code and the wait too", async () => {
   const { service, client } = await signedIn();
   for (const api of [client.api, createApiClient({ baseUrl: service.url })]) {
