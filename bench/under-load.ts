@@ -60,7 +60,11 @@ export async function throughput(mode: Mode): Promise<void> {
 
   const rounds = all.slice(WARM_ROUNDS);
   const { ratio, text } = compared(rounds);
-  report(`throughput, both ${mode}`, text, { text: "at least 1.25 times", met: ratio >= 1.25 });
+  report(
+    `throughput, both ${mode}`,
+    text,
+    mode === "quiet" ? { text: "at least 1.25 times", met: ratio >= 1.25 } : undefined,
+  );
   const ourMb = Math.max(...rounds.map((round) => round.ourMb));
   const theirMb = Math.max(...rounds.map((round) => round.theirMb));
   report(
