@@ -30,6 +30,8 @@ export interface Media {
   fields?: Record<string, "list" | "json" | "json-list">;
   /** The form fields whose `encoding` gives them a style. They are written as query parameters are. */
   styled?: Parameter[];
+  /** The fields of a multipart body that hold no file, even if a part comes with a file name. */
+  texts?: string[];
   /** The Content-Type that `encoding` gives to a part of a multipart body. */
   partTypes?: Record<string, string>;
   schema?: Schema;

@@ -9,6 +9,11 @@ export function isSpread({ fields, explode, style }: Parameter): boolean {
   return fields !== undefined && explode && style !== "deepObject";
 }
 
+/** A list is written as one text: `tags=a,b`. */
+export function isJoined(parameter: Parameter): boolean {
+  return parameter.in !== "query" || !(parameter.explode || isBracketed(parameter));
+}
+
 /** The value is written below the parameter's name: `filter[age][gte]=5`, `items[0][price]=9`. */
 export function isBracketed({ style, nested, shape }: Parameter): boolean {
   return style === "deepObject" || (nested === true && shape === "array");

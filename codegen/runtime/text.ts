@@ -15,6 +15,12 @@ export function decodeCharset(bytes: Uint8Array, contentType: string): string {
   }
 }
 
+/** The same for a field of a form, where a leading U+FEFF is data and no byte-order mark. */
+export function decodeField(bytes: Uint8Array, contentType: string): string {
+  const hasMark = !charsetOf(contentType) && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  return (hasMark ? "\ufeff" : "") + decodeCharset(bytes, contentType);
+}
+
 /** Text is always written as UTF-8, which must not contradict its label, and has no half of a surrogate pair. */
 export function writable(text: string, contentType = ""): string {
   if (!(charsetOf(contentType) ? /[^\0-~]/ : /\p{Cs}/u).test(text)) return text;

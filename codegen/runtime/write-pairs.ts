@@ -24,6 +24,17 @@ function givenIn(object: Record<string, unknown>): [string, unknown][] {
   return Object.entries(object).filter(([, item]) => item !== undefined && item !== null);
 }
 
+/**
+ * Pairs have no form for null or an empty list, which are left out. But a PATCH would then keep what it was to clear,
+ * and a DELETE would lose its filter. A list that is `joined` into one text can be empty.
+ */
+export function assertWhole(method: string, name: string, value: unknown, joined = false): void {
+  if (method !== "PATCH" && method !== "DELETE") return;
+  if (value === null || (Array.isArray(value) && value.length === 0 && !joined))
+    throw unsendable(name, `null or an empty list would be left out of this ${method}`);
+  if (isPlain(value) || Array.isArray(value)) for (const item of Object.values(value)) assertWhole(method, name, item);
+}
+
 /** The texts of a value that is written in one piece: a list's items, or an object's names and values in turn. */
 export function itemsOf({ name, shape }: Parameter, value: unknown, delimiter?: string): string[] {
   if (isPlain(value) && shape !== "object") throw unsendable(name, "its style has no form for an object");

@@ -1,6 +1,6 @@
 /** How the parameters of a request and the fields of a form are written. */
-import type { Location, Media, Parameter, Schema } from "../runtime/contract.js";
-import { asSchema, entriesOf } from "./keywords.js";
+import { FILE, type Location, type Media, own, type Parameter, type Schema } from "../runtime/contract.js";
+import { asSchema, entriesOf, stringsOf } from "./keywords.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 
@@ -47,7 +47,15 @@ function isStructured(schema: Schema, schemas: SchemaSet): boolean {
   return types.has("object") || types.has("array");
 }
 
-type FormLayout = Pick<Media, "fields" | "styled" | "partTypes">;
+/** A value with no declared type may be one too. */
+function mayBeFile(schema: Schema, schemas: SchemaSet): boolean {
+  const candidates = schemas.types(schema).has("array") ? [schema, schemas.items(schema)] : [schema];
+  return candidates.some(
+    (each) => schemas.types(each).size === 0 || schemas.parts(each).some((part) => stringsOf(part.enum).includes(FILE)),
+  );
+}
+
+type FormLayout = Pick<Media, "fields" | "styled" | "texts" | "partTypes">;
 
 export function formLayout(place: Place, schema: Schema, isMultipart: boolean, schemas: SchemaSet): FormLayout {
   const fields: NonNullable<Media["fields"]> = {};
@@ -78,5 +86,13 @@ export function formLayout(place: Place, schema: Schema, isMultipart: boolean, s
     } else if (types.has("array")) fields[name] = isStructured(schemas.items(property), schemas) ? "json-list" : "list";
     else fields[name] = "json";
   }
-  return { fields, ...(styled.length > 0 && { styled }), ...(Object.keys(partTypes).length > 0 && { partTypes }) };
+  const texts = [...schemas.properties(schema)].flatMap(([name, property]) =>
+    isMultipart && (own(fields, name)?.startsWith("json") || !mayBeFile(property, schemas)) ? name : [],
+  );
+  return {
+    fields,
+    ...(styled.length > 0 && { styled }),
+    ...(texts.length > 0 && { texts }),
+    ...(Object.keys(partTypes).length > 0 && { partTypes }),
+  };
 }

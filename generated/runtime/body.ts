@@ -43,7 +43,7 @@ export function createBodyReader(limit: number): BodyReader {
     }
     try {
       if (!Buffer.isBuffer(read) && mayBeRounded(withinDepth(read, decoding.depthLimit))) throw new Unreadable(INEXACT);
-      req.body = decoding.json.revive(await decode(read, media, header, decoding), media.schema);
+      req.body = decoding.json.revive(decode(read, media, header, decoding), media.schema);
       return { value: req.body, media, contentType: essenceOf(header) };
     } catch (cause) {
       if (!(cause instanceof Unreadable)) throw cause;

@@ -32,7 +32,7 @@ export interface Payload {
 export interface Extras {
   json?: JsonCodec;
   writeParameters?: (endpoint: Endpoint, params: Params, json: JsonCodec) => Address;
-  writeForm?: (media: Media, body: unknown, json: JsonCodec) => Payload;
+  writeForm?: (method: string, media: Media, body: unknown, json: JsonCodec) => Payload;
   ownBaseUrl?: (endpoint: Endpoint, baseUrl: string) => string;
 }
 
@@ -95,7 +95,7 @@ function writeBody(endpoint: Endpoint, body: unknown, contentType: string | unde
   const media = contentType === undefined ? content[0] : findMedia(content, contentType);
   const route = `${endpoint.method} ${endpoint.path}`;
   if (!media) throw new TypeError(`${route} takes no ${contentType ?? "request"} body.`);
-  if (media.fields && writeForm) return writeForm(media, body, json);
+  if (media.fields && writeForm) return writeForm(endpoint.method, media, body, json);
   const type = contentType ?? concreteType(media);
   const written = media.kind === "json" ? json.stringify(toData(body)) : body;
   if (written?.constructor === Object || Array.isArray(written))

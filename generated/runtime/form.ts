@@ -2,13 +2,13 @@
 
 import { isRecord, type Media, own, type Parameter } from "./contract.js";
 import { type Decoding, parseJson } from "./decoding.js";
-import { Unreadable } from "./json.js";
-import { addPair, isTaken, type Pairs, readPairs, rootOf, splitPairs } from "./pairs.js";
+import { splitParts } from "./multipart.js";
+import { isTaken, type Pairs, readPairs, rootOf, splitPairs } from "./pairs.js";
 import { isBracketed } from "./styles.js";
-import { decodeCharset } from "./text.js";
+import { decodeCharset, decodeField } from "./text.js";
 
 /** Reads a form or a multipart body, from its bytes or from the object that an earlier parser has made of them. */
-export async function readForm(read: unknown, media: Media, contentType: string, decoding: Decoding): Promise<unknown> {
+export function readForm(read: unknown, media: Media, contentType: string, decoding: Decoding): unknown {
   const asItIs = (text: string): string => text;
   if (!Buffer.isBuffer(read)) {
     const entries = Object.entries(isRecord(read) ? read : {}).map(([key, value]): [string, unknown[]] => {
@@ -18,36 +18,14 @@ export async function readForm(read: unknown, media: Media, contentType: string,
     });
     return collect(new Map(entries), asItIs, media, decoding);
   }
-  if (media.kind === "multipart") return collect(await splitParts(read, contentType), asItIs, media, decoding);
+  if (media.kind === "multipart") return collect(splitParts(read, contentType, media.texts), asItIs, media, decoding);
   // A "%" that starts no escape stays, as people type it in curl.
   const decode = (text: string): string =>
-    text.replace(/(?:%[\da-f]{2})+/gi, (run) =>
-      // The leading space keeps the decoder from dropping a byte-order mark.
-      decodeCharset(Buffer.from(`20${run.replace(/%/g, "")}`, "hex"), contentType).slice(1),
-    );
+    text.replace(/(?:%[\da-f]{2})+/gi, (run) => decodeField(Buffer.from(run.replace(/%/g, ""), "hex"), contentType));
   return collect(splitPairs(decodeCharset(read, contentType), decode), decode, media, decoding);
 }
 
-async function splitParts(bytes: Buffer, contentType: string): Promise<Pairs> {
-  const parts: Pairs = new Map();
-  // The parser refuses a body with no part, which is what a form with no field is.
-  if (/^--\S+--\s*$/.test(bytes.subarray(0, 80).toString()) && bytes.length <= 80) return parts;
-  const message = new Response(new Uint8Array(bytes), { headers: { "content-type": contentType } });
-  const form = await message.formData().catch(() => {
-    throw new Unreadable("is not valid multipart/form-data");
-  });
-  form.forEach((value, name) => {
-    addPair(parts, name, value);
-  });
-  return parts;
-}
-
-async function collect(
-  pairs: Pairs,
-  decode: (text: string) => string,
-  media: Media,
-  decoding: Decoding,
-): Promise<unknown> {
+function collect(pairs: Pairs, decode: (text: string) => string, media: Media, decoding: Decoding): unknown {
   // A field that is JSON or repeated by default is understood with brackets too, as many clients write it.
   const bracketed = [...pairs.keys()].filter((key) => key !== rootOf(key) && !own(media.fields, key)).map(rootOf);
   const implied = [...new Set(bracketed)].flatMap((name): Parameter[] => {
@@ -65,10 +43,9 @@ async function collect(
     const values: unknown[] = [];
     for (const part of parts) {
       const value = typeof part === "string" ? decode(part) : part;
-      const text = field?.startsWith("json") && (value instanceof Blob ? await value.text() : value);
-      if (typeof text !== "string") values.push(value);
+      if (typeof value !== "string" || !field?.startsWith("json")) values.push(value);
       else {
-        const parsed = parseJson(text, decoding);
+        const parsed = parseJson(value, decoding);
         values.push(parsed);
         if (typeof parsed === "object") settled.add(parsed);
       }

@@ -7,6 +7,7 @@ import { type SchemaObject, stringsOf, valuesOf } from "./schema.js";
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?\d+(\.0+|e\+?\d+)?$/i;
+const SCALARS = /^(integer|number|boolean)$/;
 
 export interface TextReading {
   contract: Contract;
@@ -24,10 +25,17 @@ export function fromText(
   schema: Schema,
   { contract, fits, settled = new Set() }: TextReading,
 ): unknown {
+  const { bigint = false } = contract;
   const conversion = (exact: boolean): Conversion => ({
     schemas: contract.schemas,
     settled,
-    adapt: (item, node) => adapt(item, node, exact, contract.bigint ?? false),
+    adapt(item, node) {
+      const types = typesOf(node);
+      // As with branches, a type that is listed before "string" goes first.
+      const before = types.slice(0, Math.max(types.indexOf("string"), 0)).filter((type) => SCALARS.test(type));
+      const reading = before.length > 0 ? adapt(item, before, true, bigint) : item;
+      return reading !== item && fits(reading, node) ? reading : adapt(item, types, exact, bigint);
+    },
     // Readings that print as they came go first, so that "007" is a string wherever it may be one.
     choose(item, branches) {
       let nearest: unknown;
@@ -45,8 +53,7 @@ export function fromText(
   return conform(value, schema, loose);
 }
 
-function adapt(value: unknown, schema: SchemaObject, exact: boolean, bigint: boolean): unknown {
-  const types = typesOf(schema);
+function adapt(value: unknown, types: string[], exact: boolean, bigint: boolean): unknown {
   if (isPlain(value)) {
     // With brackets, a list comes as its indices.
     const isList = types.includes("array") && Object.keys(value).every((key, place) => key === String(place));

@@ -3,20 +3,25 @@
 import type { Payload } from "./caller.js";
 import { type Media, own } from "./contract.js";
 import { isPlain, type JsonCodec, toData, withToJson } from "./json.js";
-import { joinPairs, type Pair, textOf, unsendable, writePairs } from "./write-pairs.js";
+import { isJoined } from "./styles.js";
+import { assertWhole, joinPairs, type Pair, textOf, unsendable, writePairs } from "./write-pairs.js";
 
-export function writeForm(media: Media, body: unknown, json: JsonCodec): Payload {
+export function writeForm(method: string, media: Media, body: unknown, json: JsonCodec): Payload {
   const { kind, type, styled = [], partTypes } = media;
   if (!isPlain(body)) throw unsendable("The body", `${type} takes a plain object`);
   const encode = kind === "form" ? encodeURIComponent : (text: string): string => text;
   const types = new Map(Object.entries(partTypes ?? {}));
   const pairs = Object.entries(body).flatMap(([name, value]): Pair[] => {
-    if (value === undefined || value === null) return [];
     const parameter = styled.find((each) => each.name === name);
-    if (parameter) return writePairs(parameter, value, styled, encode);
     const field = own(media.fields, name);
+    // An object with no style is written as JSON, where nothing is left out.
+    const hasJson = !parameter && [value].flat().some(isPlain);
+    if (!hasJson) assertWhole(method, name, value, parameter && isJoined(parameter));
+    if (value === undefined || value === null) return [];
+    if (parameter) return writePairs(parameter, value, styled, encode);
     return Array.from(Array.isArray(value) && field !== "json" ? value : [value], (item): Pair => {
       if (item instanceof Blob) return [name, item];
+      if (item instanceof Uint8Array) return [name, new Blob([new Uint8Array(item)])];
       if (!field?.startsWith("json") && !isPlain(withToJson(item)) && !Array.isArray(item))
         return [name, encode(textOf(name, item))];
       if (!types.has(name)) types.set(name, "application/json");

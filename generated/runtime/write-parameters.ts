@@ -4,7 +4,8 @@ import type { Address, Params } from "./caller.js";
 import { type Endpoint, type Location, own, type Parameter } from "./contract.js";
 import { serializeArrayParam } from "./fetch-library.js";
 import { isPlain, type JsonCodec, toData, withToJson } from "./json.js";
-import { itemsOf, joinPairs, unsendable, writePairs } from "./write-pairs.js";
+import { isJoined } from "./styles.js";
+import { assertWhole, itemsOf, joinPairs, unsendable, writePairs } from "./write-pairs.js";
 
 /** Writes each parameter in its style, or throws if the value could not be read back as it was given. */
 export function writeParameters({ method, path, parameters }: Endpoint, params: Params, json: JsonCodec): Address {
@@ -17,8 +18,10 @@ export function writeParameters({ method, path, parameters }: Endpoint, params: 
     }
     return declared.flatMap((parameter): [Parameter, unknown][] => {
       const value = own(params[location], parameter.name);
-      if (value === undefined || (value === null && parameter.style !== "json")) return [];
+      if (value === undefined) return [];
       if (parameter.style === "json") return [[parameter, json.stringify(toData(value))]];
+      assertWhole(method, parameter.name, value, isJoined(parameter));
+      if (value === null) return [];
       return [[parameter, value instanceof Date ? toData(value) : withToJson(value)]];
     });
   };

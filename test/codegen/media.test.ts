@@ -30,7 +30,7 @@ const api = await load(
 );
 const back = ({ body, contentType }) => ({ status: 200, body, contentType });
 const handlers = { text: back, image: back, vendor: back, any: back, two: back };
-const { client, seen, post } = await serve(api, { handlers });
+const { client, seen, post, send } = await serve(api, { handlers });
 const values = { count: 2, tags: ["a&b"], meta: { public: true } };
 
 test("a form arrives with its declared types", async () => {
@@ -41,7 +41,7 @@ test("a form arrives with its declared types", async () => {
 });
 
 test("a multipart body arrives with its files", async () => {
-  await client.upload({ body: { ...values, file: new File(["one"], "one.txt"), more: [new Blob(["two"])] } });
+  await client.upload({ body: { ...values, file: new File(["one"], "one.txt"), more: [Buffer.from("two")] } });
   const { file, more, ...rest } = seen.at(-1).body;
   expect([rest, file.name, await file.text(), await more[0].text()]).toEqual([values, "one.txt", "one", "two"]);
 });
@@ -52,6 +52,41 @@ test("a file field takes nothing but a file", async () => {
   }
   const broken = await post("/upload", "--x", { "content-type": "multipart/form-data; boundary=x" });
   expect(broken.body.kind).toBe("unreadable_body");
+});
+
+const FILE_PART = 'Content-Disposition: form-data; name="file"; filename="a"\r\n\r\n';
+async function upload(...parts) {
+  const body = Buffer.from(`${parts.map((part) => `--b\r\n${part}\r\n`).join("")}--b--`, "latin1");
+  const headers = { "content-type": 'multipart/form-data; boundary="b"' };
+  const { status } = await send("/upload", { method: "POST", headers, body });
+  return status === 204 ? seen.at(-1).body : status;
+}
+
+test.each([
+  ['name="tags"; filename="blob"\r\n\r\na', { tags: ["a"] }],
+  ['name="count"; filename="blob"\r\n\r\n7', { count: 7 }],
+  ['name="meta"; filename="blob"\r\n\r\n{"public":true}', { meta: { public: true } }],
+  ["name=tags\r\nContent-Type: text/plain; charset=iso-8859-1\r\n\r\n\xe9", { tags: ["é"] }],
+  ['name="tags"\r\n\r\n\xef\xbb\xbfa\n--b\r\n', { tags: ["\ufeffa\n--b\r\n"] }],
+  ['name="tags"\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ==', { tags: ["a"] }],
+  ['name="more"; filename=""\r\n\r\n', {}],
+])("the part %j arrives with its declared type", async (part, expected) => {
+  const { file: _, ...rest } = await upload(FILE_PART, `Content-Disposition: form-data; ${part}`);
+  expect(rest).toEqual(expected);
+});
+
+test("a part that is not text in its charset, or has no name, is refused", async () => {
+  for (const part of ['name="tags"\r\n\r\n\xe9', 'name="tags"; filename="a"\r\n\r\n\xe9', "\r\n\r\na"])
+    expect(await upload(FILE_PART, `Content-Disposition: form-data; ${part}`)).toBe(400);
+});
+
+test.each([
+  ["filename=a.txt; filename*=utf-8''%C3%A9.txt", "é.txt"],
+  ['filename="a%22; name=b%20"', 'a"; name=b%20'],
+  ['filename="a\\"b"', 'a"b'],
+])("a file keeps its name and its bytes: %s", async (attribute, name) => {
+  const { file } = await upload(`content-disposition: form-data; name=file; ${attribute}\r\n\r\n\xff\r\n`);
+  expect([file.name, [...new Uint8Array(await file.arrayBuffer())]]).toEqual([name, [255, 13, 10]]);
 });
 
 test.each([

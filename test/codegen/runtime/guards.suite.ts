@@ -37,6 +37,10 @@ test.each([
   ["undefined", async () => undefined],
   ["0", () => 0],
   ["an empty string", () => ""],
+  ["what indexOf gives for no match", () => -1],
+  ["a verifier's verdict", () => ({ valid: false, reason: "expired" })],
+  ["a parser's verdict", () => ({ success: false })],
+  ["another framework's answer", () => ({ statusCode: 403, message: "No." })],
   ["no rows", async () => []],
   ["what an object has under constructor", () => ({}).constructor],
   ["what an object has under __proto__", () => Object.getPrototypeOf({})],
@@ -76,6 +80,12 @@ test.each([
   const sent = await send("/me", bearer);
   expect([sent.status, sent.body, sent.headers.get("www-authenticate")]).toEqual([status, body, challenge]);
   expect([(await send("/optional", bearer)).status, seen]).toEqual([status, []]);
+});
+
+test("an authenticator's redirect is sent, and opens nothing", async () => {
+  const { url, seen } = await guarded(() => ({ status: 302, headers: { location: "/login" } }));
+  const { status, headers } = await fetch(`${url}/me`, { ...bearer, redirect: "manual" });
+  expect([status, headers.get("location"), seen]).toEqual([302, "/login", []]);
 });
 
 test.each([

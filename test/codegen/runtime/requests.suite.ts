@@ -29,6 +29,8 @@ const api = await load(
           query("n", integer),
           query("x", { type: "number" }),
           query("v", { anyOf: [{ ...integer, minimum: 5 }, string] }),
+          query("id", { type: ["integer", "string"], maximum: 9 }),
+          query("level", { enum: [1, "all"] }),
           query("tag", list(string)),
           query("piped", list(string), { style: "pipeDelimited" }),
           query("created", range, deep),
@@ -54,6 +56,9 @@ const api = await load(
         operationId: "deep",
         ...form(FORM, fields, { meta: deep, rows: deep, tags: { explode: false } }),
       },
+      "patch /form": { operationId: "amend", ...form(FORM, fields) },
+      "patch /deep": { operationId: "amendDeep", ...form(FORM, fields, { meta: deep, tags: { explode: false } }) },
+      "delete /list": { operationId: "purge", parameters: [query("id", list(integer)), query("created", range, deep)] },
       "post /parts": {
         operationId: "parts",
         ...form(
@@ -149,6 +154,11 @@ test.each([
   ["list", { params: { header: { "X-Tags": ["a,b"] } } }, 'the separator ","'],
   ["pages", { params: { query: { pageable: { size: 1 } } } }, '"size" is not one of its properties'],
   ["deep", { body: { rows: [{}, { a: 1 }] } }, "would vanish"],
+  ["purge", { params: { query: { id: [] } } }, "would be left out of this DELETE"],
+  ["purge", { params: { query: { created: { gte: null } } } }, "would be left out"],
+  ["amend", { body: { n: null } }, "would be left out of this PATCH"],
+  ["amend", { body: { rows: [] } }, "would be left out"],
+  ["amendDeep", { body: { meta: { a: null } } }, "would be left out"],
   ["form", { body: new FormData() }, "takes a plain object"],
   ["json", { body: { id: Number.POSITIVE_INFINITY } }, "Infinity cannot be sent"],
   ["json", { body: { id: new Set([1]) } }, "[object Set] cannot be sent"],
@@ -156,6 +166,25 @@ test.each([
 ])("the client refuses what would not arrive: %s %j", async (id, input, cause) => {
   await expect(client[id](input)).rejects.toThrow(cause);
 });
+
+test("null and an empty list are sent where they have a form, and are left out of a search", async () => {
+  await client.amend({ body: { meta: { b: null }, rows: [{ b: [] }] } });
+  await client.amendDeep({ body: { tags: [] } });
+  await client.list({ params: { query: { n: null, tag: [] } } });
+  expect(seen.slice(-3).map(({ body, query }) => body ?? query)).toEqual([
+    { meta: { b: null }, rows: [{ b: [] }] },
+    { tags: [] },
+    {},
+  ]);
+});
+
+test.each([{ id: 7 }, { id: "007" }, { id: "10" }, { level: 1 }, { level: "all" }])(
+  "%j keeps its type where a schema lists several",
+  async (query) => {
+    await client.list({ params: { query } });
+    expect(seen.at(-1).query).toEqual(query);
+  },
+);
 
 describe("a JSON body", () => {
   test.each([
