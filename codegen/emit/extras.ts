@@ -1,5 +1,5 @@
 /** Which optional parts of the runtime a spec needs. A file that nothing imports is not emitted. */
-import { type Contract, isRecord, type Media, type Schema } from "../runtime/contract.js";
+import { type Contract, isRecord, type Media, type Operation, type Schema } from "../runtime/contract.js";
 import { asSchema, entriesOf, rewrite } from "../runtime/schema.js";
 import { SchemaSet } from "../spec/schema-set.js";
 
@@ -51,11 +51,14 @@ export function clientExtras(contract: Contract): Extras {
   ]);
 }
 
+export function sendsEvents({ responses }: Operation): boolean {
+  return responses.some(({ content }) => content.some(({ type }) => type === "text/event-stream"));
+}
+
 /** Whether some answer may be an event stream. FastAPI declares one as JSON with an empty schema. */
 export function hasEvents({ operations }: Contract): boolean {
-  const mayStream = ({ type, schema = true }: Media): boolean =>
-    type === "text/event-stream" || (isRecord(schema) && Object.keys(schema).length === 0);
-  return operations.some(({ responses }) => responses.some(({ content }) => content.some(mayStream)));
+  const isEmpty = ({ schema }: Media): boolean => isRecord(schema) && Object.keys(schema).length === 0;
+  return operations.some((each) => sendsEvents(each) || each.responses.some(({ content }) => content.some(isEmpty)));
 }
 
 /** The properties under which the spec has a date or a date-time, directly or in a list or a map. "" is a whole body. */

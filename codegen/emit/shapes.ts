@@ -1,8 +1,10 @@
 import type { DeclaredResponse, Media, Operation } from "../runtime/contract.js";
 import type { Spec } from "../spec/read.js";
+import { sendsEvents } from "./extras.js";
 import { type Code, docComment, layOut, literal, objectType, propertyName, union } from "./text.js";
 
 const JSON_TYPE = "application/json";
+const EVENTS = "@remarks To read events as they arrive, call this through `createStreamClient`.";
 
 /** The shorthands of `shapes.ts`. Only those in use are written, as `noUnusedLocals` asks. */
 const HELPERS = {
@@ -22,7 +24,8 @@ export function emitShapes({ operations, notes }: Spec): string {
   const shapes = operations.map((operation) => {
     const { summary, description = "", deprecated } = notes.get(operation) ?? {};
     const prose = summary?.trim() || (description.trim().split(/\n\s*\n/, 1)[0] ?? "");
-    const comment = docComment(prose, deprecated ? ["@deprecated"] : [], "  ");
+    const tags = [...(sendsEvents(operation) ? [EVENTS] : []), ...(deprecated ? ["@deprecated"] : [])];
+    const comment = docComment(prose, tags, "  ");
     return `${comment}${layOut(`${propertyName(operation.id)}: `, shapeOf(operation), ";", "  ")}\n`;
   });
   return `${helpersFor(shapes.join(""))}

@@ -6,6 +6,7 @@ import {
   LIST,
   listOf,
   NOTES,
+  propertyOf,
   type SchemaObject,
   stringsOf,
   valuesOf,
@@ -42,8 +43,8 @@ export class Typeable {
     Object.keys(schemas.named).forEach(enter);
   }
 
-  /** `inherited` holds the properties that the schemas around this one declare for the same value. */
-  of(schema: Schema, inherited: ReadonlyMap<string, Schema> = new Map()): SchemaObject {
+  /** `inherited` are the schemas around this one that apply to the same value. */
+  of(schema: Schema, inherited: readonly SchemaObject[] = []): SchemaObject {
     if (!isRecord(schema)) return schema ? {} : { enum: [] };
     const notes = Object.fromEntries(Object.entries(schema).filter(([key]) => NOTES.has(key) || key === "format"));
     if (schema.$ref !== undefined) return this.#cut.has(schema) ? notes : schema;
@@ -62,8 +63,7 @@ export class Typeable {
       return { ...notes, type, enum: values.filter((value) => value !== null || allowsNull) };
     }
 
-    const declared = this.schemas.parts(schema, ["allOf"]).flatMap((part) => entriesOf(part.properties));
-    const known = new Map([...inherited, ...declared.filter(([, each]) => !isEmpty(each))]);
+    const known = [...inherited, ...this.schemas.parts(schema, ["allOf"])];
     // Left as written, anyOf would be joined to its siblings by a union, not an intersection.
     const members = listOf(schema.allOf).map((part) => this.of(part, known));
     for (const choice of [schema.oneOf, schema.anyOf]) {
@@ -78,7 +78,7 @@ export class Typeable {
   }
 
   /** The schema without what it is composed of. */
-  #core(schema: SchemaObject, known: ReadonlyMap<string, Schema>): SchemaObject {
+  #core(schema: SchemaObject, known: readonly SchemaObject[]): SchemaObject {
     const core: SchemaObject = {};
     const type = schema.type ?? (schema.items || schema.prefixItems ? "array" : undefined);
     if (type !== undefined) core.type = type;
@@ -89,7 +89,11 @@ export class Typeable {
     const required = stringsOf(schema.required);
     const properties = new Map(entriesOf(schema.properties));
     for (const name of required)
-      if (isEmpty(properties.get(name) ?? true)) properties.set(name, known.get(name) ?? true);
+      if (isEmpty(properties.get(name) ?? true))
+        properties.set(
+          name,
+          known.map((part) => propertyOf(part, name) ?? true).findLast((each) => !isEmpty(each)) ?? true,
+        );
     const typed = [...properties].map(([name, each]) => [name, this.of(each)] as const);
     if (typed.length > 0) Object.assign(core, { properties: Object.fromEntries(typed), required });
 

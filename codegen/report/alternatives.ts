@@ -77,7 +77,7 @@ export function fieldsOf(alternative: Alternative): string {
 }
 
 /** For each property, the schemas that apply to it. */
-export function propertiesOf({ parts }: Alternative): Map<string, Schema[]> {
+function propertiesOf({ parts }: Alternative): Map<string, Schema[]> {
   const properties = new Map<string, Schema[]>();
   for (const [name, schema] of parts.flatMap((part) => entriesOf(part.properties))) {
     properties.set(name, [...(properties.get(name) ?? []), schema]);

@@ -1,3 +1,4 @@
+import { sendsEvents } from "../emit/extras.js";
 import { WIDTH, wrap } from "../emit/text.js";
 import type { Contract, Schema } from "../runtime/contract.js";
 import { isInt64, rewrite, type SchemaObject, stringsOf } from "../runtime/schema.js";
@@ -5,7 +6,7 @@ import { SchemaSet } from "../spec/schema-set.js";
 
 /** What a user of the output must know, and would not see from its types. */
 export function notesOf(contract: Contract): string[] {
-  return [...bigIntegerNotes(contract), ...serverNotes(contract)];
+  return [...bigIntegerNotes(contract), ...streamNotes(contract), ...serverNotes(contract)];
 }
 
 function bigIntegerNotes({ operations, schemas: named, bigint }: Contract): string[] {
@@ -32,8 +33,23 @@ function bigIntegerNotes({ operations, schemas: named, bigint }: Contract): stri
   });
   if (answers.length === 0) return [];
   const remedy = bigint ? "They have no format int64." : "--bigint carries int64 exactly.";
-  const list = wrap(answers.join(", "), WIDTH - 2).map((line) => `  ${line}`);
-  return [`These answers could carry an integer beyond 2^53, on which the client throws. ${remedy}`, ...list];
+  return [
+    `These answers could carry an integer beyond 2^53, on which the client throws. ${remedy}`,
+    ...listed(answers),
+  ];
+}
+
+function streamNotes({ operations }: Contract): string[] {
+  const ids = operations.filter(sendsEvents).map(({ id }) => id);
+  if (ids.length === 0) return [];
+  return [
+    "These answer with an event stream. createApiClient waits for its end; createStreamClient does not.",
+    ...listed(ids),
+  ];
+}
+
+function listed(items: string[]): string[] {
+  return wrap(items.join(", "), WIDTH - 2).map((line) => `  ${line}`);
 }
 
 function serverNotes({ operations, basePath }: Contract): string[] {

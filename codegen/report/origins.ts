@@ -34,6 +34,10 @@ export class Origins {
     }
   }
 
+  locationOf(part: SchemaObject): string | undefined {
+    return this.#origins.get(part)?.location;
+  }
+
   /** The named schemas among these. */
   namesOf(parts: readonly SchemaObject[]): string[] {
     return parts.flatMap((part) => {
@@ -44,7 +48,7 @@ export class Origins {
 
   /** The places that are among the parts of both versions, and whose `aspect` differs between them. */
   of(before: Iterable<SchemaObject>, after: Iterable<SchemaObject>, aspect: (part: SchemaObject) => unknown): Origin[] {
-    const earlier = new Map([...before].map((part) => [this.#origins.get(part)?.location, part]));
+    const earlier = new Map([...before].map((part) => [this.locationOf(part), part]));
     return [...after].flatMap((part) => {
       const origin = this.#origins.get(part);
       const was = origin && earlier.get(origin.location);

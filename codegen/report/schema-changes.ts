@@ -1,7 +1,8 @@
-import { isRecord, own, type Schema } from "../runtime/contract.js";
-import { asSchema, listOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
+import type { Schema } from "../runtime/contract.js";
+import { asSchema, listOf, propertyOf, type SchemaObject } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
-import { type Alternative, alternativesOf, fieldsOf, propertiesOf, tagOf, uncovered } from "./alternatives.js";
+import { type Alternative, alternativesOf, fieldsOf, tagOf, uncovered } from "./alternatives.js";
+import { Fields } from "./fields.js";
 import { type Finding, type Flow, grouped, type Use } from "./findings.js";
 import { Origins } from "./origins.js";
 
@@ -31,6 +32,7 @@ export class SchemaComparison {
   readonly #seen = new Set<string>();
   readonly #ids = new Map<Schema, number>();
   readonly #origins: Origins;
+  readonly #fields: Fields;
   #queue: Job[] = [];
 
   constructor(
@@ -38,6 +40,7 @@ export class SchemaComparison {
     private readonly next: SchemaSet,
   ) {
     this.#origins = new Origins(old.named, next.named);
+    this.#fields = new Fields(this.#origins);
   }
 
   compare(before: Schema | undefined, after: Schema | undefined, use: Use): void {
@@ -87,7 +90,7 @@ export class SchemaComparison {
     ];
     for (const likeness of likenesses) {
       const keyOf = (each: Alternative, schemas: SchemaSet): string =>
-        `${each.type} ${each.value ?? likeness(each, schemas)}`;
+        `${each.type} ${each.value ?? (each.type === "object" && !isChoice ? "" : likeness(each, schemas))}`;
       const waiting = grouped([...after].reverse(), (each) => keyOf(each, this.next));
       for (const each of before) {
         const match = waiting.get(keyOf(each, this.old))?.pop();
@@ -140,22 +143,18 @@ export class SchemaComparison {
     if (wasExtra.includes(false) === closed) this.#descend(job, wasExtra, isExtra, ".*");
     else say(closed && isInput, ` ${closed ? "no longer allows" : "now allows"} other fields`, extra);
 
-    const [had, has] = [propertiesOf(before), propertiesOf(after)];
-    const [needed, needs] = [requiredOf(before), requiredOf(after)];
-    for (const field of new Set([...had.keys(), ...has.keys(), ...needed, ...needs])) {
-      const [was, is] = [had.get(field), has.get(field)];
-      const [wasRequired, isRequired] = [needed.has(field), needs.has(field)];
-      const declares = ({ properties }: SchemaObject): boolean =>
-        isRecord(properties) && own(properties, field) !== undefined;
-      const requires = ({ required }: SchemaObject): boolean => Array.isArray(required) && required.includes(field);
-      const added = `.${field} was added${isRequired ? ", and is required" : ""}`;
-      if (was && !is) say(!isInput || closed, `.${field} was removed`, declares);
-      else if (is && !was) say(isInput && isRequired && !wasRequired, added, declares);
-      else if (wasRequired !== isRequired) {
-        say(isRequired === isInput, `.${field} is now ${isRequired ? "required" : "optional"}`, requires);
+    for (const [field, was, is] of this.#fields.toCompare(before.parts, after.parts, `${job.flow} ${closed}`)) {
+      const [had, has] = [was.schemas.length > 0, is.schemas.length > 0];
+      const declares = (part: SchemaObject): boolean => propertyOf(part, field) !== undefined;
+      const requires = (part: SchemaObject): boolean => this.#fields.requiredBy(part).has(field);
+      const added = `.${field} was added${is.required ? ", and is required" : ""}`;
+      if (had && !has) say(!isInput || closed, `.${field} was removed`, declares);
+      else if (has && !had) say(isInput && is.required && !was.required, added, declares);
+      else if (was.required !== is.required) {
+        say(is.required === isInput, `.${field} is now ${is.required ? "required" : "optional"}`, requires);
       }
       const flow = job.flow === "error" && field !== "code" ? "response" : job.flow;
-      if (was && is) this.#descend({ ...job, flow }, was, is, `.${field}`);
+      if (had && has) this.#descend({ ...job, flow }, was.schemas, is.schemas, `.${field}`);
     }
   }
 
@@ -167,10 +166,6 @@ export class SchemaComparison {
 
 function valuesOf({ parts }: Alternative, key: string): unknown[] {
   return parts.flatMap((part) => (key in part ? [part[key]] : []));
-}
-
-function requiredOf(alternative: Alternative): Set<string> {
-  return new Set(valuesOf(alternative, "required").flatMap(stringsOf));
 }
 
 function show(values: unknown[]): string {

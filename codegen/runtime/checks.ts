@@ -1,3 +1,4 @@
+import { cached } from "./cached.js";
 import { type Contract, FILE, type Parameter, type Schema } from "./contract.js";
 import { fromText } from "./from-text.js";
 import { isPlain } from "./json.js";
@@ -57,10 +58,4 @@ export function withoutFiles(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutFiles);
   if (isPlain(value)) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFiles(item)]));
   return value instanceof Blob ? FILE : value === FILE ? `${FILE} ` : value;
-}
-
-export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
-  const value = cache.get(key) ?? make();
-  cache.set(key, value);
-  return value;
 }

@@ -1,6 +1,6 @@
 import { type Contract, compilePattern, isRecord, own, SCHEMA_PREFIX, type Schema } from "./contract.js";
 import { isPlain } from "./json.js";
-import { asSchema, entriesOf, isInt64, listOf, type SchemaObject, stringsOf, valuesOf } from "./schema.js";
+import { asSchema, entriesOf, isInt64, listOf, propertyOf, type SchemaObject, stringsOf, valuesOf } from "./schema.js";
 
 type Schemas = Contract["schemas"];
 
@@ -42,10 +42,9 @@ function resolve(schema: Schema, schemas: Schemas): Schema {
 }
 
 function memberOf(schema: SchemaObject, key: string): Schema {
-  const declared = isRecord(schema.properties) ? own(schema.properties, key) : undefined;
   const matching = (): Schema | undefined =>
     entriesOf(schema.patternProperties).find(([pattern]) => compilePattern(pattern).test(key))?.[1];
-  return asSchema(declared ?? matching() ?? schema.additionalProperties);
+  return asSchema(propertyOf(schema, key) ?? matching() ?? schema.additionalProperties);
 }
 
 /** Tells alternatives apart with no validator: by their required properties and by the tags among them. */

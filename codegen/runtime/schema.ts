@@ -1,4 +1,4 @@
-import { isRecord, type Schema } from "./contract.js";
+import { isRecord, own, type Schema } from "./contract.js";
 
 export type SchemaObject = Exclude<Schema, boolean>;
 
@@ -20,6 +20,11 @@ export function listOf(value: unknown): Schema[] {
 
 export function entriesOf(value: unknown): [string, Schema][] {
   return isRecord(value) ? Object.entries(value).map(([name, schema]) => [name, asSchema(schema)]) : [];
+}
+
+export function propertyOf({ properties }: SchemaObject, name: string): Schema | undefined {
+  const declared = isRecord(properties) ? own(properties, name) : undefined;
+  return declared === undefined ? undefined : asSchema(declared);
 }
 
 export function stringsOf(value: unknown): string[] {

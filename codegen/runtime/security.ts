@@ -1,5 +1,5 @@
 import { type Answer, type Call, type Fault, fault } from "./answer.js";
-import { cached } from "./checks.js";
+import { cached } from "./cached.js";
 import type { Contract, Operation, Requirement } from "./contract.js";
 import { credentialOf, describe, meaningOf } from "./credentials.js";
 import type { Settings } from "./server-types.js";

@@ -1,12 +1,5 @@
-import {
-  type DeclaredResponse,
-  type ErrorEntry,
-  findResponse,
-  isRecord,
-  own,
-  type Schema,
-} from "../runtime/contract.js";
-import { asSchema, listOf, valuesOf } from "../runtime/schema.js";
+import { type DeclaredResponse, type ErrorEntry, findResponse, isRecord, type Schema } from "../runtime/contract.js";
+import { listOf, propertyOf, valuesOf } from "../runtime/schema.js";
 import type { SchemaSet } from "./schema-set.js";
 
 /** One form that an error body can take. An absent list allows any value. */
@@ -45,8 +38,9 @@ export class CodeFinder {
     if (!isRecord(schema)) return schema ? [{}] : [];
     const known = this.#forms.get(schema);
     if (known) return known;
-    const properties = isRecord(schema.properties) ? schema.properties : {};
-    let forms: Form[] = [{ code: this.#values(own(properties, "code")), type: this.#values(own(properties, "type")) }];
+    let forms: Form[] = [
+      { code: this.#values(propertyOf(schema, "code")), type: this.#values(propertyOf(schema, "type")) },
+    ];
     const factors = listOf(schema.allOf).map((part) => this.#formsOf(part));
     for (const choice of [schema.oneOf, schema.anyOf]) {
       if (choice) factors.push(listOf(choice).flatMap((part) => this.#formsOf(part)));
@@ -61,8 +55,8 @@ export class CodeFinder {
     return forms;
   }
 
-  #values(reference: unknown): unknown[] | undefined {
-    const schema = this.schemas.resolve(asSchema(reference));
+  #values(reference: Schema = true): unknown[] | undefined {
+    const schema = this.schemas.resolve(reference);
     if (!isRecord(schema)) return undefined;
     let values = valuesOf(schema);
     for (const part of listOf(schema.allOf)) values = both(values, this.#values(part));

@@ -119,12 +119,13 @@ function checkVersion(root: Place): void {
   }
 }
 
-/** A stray field at the top harms no operation, unless it was meant to guard them all. */
+/** A stray field near the top harms no operation, unless it was meant to guard them all. */
 function misspeltSecurity(root: Place): SpecError | undefined {
   const looksLikeIt = ({ key, value }: Place): boolean =>
     !/^(x-.*|security|servers|tags)$/.test(key) &&
     (/^sec/i.test(key) || (Array.isArray(value) && value.some(isRecord)));
-  const stray = root.members().find(looksLikeIt);
+  const indented = ["info", "components", "paths"].map((key) => root.at(key).at("security"));
+  const stray = root.members().find(looksLikeIt) ?? indented.find(({ value }) => value !== undefined);
   return stray?.error(`${JSON.stringify(stray.key)} is not allowed here`);
 }
 

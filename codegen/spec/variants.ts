@@ -1,5 +1,5 @@
 import { FILE, isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
-import { entriesOf, listOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
+import { listOf, propertyOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
 import type { SchemaSet } from "./schema-set.js";
 
 /** "text" is a request's parameter or form, where every value arrives as a string. */
@@ -65,9 +65,8 @@ export class Variants {
     const flag = use === "response" ? "writeOnly" : "readOnly";
     const flagged = (schema: Schema): boolean =>
       [schema, ...this.schemas.parts(schema, ["allOf"])].some((part) => isRecord(part) && part[flag] === true);
-    const properties = this.schemas.parts(node, ["allOf"]).flatMap((part) => entriesOf(part.properties));
-    const excused = new Set(properties.filter(([, schema]) => flagged(schema)).map(([name]) => name));
-    const kept = required.filter((name) => !excused.has(name));
+    const parts = this.schemas.parts(node, ["allOf"]);
+    const kept = required.filter((name) => !parts.some((part) => flagged(propertyOf(part, name) ?? true)));
     return kept.length < required.length ? { ...node, required: kept } : undefined;
   }
 

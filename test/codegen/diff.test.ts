@@ -101,6 +101,20 @@ test("a shared schema's change is one line, whichever parents, wrappers and dire
   ]);
 });
 
+test("a change that one extension of a schema hides is found in the next", async () => {
+  const specWith = (required) =>
+    specOf(
+      {
+        "get /a": gives({ allOf: [ref("Base"), { required: ["id"] }] }),
+        "get /b": gives({ allOf: [ref("Base"), object({ own: string })] }),
+      },
+      { schemas: { Base: object({ id: integer }, required) } },
+    );
+  expect(await texts(specWith(["id"]), specWith([]))).toEqual([
+    "! getB: response 200 body.id is now optional (schema Base)",
+  ]);
+});
+
 test("errors that change alike share a line, and other schemas that do so do not", async () => {
   const specWith = (required) => {
     const schemas = { A: failure("a"), B: failure("b"), C: object({ code: string }), D: object({ code: integer }) };

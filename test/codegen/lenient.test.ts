@@ -114,6 +114,12 @@ test("a misspelt security at the top leaves out the operations that it was to gu
   expect(Object.keys((await load(spec, {}, lenient)).operations)).toEqual(["getB"]);
 });
 
+test.each(["info", "components", "paths"])("so does a security that is indented under %s", async (parent) => {
+  const spec = specOf({ "get /a": {}, "get /b": { security: [] } }, { securitySchemes });
+  spec[parent].security = [{ token: [] }];
+  expect(Object.keys((await load(spec, {}, lenient)).operations)).toEqual(["getB"]);
+});
+
 test("an alternative with an undefined scheme is dropped only if that leaves the operation guarded", async () => {
   const [token, unknown] = [{ token: [] }, { unknown: [] }];
   const operations = {

@@ -1,19 +1,18 @@
-import { createReadStream } from "node:fs";
+import { createReadStream, readFileSync } from "node:fs";
 import { PassThrough, Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
-import { answer, failure, load, serve, specOf, string } from "../support.js";
+import { answer, failure, load, project, serve, specOf, string } from "../support.js";
 
-const api = await load(
-  specOf({
-    "get /feed": { operationId: "feed", responses: { 200: answer(string, "text/event-stream") } },
-    "get /file": {
-      operationId: "file",
-      responses: { 200: answer({}, "application/zip"), 404: answer(failure("gone")) },
-    },
-    "get /json": { operationId: "json", responses: { 200: answer({}) } },
-  }),
-);
+const spec = specOf({
+  "get /feed": { operationId: "feed", responses: { 200: answer(string, "text/event-stream") } },
+  "get /file": {
+    operationId: "file",
+    responses: { 200: answer({}, "application/zip"), 404: answer(failure("gone")) },
+  },
+  "get /json": { operationId: "json", responses: { 200: answer({}) } },
+});
+const api = await load(spec);
 let reply: unknown;
 const { url, client, faults } = await serve(api, {
   handlers: { feed: () => reply, file: () => reply, json: () => reply },
@@ -36,6 +35,12 @@ test("an event is read while the stream is open, and leaving the loop ends the h
   }
   await closed(source);
   expect([source.destroyed, faults]).toEqual([true, []]);
+});
+
+test("generate and the editor point to the stream client for an event stream", async () => {
+  const { run, out } = project(spec, {}, { runtimeOf: "." });
+  expect((await run()).report.join("\n")).toMatch(/createStreamClient does not\.\n {2}feed$/m);
+  expect(readFileSync(`${out}/shapes.ts`, "utf8")).toMatch(/createStreamClient`\.\s+\*\/\s+feed:/);
 });
 
 test("events are found however their bytes are cut", async () => {
