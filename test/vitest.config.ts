@@ -10,6 +10,9 @@ export default defineConfig({
   resolve: { alias: Object.fromEntries(entries.map(({ specifier, path }) => [specifier, join(dist, `${path}.mjs`)])) },
   test: {
     globalSetup: "test/global-setup.ts",
+    // A process for each file would load the libraries, make the RSA keys and compile the specs a hundred times over.
+    isolate: false,
+    setupFiles: "test/each-file.ts",
     server: { deps: { external: [/\/dist\/.*\.mjs$/] } },
     include: ["test/**/*.test.ts", "examples/vitest/*.test.ts"],
     // `npm run test:package` runs these.

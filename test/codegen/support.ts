@@ -1,22 +1,15 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer, type Server } from "node:http";
+import { createServer } from "node:http";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import express from "express";
-import { afterAll } from "vitest";
 import { generate } from "../../codegen/generate.js";
+import { afterFile } from "../support/after-file.js";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
 // Inside the project, so that generated code finds its dependencies.
 mkdirSync(join(root, ".tmp"), { recursive: true });
-const scratch = mkdtempSync(join(root, ".tmp", "codegen-"));
-const servers: Server[] = [];
-
-afterAll(() => {
-  for (const server of servers) server.close().closeAllConnections();
-  rmSync(scratch, { recursive: true, force: true });
-});
 
 /** With a package.json of its own, a run does not search this whole repository for handlers. */
 const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -24,7 +17,8 @@ export const manifest = { type: "module", dependencies: { ...devDependencies, ..
 
 /** A new folder with a spec in it, as `api.yaml`, and any other files. `options` are those of every run. */
 export function project(spec, others = {}, { runtimeOf, ...options } = {}) {
-  const folder = mkdtempSync(join(scratch, "p"));
+  const folder = mkdtempSync(join(root, ".tmp", "codegen-"));
+  afterFile(() => rmSync(folder, { recursive: true, force: true }));
   const write = (name, content) => {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     const isData = typeof content !== "string" && !Buffer.isBuffer(content);
@@ -58,7 +52,7 @@ export function filesIn(folder) {
 
 export async function listen(app) {
   const server = createServer(app);
-  servers.push(server);
+  afterFile(() => server.close().closeAllConnections());
   await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
   return `http://127.0.0.1:${server.address().port}`;
 }

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import express from "express";
 import { middleware } from "express-openapi-validator";
-import { afterEach, expect, test, vi } from "vitest";
+import { afterAll, afterEach, expect, test, vi } from "vitest";
 import { answer, integer, listen, load, object, root, serve, specOf, string, takes } from "../support.js";
 
 const list = (items) => ({ type: "array", items });
@@ -138,6 +138,8 @@ test("no underscore member of the library is used", () => {
 
 const MODULE = "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
 afterEach(() => vi.doUnmock(MODULE));
+// Or later files would get the skeleton that failed to load.
+afterAll(() => void vi.resetModules());
 
 const validating = (validate) => ({
   RequestValidator: class {

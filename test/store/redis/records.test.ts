@@ -33,6 +33,7 @@ const PERMANENT = ["identifier", "key", "profile", "settings", "stepup", "user"]
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
   "challenge-ids": DAY,
+  "expired-session": 30 * DAY + GRACE,
   journal: DAY,
   login: 600 + GRACE,
   "otp-login": 600 + GRACE,
@@ -53,6 +54,7 @@ async function runEveryFlow(replica: Replica) {
   await replica.createUser(CAROL);
   const { user_id } = await replica.createSession();
   await replica.setStepUp({}, { user_id });
+  await replica.expireSession({ user_id });
   await replica.planFailure({ operation: "otpRetry", error: "internal" });
   const carol = await signIn(replica, CAROL);
   await carol.login();
