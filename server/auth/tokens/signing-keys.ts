@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { JWK } from "jose";
 import { importSigningKey, newPrivateJwk, type SigningKey } from "../../lib/key-pair.js";
-import { newRsaJwk } from "../../lib/quick-rsa.js";
 import { readCached, writeCached } from "../../lib/user-cache.js";
 import { CONFLICT, type Store, swap, untilSettled } from "../../store/store.js";
 import { signingKeys } from "../../store/tables.js";
@@ -18,7 +17,7 @@ const imported = new WeakMap<JWK, Promise<SigningKey>>();
 /** Gives a private key. Calling it early hides the wait behind other work, since keys are made on another thread. */
 export type KeySource = (use: KeyUse) => Promise<JWK>;
 
-/** An RSA key is slow to make, so the stubs of one process share theirs. */
+/** An RSA key takes a fifth of a second to make, so the stubs of one process share theirs. */
 function sharingRsaKeys(rsaKey: KeySource): KeySource {
   const shared = new Map<KeyUse, Promise<JWK>>();
   return (use) => {
@@ -30,7 +29,7 @@ function sharingRsaKeys(rsaKey: KeySource): KeySource {
 }
 
 /** Keys that no other process has. */
-export const freshKeys: KeySource = sharingRsaKeys(newRsaJwk);
+export const freshKeys: KeySource = sharingRsaKeys((use) => newPrivateJwk(ALGORITHMS[use]));
 
 /**
  * RSA keys from this user's cache. Each process gives them a `kid` of its own, so a verifier finds no key for
@@ -39,7 +38,7 @@ export const freshKeys: KeySource = sharingRsaKeys(newRsaJwk);
 export const keptKeys: KeySource = sharingRsaKeys(async (use) => {
   const name = `key-${use}`;
   const kept = readCached(name);
-  const jwk: JWK = kept ? JSON.parse(kept.toString()) : await newRsaJwk();
+  const jwk: JWK = kept ? JSON.parse(kept.toString()) : await newPrivateJwk(ALGORITHMS[use]);
   if (!kept) writeCached(name, () => Buffer.from(JSON.stringify(jwk)));
   return { ...jwk, kid: randomBytes(32).toString("base64url") };
 });
