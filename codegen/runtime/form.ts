@@ -43,7 +43,8 @@ function collect(pairs: Pairs, decode: (text: string) => string, media: Media, d
       const value = typeof part === "string" ? decode(part) : part;
       if (typeof value !== "string" || !field?.startsWith("json")) values.push(value);
       else {
-        const parsed = parseJson(value, decoding);
+        // A file of JSON may be saved with a byte-order mark.
+        const parsed = parseJson(value.replace(/^\ufeff/, ""), decoding);
         values.push(parsed);
         if (typeof parsed === "object") settled.add(parsed);
       }

@@ -41,7 +41,7 @@ export function isInt64({ type, format }: SchemaObject): boolean {
 }
 
 /** Copies a schema, with `change` applied to each schema directly inside it. */
-export function mapChildren(schema: SchemaObject, change: (child: Schema) => Schema): SchemaObject {
+function mapChildren(schema: SchemaObject, change: (child: Schema) => Schema): SchemaObject {
   const copy = { ...schema };
   for (const [key, value] of Object.entries(schema)) {
     if (ONE.has(key)) copy[key] = change(asSchema(value));

@@ -2,6 +2,7 @@ import type { Payload } from "./caller.js";
 import { type Media, own } from "./contract.js";
 import { isPlain, type JsonCodec, toData, withToJson } from "./json.js";
 import { isJoined } from "./styles.js";
+import { writable } from "./text.js";
 import { assertWhole, joinPairs, type Pair, textOf, unsendable, writePairs } from "./write-pairs.js";
 
 export function writeForm(method: string, media: Media, body: unknown, json: JsonCodec): Payload {
@@ -38,7 +39,7 @@ function multipart(pairs: Pair[], types: ReadonlyMap<string, string>): Payload {
     const filename = isFile ? `; filename=${quoted("name" in value ? String(value.name) : "blob")}` : "";
     const type = isFile ? value.type || (types.get(name) ?? "application/octet-stream") : types.get(name);
     const head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}${filename}\r\n`;
-    return [`${head}${type ? `Content-Type: ${type}\r\n` : ""}\r\n`, value, "\r\n"];
+    return [`${head}${type ? `Content-Type: ${type}\r\n` : ""}\r\n`, isFile ? value : writable(value, type), "\r\n"];
   });
   return { type: `multipart/form-data; boundary=${boundary}`, body: new Blob([...parts, `--${boundary}--\r\n`]) };
 }

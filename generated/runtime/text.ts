@@ -4,7 +4,7 @@ import { Unreadable } from "./json.js";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
-export function charsetOf(contentType: string): string | undefined {
+function charsetOf(contentType: string): string | undefined {
   return /;\s*charset="?(?!utf-?8)([^";\s]+)/i.exec(contentType)?.[1];
 }
 

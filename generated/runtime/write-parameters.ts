@@ -3,7 +3,7 @@
 import type { Address, Params } from "./caller.js";
 import { type Endpoint, type Location, own, type Parameter } from "./contract.js";
 import { serializeArrayParam } from "./fetch-library.js";
-import { isPlain, type JsonCodec, toData, withToJson } from "./json.js";
+import { INEXACT, isPlain, type JsonCodec, toData, withToJson } from "./json.js";
 import { isJoined } from "./styles.js";
 import { assertWhole, itemsOf, joinPairs, unsendable, writePairs } from "./write-pairs.js";
 
@@ -51,6 +51,8 @@ function fillPath(template: string, texts: ReadonlyMap<string, string>): string 
 function pathText(parameter: Parameter, value: unknown): string {
   const { name, explode, shape } = parameter;
   const style = parameter.style === "label" || parameter.style === "matrix" ? parameter.style : "simple";
+  // Such an id has been rounded on its way here, and would name another resource.
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) throw unsendable(name, `it ${INEXACT}`);
   let items = itemsOf(parameter, value).map(encodeURIComponent);
   if (style === "label" && explode && shape !== "scalar") items = items.map((item) => item.replace(/\./g, "%2E"));
   if (!explode || !isPlain(value)) return serializeArrayParam(name, items, { style, explode, allowReserved: true });

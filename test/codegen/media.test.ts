@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { answer, integer, load, object, ref, serve, specOf, string, takes } from "./support.js";
 
@@ -13,12 +14,14 @@ const echo = (operationId, schema, type) => ({
   responses: { 200: answer(schema, type) },
 });
 const twoWays = { content: { "application/xml": { schema: ref("Upload") }, "application/json": { schema: integer } } };
+const latin = { schema: object({ note: string }), encoding: { note: { contentType: "text/plain; charset=latin1" } } };
 
 const api = await load(
   specOf(
     {
       "post /form": { operationId: "form", ...takes(object(fields, ["count"]), "application/x-www-form-urlencoded") },
       "post /upload": { operationId: "upload", ...takes(ref("Upload"), "multipart/form-data") },
+      "post /latin": { operationId: "latin", requestBody: { content: { "multipart/form-data": latin } } },
       "post /text": echo("text", { ...string, maxLength: 5 }, "text/plain; charset=utf-8"),
       "post /image": echo("image", file, "image/*"),
       "post /vendor": echo("vendor", integer, "application/vnd.thing+json"),
@@ -65,7 +68,7 @@ async function upload(...parts) {
 test.each([
   ['name="tags"; filename="blob"\r\n\r\na', { tags: ["a"] }],
   ['name="count"; filename="blob"\r\n\r\n7', { count: 7 }],
-  ['name="meta"; filename="blob"\r\n\r\n{"public":true}', { meta: { public: true } }],
+  ['name="meta"; filename="blob"\r\n\r\n\xef\xbb\xbf{"public":true}', { meta: { public: true } }],
   ["name=tags\r\nContent-Type: text/plain; charset=iso-8859-1\r\n\r\n\xe9", { tags: ["é"] }],
   ['name="tags"\r\n\r\n\xef\xbb\xbfa\n--b\r\n', { tags: ["\ufeffa\n--b\r\n"] }],
   ['name="tags"\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ==', { tags: ["a"] }],
@@ -87,6 +90,24 @@ test.each([
 ])("a file keeps its name and its bytes: %s", async (attribute, name) => {
   const { file } = await upload(`content-disposition: form-data; name=file; ${attribute}\r\n\r\n\xff\r\n`);
   expect([file.name, [...new Uint8Array(await file.arrayBuffer())]]).toEqual([name, [255, 13, 10]]);
+});
+
+test("the client writes no part that contradicts its charset", async () => {
+  await expect(client.latin({ body: { note: "é" } })).rejects.toThrow("cannot be sent as latin1");
+});
+
+test("whatever FormData writes arrives", async () => {
+  const text = fc.string({ unit: fc.constantFrom(..."a \";='é😀-", "\r\n"), minLength: 1 });
+  const property = fc.asyncProperty(text, text, fc.uint8Array(), async (tag, name, bytes) => {
+    const body = new FormData();
+    body.append("tags", tag);
+    body.append("file", new File([bytes], name, { type: "image/png" }));
+    expect((await send("/upload", { method: "POST", body })).status).toBe(204);
+    const { tags, file } = seen.at(-1).body;
+    const arrived = [tags, file.name, file.type, new Uint8Array(await file.arrayBuffer())];
+    expect(arrived).toEqual([[tag], name, "image/png", bytes]);
+  });
+  await fc.assert(property, { seed: 9, numRuns: 40 });
 });
 
 test.each([

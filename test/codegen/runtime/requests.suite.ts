@@ -59,6 +59,10 @@ const api = await load(
       "patch /form": { operationId: "amend", ...form(FORM, fields) },
       "patch /deep": { operationId: "amendDeep", ...form(FORM, fields, { meta: deep, tags: { explode: false } }) },
       "delete /list": { operationId: "purge", parameters: [query("id", list(integer)), query("created", range, deep)] },
+      "get /list/{id}": {
+        operationId: "one",
+        parameters: [{ name: "id", in: "path", required: true, schema: integer }],
+      },
       "post /parts": {
         operationId: "parts",
         ...form(
@@ -154,6 +158,7 @@ test.each([
   ["list", { params: { header: { "X-Tags": ["a,b"] } } }, 'the separator ","'],
   ["pages", { params: { query: { pageable: { size: 1 } } } }, '"size" is not one of its properties'],
   ["deep", { body: { rows: [{}, { a: 1 }] } }, "would vanish"],
+  ["one", { params: { path: { id: Number("9007199254740993") } } }, "a number that JavaScript cannot hold"],
   ["purge", { params: { query: { id: [] } } }, "would be left out of this DELETE"],
   ["purge", { params: { query: { created: { gte: null } } } }, "would be left out"],
   ["amend", { body: { n: null } }, "would be left out of this PATCH"],
