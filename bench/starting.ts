@@ -3,7 +3,7 @@ import { median, repeat, report, timed } from "./report.js";
 import { launchPrism, launchStub } from "./servers.js";
 
 export async function launching(): Promise<void> {
-  const rounds = await repeat(9, async () => {
+  const rounds = await repeat(5, async () => {
     const stub = await launchStub();
     const signedIn = stub.launchMs + (await timed(() => connectStub(stub.url).createSession()));
     await stub.stop();
@@ -22,7 +22,7 @@ export async function launching(): Promise<void> {
   );
 }
 
-/** The first stub pays for the process's RSA keys and validators, and is not counted. */
+/** The first stub pays for what the process loads once, and is not counted. */
 export async function inProcess(): Promise<void> {
   const [, ...rounds] = await repeat(51, async () => {
     const start = performance.now();

@@ -6,7 +6,8 @@ import { createWorkload } from "./workload.js";
 const BATCH = 5000;
 const TURN = 1000;
 const WARM_ROUNDS = 2;
-const ROUNDS = 9;
+/** The figure with logs is not like for like, and gets less of the time. */
+const ROUNDS: Record<Mode, number> = { quiet: 9, logging: 3 };
 const SHORT_RUN = 4000;
 const SHORT_ROUNDS = 5;
 /** Resident memory moves by this much from garbage collection alone. */
@@ -48,7 +49,7 @@ export async function shortRun(): Promise<void> {
 export async function throughput(mode: Mode): Promise<void> {
   const [stub, prism] = [await launchStub(mode), await launchPrism(mode)];
   const workload = await createWorkload(stub);
-  const all = await repeat(WARM_ROUNDS + ROUNDS, async () => {
+  const all = await repeat(WARM_ROUNDS + ROUNDS[mode], async () => {
     const [ours = 0, theirs = 0] = await takeTurns([stub.port, prism.port], await workload.prepare(BATCH));
     const resident = { ourMb: stub.residentMb(), theirMb: prism.residentMb() };
     await workload.expire();

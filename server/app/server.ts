@@ -43,9 +43,10 @@ export async function openServer(options: ServerOptions, keySource: KeySource, w
   }
 }
 
-/** For a server that stays up: the key would otherwise be paid for by its first requests. */
+/** For a server that stays up: the keys would otherwise be paid for by its first requests. */
 export function openWarmServer(options: ServerOptions, warn?: LogLine): Promise<OpenServer> {
   void freshKeys("access");
+  void freshKeys("control");
   return openServer(options, freshKeys, warn);
 }
 
