@@ -33,7 +33,7 @@ const PERMANENT = ["identifier", "key", "profile", "settings", "stepup", "user"]
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
   "challenge-ids": DAY,
-  "expired-session": 30 * DAY + GRACE,
+  "expired-session": 3600 + GRACE,
   journal: DAY,
   login: 600 + GRACE,
   "otp-login": 600 + GRACE,
