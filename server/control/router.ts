@@ -24,11 +24,11 @@ export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAcc
     security: { controlToken: () => true },
     bodyLimit: limits.configBytes,
     async around({ operationId, req }, proceed) {
-      const isHealthCheck = operationId === "getHealth";
-      const refusal =
-        (isHealthCheck ? undefined : checkToken(access, req)) ?? (await checkUnknownInput(operationId, req));
+      // A probe has no token, and may add a query to get past caches.
+      if (operationId === "getHealth") return proceed();
+      const refusal = checkToken(access, req) ?? (await checkUnknownInput(operationId, req));
       if (refusal) return refusal;
-      if (!isHealthCheck) await stub.settings.load();
+      await stub.settings.load();
       return proceed();
     },
     onFault: answerRequestFault,

@@ -4,8 +4,10 @@ import type { components, operations } from "../../generated/control/types.js";
 import type { ErrorCodeOf } from "../../generated/errors.js";
 import type { OperationId } from "../../generated/operations.js";
 import type { StepUpInput } from "../config/stepup-schema.js";
+import { withoutMapArguments } from "../lib/arguments.js";
+import { peekText } from "../lib/jwt.js";
 import { warnOnce } from "../lib/warn-once.js";
-import { byUser, confined, filtered, type UserFilter } from "./filters.js";
+import { byUser, confined, selected, type UserFilter } from "./filters.js";
 
 type Schemas = components["schemas"];
 type Query<Id extends keyof operations> = NonNullable<operations[Id]["parameters"]["query"]>;
@@ -26,7 +28,8 @@ export interface Control extends Record<ControlOperationId, unknown> {
   createSession(session?: Schemas["NewSession"]): Promise<Schemas["Session"]>;
   createProof(proof: Schemas["NewProof"]): Promise<string>;
   /** For one user, or else for everyone who has none of their own. */
-  setStepUp(config: StepUpInput, filter?: UserFilter): Promise<void>;
+  setStepUp(config: StepUpInput, filter: UserFilter | undefined): Promise<void>;
+  setStepUp(config: StepUpInput): Promise<void>;
   /** Makes the app `not_configured`, for one user or else for everyone who has no configuration of their own. */
   removeStepUp(filter: UserFilter): Promise<void>;
   removeStepUp(): Promise<void>;
@@ -94,7 +97,8 @@ async function dataOf<Data>(
 /** A token says more than an id: it still names the user and the step once the challenge has expired. */
 function referenceTo(challenge: ChallengeReference): string {
   if (typeof challenge === "string") return challenge;
-  return "token" in challenge && typeof challenge.token === "string" ? challenge.token : challenge.id;
+  const token = "token" in challenge && typeof challenge.token === "string" ? challenge.token : "";
+  return peekText(token, "challenge_id") === challenge.id ? token : challenge.id;
 }
 
 export function createControl(baseUrl: string, { controlToken, fetch }: ControlOptions): Control {
@@ -108,7 +112,8 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     createUser: (body) => dataOf(api.createUser({ body })),
     createSession: (body) => dataOf(api.createSession({ body })),
     createProof: async (body) => (await dataOf(api.createProof({ body }))).proof,
-    async setStepUp(body, filter) {
+    async setStepUp(body: StepUpInput, ...rest: (UserFilter | undefined)[]) {
+      const [filter] = withoutMapArguments(rest);
       const call = api.setStepUp({ body, ...confined("setStepUp", filter) });
       await dataOf(call);
       const warning = (await call).response.headers.get("X-Stub-Warning");
@@ -130,13 +135,13 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     mintVerificationToken: async (challenge, claims) =>
       (await dataOf(api.mintVerificationToken({ body: { challenge: referenceTo(challenge), claims } })))
         .verification_token,
-    listOtps: async (filter) => dataOf(api.listOtps(filtered("listOtps", filter))),
+    listOtps: async (filter) => dataOf(api.listOtps(selected("listOtps", filter))),
     getClock: () => dataOf(api.getClock()),
     changeClock: async ({ set, ...rest }) =>
       dataOf(api.changeClock({ body: { ...rest, set: set instanceof Date ? set.toISOString() : set } })),
     planFailure: (body) => dataOf(api.planFailure({ body })),
     listFailures: byUser("listFailures", (init) => dataOf(api.listFailures(init))),
     clearFailures: byUser("clearFailures", (init) => dataOf(api.clearFailures(init))),
-    readJournal: async (filter) => dataOf(api.readJournal(filtered("readJournal", filter))),
+    readJournal: async (filter) => dataOf(api.readJournal(selected("readJournal", filter))),
   };
 }

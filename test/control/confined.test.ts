@@ -87,12 +87,14 @@ describeOnEachStore("a call confined to one user", (open) => {
 });
 
 describe("a filter that would not confine", () => {
-  it("is refused on every route, in the query or in a body, and changes nothing", async () => {
+  it("is refused on every route but the health check, in the query or in a body, and changes nothing", async () => {
     await using stub = await startStub();
     await stub.planFailure({ operation: "otpSend", error: "internal" });
     const body = JSON.stringify({ userId: ADA.id });
     const headers = { "Content-Type": "application/json", "Content-Length": String(body.length) };
-    for (const { method, path } of Object.values(operations)) {
+    const { getHealth, ...others } = operations;
+    expect((await fetch(`${stub.url}${getHealth.path}?t=1`)).status).toBe(200);
+    for (const { method, path } of Object.values(others)) {
       const inQuery = await answerOf(await rawRequest(`${stub.url}${path}?userId=usr_ada`, { method }));
       expect(inQuery.reason, path).toMatch(/has no filter "userId"/);
       const inBody = await answerOf(await rawRequest(stub.url + path, { method, headers, body }));
@@ -117,8 +119,38 @@ describe("a filter that would not confine", () => {
       await expect(read({ user: ADA.id })).rejects.toThrow(/filter/);
     await expect(stub.reset(ada)).rejects.toThrow(/affects everyone/);
     expect(await stub.listFailures()).toHaveLength(1);
+    await Promise.all([{ allowed_scopes: [] }].map(stub.setStepUp));
+    await expect((await stub.signIn()).stepUp("transfer:write")).rejects.toMatchObject({ code: "scope_not_allowed" });
     expect([stub.reset.length, stub.clearFailures.length]).toEqual([0, 0]);
     await stub.clearFailures(context);
     expect(await stub.listFailures()).toEqual([]);
+    await stub.planFailure({ operation: "otpSend", error: "internal" });
+    await stub.reset(context.task.suite);
+    expect(await stub.listFailures()).toEqual([]);
+  });
+});
+
+describe("an object that is wider than a method's type", () => {
+  it("filters a read by what it has, unless a filter is misspelt", async () => {
+    await using stub = await startStub();
+    const [client, other] = [await stub.signIn(), await stub.signIn()];
+    for (const each of [client, other]) await each.stepUp("transfer:write");
+    const session = await stub.createSession({ user_id: client.userId });
+    expect(await stub.readJournal(session)).toMatchObject([{ user_id: client.userId }]);
+    expect(await stub.listOtps(session)).toEqual([]);
+    expect(await stub.readJournal(null)).toHaveLength(2);
+    await expect(stub.readJournal({ ...session, opration: "otpSend" })).rejects.toThrow(/"opration"/);
+  });
+
+  it("names a challenge by its id, whatever other token it holds", async () => {
+    await using stub = await startStub();
+    const client = await stub.signIn();
+    const [{ id }, other] = [
+      await client.stepUp("transfer:write"),
+      await (await stub.signIn()).stepUp("transfer:write"),
+    ];
+    for (const token of [await client.accessToken(), other.token]) {
+      expect(decodeJwt(await stub.mintVerificationToken({ id, token })).challenge_id).toBe(id);
+    }
   });
 });
