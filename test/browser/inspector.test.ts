@@ -170,6 +170,13 @@ describeWith("Chromium", "the inspector", (chromium) => {
     const knock = (path: string) => fetch(`${stub.url}/${path}`).then((response) => response.text());
     for (let count = 0; count < 199; count++) await knock(count === 100 ? "landmark" : "filler");
     const { page, nextPoll } = await open(stub.url);
+    // The hard case, which real durations meet only by chance: the entry that goes is the same as some that stay.
+    await page.route(/\/journal/, async (route) => {
+      const body = (await (await route.fetch()).text()).replace(/"duration_ms":[\d.]+/g, '"duration_ms":7000');
+      await route.fulfill({ body, contentType: "application/json" });
+    });
+    await nextPoll();
+    await see(page.getByText("7000 ms")).toHaveCount(200);
     const landmark = page.getByText("GET /landmark", { exact: true });
     await landmark.selectText();
     await landmark.scrollIntoViewIfNeeded();
@@ -187,6 +194,7 @@ describeWith("Chromium", "the inspector", (chromium) => {
     expect(await page.evaluate(() => String(getSelection()))).toBe("GET /landmark");
     // The browser scrolls by whole pixels.
     expect(Math.abs(Number((await landmark.boundingBox())?.y) - Number(before?.y))).toBeLessThan(2);
+    await page.unrouteAll({ behavior: "wait" });
   });
 
   it("shows markup as text, and fits a narrow window", async () => {

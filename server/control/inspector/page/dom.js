@@ -28,21 +28,23 @@ export function fromTemplate(id, texts = {}) {
  */
 export function panelList(panel, { create, keyOf = JSON.stringify, limit = Number.POSITIVE_INFINITY }) {
   const list = panel.querySelector("ol");
-  let rows = new Map();
+  let rows = [];
 
   return (items, context) => {
-    const wanted = new Map();
-    for (const item of items.slice(-limit)) {
-      let key = keyOf(item);
-      // Under a frozen clock, two entries can be the same in every field.
-      while (wanted.has(key)) key += "+";
-      const row = rows.get(key) ?? create(item);
+    const shown = items.slice(-limit);
+    const keys = shown.map((item) => keyOf(item));
+    // Under a frozen clock, two entries can be the same in every field. It is the oldest of them that goes.
+    const firstKept = rows.findIndex((_, from) => rows.slice(from).every(({ key }, at) => key === keys[at]));
+    const spare = rows.slice(Math.max(firstKept, 0));
+    const wanted = shown.map((item, at) => {
+      const found = spare.findIndex(({ key }) => key === keys[at]);
+      const row = found < 0 ? { ...create(item), key: keys[at] } : spare.splice(found, 1)[0];
       row.update?.(item, context);
-      wanted.set(key, row);
-    }
-    for (const [key, { element }] of rows) if (!wanted.has(key)) element.remove();
+      return row;
+    });
+    for (const row of rows) if (!wanted.includes(row)) row.element.remove();
     let next = list.firstElementChild;
-    for (const { element } of [...wanted.values()].reverse()) {
+    for (const { element } of wanted.toReversed()) {
       if (element === next) next = next.nextElementSibling;
       else list.insertBefore(element, next);
     }
