@@ -70,8 +70,10 @@ export function launchStub(mode: Mode = "quiet"): Promise<Server> {
   return launch([...profiling, "dist/server/cli/bin.cjs", "serve", ...(mode === "quiet" ? ["--quiet"] : [])]);
 }
 
+/** Prism slows down with the size of its spec, so BENCH_PRISM_SPEC can give it a smaller one. */
 export function launchPrism(mode: Mode = "quiet"): Promise<Server> {
   const prism = `${installPeer("@stoplight/prism-cli", "5.14.2")}/node_modules/@stoplight/prism-cli/dist/index.js`;
   const silence = mode === "quiet" ? ["--verboseLevel", "silent"] : [];
-  return launch([prism, "mock", "openapi.yaml", "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
+  const spec = process.env.BENCH_PRISM_SPEC ?? "openapi.yaml";
+  return launch([prism, "mock", spec, "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
 }
