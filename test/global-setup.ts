@@ -1,9 +1,9 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { readPackage, root } from "../.ci/build/entries.js";
-import { LICENCES_FILE } from "../.ci/build/licences.js";
+import { readPackage, root } from "../build/entries.js";
+import { LICENCES_FILE } from "../build/licences.js";
 
-const SOURCES = [".ci/build", "client", "codegen", "generated", "server"];
+const SOURCES = ["build", "client", "codegen", "generated", "server"];
 
 const modified = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
@@ -15,5 +15,5 @@ export default async function setup() {
     readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name)),
   );
   const stale = [...sources, "package.json", "package-lock.json"].some((path) => modified(join(root, path)) >= builtAt);
-  if (stale) await (await import("../.ci/build/bundle.js")).bundle(built);
+  if (stale) await (await import("../build/bundle.js")).bundle(built);
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
-import { readPackage, root } from "../.ci/build/entries.js";
+import { readPackage, root } from "../build/entries.js";
 
 const { dist, entries } = readPackage();
 

@@ -1,5 +1,5 @@
 // Timers that a test's fake timers do not reach. The build puts these in place of the global ones throughout the
-// server and its libraries (.ci/build/real-globals.ts), since Express itself stalls on a faked `setImmediate`.
+// server and its libraries (build/real-globals.ts), since Express itself stalls on a faked `setImmediate`.
 import timers from "node:timers";
 import promises from "node:timers/promises";
 import { transferableAbortController } from "node:util";

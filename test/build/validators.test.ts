@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { build } from "rolldown";
 import { expect, it } from "vitest";
-import { CONTRACTS, DIRECTIONS, precompiledValidators, STAND_IN, schemasOf } from "../../.ci/build/validators.js";
+import { CONTRACTS, DIRECTIONS, precompiledValidators, STAND_IN, schemasOf } from "../../build/validators.js";
 import { SCHEMA_PREFIX } from "../../generated/runtime/contract.js";
 import { createCompiler } from "../../generated/runtime/validator.js";
 import { tempFolder } from "../support/process.js";

@@ -1,7 +1,7 @@
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import { build, type OutputChunk, type Plugin } from "rolldown";
-import { JSDOM_REMEDY } from "../../client/jsdom.js";
+import { JSDOM_REMEDY } from "../client/jsdom.js";
 import { type Package, root } from "./entries.js";
 import { LICENCES_FILE, licencesOf } from "./licences.js";
 import { quickStart } from "./quick-start.js";

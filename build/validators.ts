@@ -5,10 +5,10 @@ import { _, Ajv2020, type KeywordCxt } from "ajv/dist/2020.js";
 import standalone from "ajv/dist/standalone/index.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import type { Plugin } from "rolldown";
-import { contract as main } from "../../generated/contract.js";
-import { contract as control } from "../../generated/control/contract.js";
-import type { Contract, Schema } from "../../generated/runtime/contract.js";
-import { DIALECT, idOf, type Mode, translate } from "../../generated/runtime/dialect.js";
+import { contract as main } from "../generated/contract.js";
+import { contract as control } from "../generated/control/contract.js";
+import type { Contract, Schema } from "../generated/runtime/contract.js";
+import { DIALECT, idOf, type Mode, translate } from "../generated/runtime/dialect.js";
 import { root } from "./entries.js";
 import { onDemand } from "./quick-start.js";
 
