@@ -7,8 +7,8 @@ import { fullFormats } from "ajv-formats/dist/formats.js";
 import type { Plugin } from "rolldown";
 import { contract as main } from "../generated/contract.js";
 import { contract as control } from "../generated/control/contract.js";
-import type { Contract, Schema } from "../generated/runtime/contract.js";
-import { DIALECT, idOf, type Mode, translate } from "../generated/runtime/dialect.js";
+import { DIALECT, idOf, type Mode, translate } from "../generated/runtime/server/validator-dialect.js";
+import type { Contract, Schema } from "../generated/runtime/shared/contract.js";
 import { root } from "./entries.js";
 import { onDemand } from "./quick-start.js";
 
@@ -73,15 +73,15 @@ function validatorsOf(contract: Contract, direction: Direction): string {
   });
   return `
     import { fullFormats } from "ajv-formats/dist/formats.js";
-    import { compilePattern } from ${generated("runtime/contract")};
-    import { DIALECT } from ${generated("runtime/dialect")};
+    import { compilePattern } from ${generated("runtime/shared/contract")};
+    import { DIALECT } from ${generated("runtime/server/validator-dialect")};
     const FORMATS = { ...fullFormats, ...DIALECT.formats };
     ${standalone.default(ajv, Object.fromEntries(entries.map(({ name }) => [name, name])))}
     export default new Map([${entries.map(({ json, name }) => `[${JSON.stringify(json)}, ${name}]`)}]);`;
 }
 
 /** It takes the place of the runtime's validator.ts. */
-export const STAND_IN = join(root, "generated/runtime/validator.precompiled.js");
+export const STAND_IN = join(root, "generated/runtime/server/validator.precompiled.js");
 const STAND_IN_PART = "precompiled:";
 
 function standIn(): string {
@@ -99,7 +99,7 @@ function standIn(): string {
         let check;
         return (value, label) => {
           if (value !== undefined && accepts?.(value)) return undefined;
-          compile ??= require(${onDemand("validator", join(root, "generated/runtime/validator.ts"))}).createCompiler(schemas, roots, mode);
+          compile ??= require(${onDemand("validator", join(root, "generated/runtime/server/validator.ts"))}).createCompiler(schemas, roots, mode);
           return (check ??= compile(schema))(value, label);
         };
       };

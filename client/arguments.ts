@@ -1,5 +1,5 @@
 // What the types say, said again for JavaScript callers. No message quotes a value, which may be a password.
-import { isRecord } from "../generated/runtime/contract.js";
+import { isRecord } from "../generated/runtime/shared/contract.js";
 
 export interface CallOptions {
   signal?: AbortSignal;

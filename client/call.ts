@@ -1,6 +1,6 @@
 import { endpoints } from "../generated/endpoints.js";
 import { type OperationId, operations, type SecurityScheme, securitySchemes } from "../generated/operations.js";
-import { isRecord } from "../generated/runtime/contract.js";
+import { isRecord } from "../generated/runtime/shared/contract.js";
 import type { operations as Types } from "../generated/types.js";
 
 export const REFRESH_HEADER = securitySchemes.refreshTokenHeader.name;

@@ -1,5 +1,5 @@
 import type { Result } from "../generated/client.js";
-import { UnexpectedResponseError } from "../generated/runtime/result.js";
+import { UnexpectedResponseError } from "../generated/runtime/client/read-response.js";
 import type { components } from "../generated/types.js";
 import { type CallOptions, demandString, signalOf } from "./arguments.js";
 import { dataOf } from "./errors.js";

@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../generated/errors.js";
 import type { OperationId } from "../generated/operations.js";
-import { isRecord } from "../generated/runtime/contract.js";
-import { retryAfterOf, UnexpectedResponseError } from "../generated/runtime/result.js";
+import { retryAfterOf, UnexpectedResponseError } from "../generated/runtime/client/read-response.js";
+import { isRecord } from "../generated/runtime/shared/contract.js";
 
 export interface Refused {
   ok: false;

@@ -1,4 +1,4 @@
-import { isRecord } from "../generated/runtime/contract.js";
+import { isRecord } from "../generated/runtime/shared/contract.js";
 import type { KeyPair } from "./dpop.js";
 import type { InTurn } from "./waiting.js";
 

@@ -3,7 +3,7 @@ import { print } from "./print.js";
 import { findChanges, routeKey } from "./report/changes.js";
 import { leftOutReport, refusalReport } from "./report/left-out.js";
 import { changeReport, count } from "./report/report.js";
-import type { Contract } from "./runtime/contract.js";
+import type { Contract } from "./runtime/shared/contract.js";
 import { Files } from "./spec/place.js";
 import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";

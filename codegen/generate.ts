@@ -9,7 +9,7 @@ import { leftOutReport, refusalReport } from "./report/left-out.js";
 import { notesOf } from "./report/notes.js";
 import { changeReport, count, handlerReport } from "./report/report.js";
 import { findWrittenHandlers } from "./report/written-handlers.js";
-import type { Contract } from "./runtime/contract.js";
+import type { Contract } from "./runtime/shared/contract.js";
 import { Files } from "./spec/place.js";
 import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";

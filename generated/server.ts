@@ -4,13 +4,13 @@ import type { Router } from "express";
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
-import type * as base from "./runtime/answer.js";
-import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server-types.js";
-import { Skeleton } from "./runtime/skeleton.js";
+import type * as base from "./runtime/server/handler-answers.js";
+import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server/types.js";
+import { Skeleton } from "./runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
-export { isRefusal, type Sent, undeclared } from "./runtime/answer.js";
-export type { OutgoingEvent } from "./runtime/streams.js";
+export { isRefusal, type Sent, undeclared } from "./runtime/server/handler-answers.js";
+export type { OutgoingEvent } from "./runtime/server/write-stream.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;

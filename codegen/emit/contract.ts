@@ -1,4 +1,4 @@
-import { type Contract, isRecord, type Schema } from "../runtime/contract.js";
+import { type Contract, isRecord, type Schema } from "../runtime/shared/contract.js";
 import { NOTES, rewrite } from "../spec/keywords.js";
 import type { Spec } from "../spec/read.js";
 import { data, layOut } from "./text.js";
@@ -33,7 +33,7 @@ const CONTRACT_START = "export const contract: Contract = ";
 const FORMAT = 2;
 
 export function emitContract(contract: Contract): string {
-  return `import type { Contract } from "./runtime/contract.js";
+  return `import type { Contract } from "./runtime/shared/contract.js";
 
 /** What the skeleton enforces, and what the next change report starts from (format ${FORMAT}). */
 ${layOut(CONTRACT_START, data(contract), ";")}

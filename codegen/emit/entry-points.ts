@@ -1,4 +1,4 @@
-import type { Contract } from "../runtime/contract.js";
+import type { Contract } from "../runtime/shared/contract.js";
 import { clientExtras, dateNames, hasEvents, serverExtras } from "./extras.js";
 import { layOut, literal, union } from "./text.js";
 
@@ -10,13 +10,13 @@ export function emitServer(contract: Contract): string {
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
-import type * as base from "./runtime/answer.js";
-${extras.imports}import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server-types.js";
-import { Skeleton } from "./runtime/skeleton.js";
+import type * as base from "./runtime/server/handler-answers.js";
+${extras.imports}import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server/types.js";
+import { Skeleton } from "./runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
-export { isRefusal, type Sent, undeclared } from "./runtime/answer.js";
-export type { OutgoingEvent } from "./runtime/streams.js";
+export { isRefusal, type Sent, undeclared } from "./runtime/server/handler-answers.js";
+export type { OutgoingEvent } from "./runtime/server/write-stream.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;
@@ -68,16 +68,18 @@ export function warmUp(): Promise<void> {
 /** `client.ts`, which imports nothing of Node. */
 export function emitClient(contract: Contract): string {
   const extras = clientExtras(contract);
-  const events = hasEvents(contract) ? 'export { readEvents, type ServerEvent } from "./runtime/events.js";\n' : "";
+  const events = hasEvents(contract)
+    ? 'export { readEvents, type ServerEvent } from "./runtime/client/read-events.js";\n'
+    : "";
   return `${contract.bigint ? 'import { contract } from "./contract.js";\n' : ""}import { endpoints } from "./endpoints.js";
 import type { OperationId } from "./operations.js";
-import { createCaller } from "./runtime/caller.js";
-import type * as base from "./runtime/client-types.js";
-import { streamResult } from "./runtime/stream-result.js";
+import { createCaller } from "./runtime/client/send-request.js";
+import type * as base from "./runtime/client/types.js";
+import { streamResult } from "./runtime/client/read-stream.js";
 ${extras.imports}import type { Shapes } from "./shapes.js";
 
-export type { ClientOptions } from "./runtime/client-types.js";
-${events}export { allowUndeclared, UnexpectedResponseError } from "./runtime/result.js";
+export type { ClientOptions } from "./runtime/client/types.js";
+${events}export { allowUndeclared, UnexpectedResponseError } from "./runtime/client/read-response.js";
 
 export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 

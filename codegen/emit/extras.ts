@@ -1,6 +1,6 @@
 /** Which optional parts of the runtime a spec needs. A file that nothing imports is not emitted. */
-import { type Contract, isRecord, type Media, type Operation, type Schema } from "../runtime/contract.js";
-import { asSchema, entriesOf, rewrite } from "../runtime/schema.js";
+import { type Contract, isRecord, type Media, type Operation, type Schema } from "../runtime/shared/contract.js";
+import { asSchema, entriesOf, rewrite } from "../runtime/shared/schema-keywords.js";
 import { SchemaSet } from "../spec/schema-set.js";
 
 export interface Extras {
@@ -22,7 +22,7 @@ function extrasOf(parts: Part[]): Extras {
 }
 
 function bigintPart({ bigint }: Contract): Part {
-  return [bigint, "bigintJson", "bigint", "json: bigintJson(contract)"];
+  return [bigint, "bigintJson", "shared/bigint-json", "json: bigintJson(contract)"];
 }
 
 function formsOf({ operations }: Contract): Media[] {
@@ -38,16 +38,16 @@ export function serverExtras(contract: Contract): Extras {
   const nests =
     styled.some(({ style, nested }) => nested || style === "deepObject") ||
     forms.some(({ fields = {} }) => Object.values(fields).some((field) => field !== "list"));
-  return extrasOf([bigintPart(contract), [nests, "nest", "brackets"]]);
+  return extrasOf([bigintPart(contract), [nests, "nest", "server/read-brackets"]]);
 }
 
 export function clientExtras(contract: Contract): Extras {
   const { operations } = contract;
   return extrasOf([
     bigintPart(contract),
-    [operations.some(({ server }) => server), "ownBaseUrl", "own-server"],
-    [formsOf(contract).length > 0, "writeForm", "write-form"],
-    [operations.some(({ parameters }) => parameters.length > 0), "writeParameters", "write-parameters"],
+    [operations.some(({ server }) => server), "ownBaseUrl", "client/base-url"],
+    [formsOf(contract).length > 0, "writeForm", "client/write-form"],
+    [operations.some(({ parameters }) => parameters.length > 0), "writeParameters", "client/write-parameters"],
   ]);
 }
 

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative, sep } from "node:path";
 import type { GenerateOptions, Target } from "../options.js";
-import type { Contract } from "../runtime/contract.js";
+import type { Contract } from "../runtime/shared/contract.js";
 import { LIMITS } from "../spec/limits.js";
 import type { Spec } from "../spec/read.js";
 import { readTextFile } from "../text-file.js";
@@ -46,7 +46,8 @@ export async function emitFiles(
 /** The runtime ships as source, and is found from the package's root both here and under `dist/`. */
 function withRuntime(files: ReadonlyMap<string, string>, whole: boolean): Map<string, string> {
   const codegen = join(dirname(createRequire(import.meta.url).resolve("stepup-kit/package.json")), "codegen");
-  const unasked = whole ? readdirSync(join(codegen, "runtime")).map((name) => `runtime/${name}`) : [];
+  const inRoom = (room: string): string[] => readdirSync(join(codegen, room)).map((name) => `${room}/${name}`);
+  const unasked = whole ? ["runtime/client", "runtime/server", "runtime/shared"].flatMap(inRoom) : [];
   return reachedFrom(
     [...files.keys(), ...unasked],
     (name) => files.get(name) ?? readTextFile(join(codegen, name), LIMITS.bytes),

@@ -1,4 +1,4 @@
-import type { DeclaredResponse, Media, Operation } from "../runtime/contract.js";
+import type { DeclaredResponse, Media, Operation } from "../runtime/shared/contract.js";
 import type { Spec } from "../spec/read.js";
 import { sendsEvents } from "./extras.js";
 import { type Code, docComment, layOut, literal, objectType, propertyName, union } from "./text.js";
@@ -8,7 +8,7 @@ const EVENTS = "@remarks To read events as they arrive, call this through `creat
 
 /** The shorthands of `shapes.ts`. Only those in use are written, as `noUnusedLocals` asks. */
 const HELPERS = {
-  StatusRange: 'import type { StatusRange } from "./runtime/shape.js";',
+  StatusRange: 'import type { StatusRange } from "./runtime/shared/operation-types.js";',
   operations: 'import type { operations } from "./types.js";\n',
   At: "type At<Holder, Key> = NonNullable<Holder>[Key & keyof NonNullable<Holder>];",
   RequestBody: `type RequestBody<Id, Type = "${JSON_TYPE}"> = At<At<At<At<operations, Id>, "requestBody">, "content">, Type>;`,

@@ -1,4 +1,4 @@
-import type { Contract, Endpoint, ErrorEntry, Schema } from "../runtime/contract.js";
+import type { Contract, Endpoint, ErrorEntry, Schema } from "../runtime/shared/contract.js";
 import { data, layOut, literal } from "./text.js";
 
 function constant(name: string, value: unknown): string {
@@ -65,7 +65,7 @@ export function emitEndpoints(contract: Contract): string {
       contract.bigint ? response : { ...response, content: response.content.map(bare) },
     ),
   }));
-  return `import type { Endpoint } from "./runtime/contract.js";
+  return `import type { Endpoint } from "./runtime/shared/contract.js";
 
 ${layOut("export const endpoints: Record<string, Endpoint> = ", data(endpoints), ";")}
 `;

@@ -1,4 +1,4 @@
-import { FILE, isRecord, type Schema } from "../runtime/contract.js";
+import { FILE, isRecord, type Schema } from "../runtime/shared/contract.js";
 import {
   asSchema,
   entriesOf,

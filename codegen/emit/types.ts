@@ -1,6 +1,6 @@
 import openapiTS, { astToString } from "openapi-typescript";
 import ts from "typescript";
-import type { Media, Operation, Parameter } from "../runtime/contract.js";
+import type { Media, Operation, Parameter } from "../runtime/shared/contract.js";
 import type { Spec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { TYPE_MARK, Typeable } from "./typeable.js";

@@ -1,4 +1,4 @@
-import { isRecord, type Schema } from "../runtime/contract.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { entriesOf, listOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 

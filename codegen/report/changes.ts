@@ -1,4 +1,4 @@
-import type { Contract, DeclaredResponse, Media, Operation, Parameter, Schema } from "../runtime/contract.js";
+import type { Contract, DeclaredResponse, Media, Operation, Parameter, Schema } from "../runtime/shared/contract.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { type Change, changesOf, type Flow, type Use } from "./findings.js";
 import { SchemaComparison } from "./schema-changes.js";

@@ -1,5 +1,5 @@
-import { cached } from "../runtime/cached.js";
-import type { Schema } from "../runtime/contract.js";
+import { cached } from "../runtime/shared/cached.js";
+import type { Schema } from "../runtime/shared/contract.js";
 import { entriesOf, propertyOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import type { Origins } from "./origins.js";
 

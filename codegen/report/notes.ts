@@ -1,7 +1,7 @@
 import { sendsEvents } from "../emit/extras.js";
 import { WIDTH, wrap } from "../emit/text.js";
-import type { Contract, Schema } from "../runtime/contract.js";
-import { isInt64, rewrite, type SchemaObject, stringsOf } from "../runtime/schema.js";
+import type { Contract, Schema } from "../runtime/shared/contract.js";
+import { isInt64, rewrite, type SchemaObject, stringsOf } from "../runtime/shared/schema-keywords.js";
 import { SchemaSet } from "../spec/schema-set.js";
 
 /** What a user of the output must know, and would not see from its types. */

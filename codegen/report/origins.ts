@@ -1,4 +1,4 @@
-import { isRecord, type Schema } from "../runtime/contract.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { asSchema, entriesOf, LIST, listOf, MAP, ONE, type SchemaObject } from "../spec/keywords.js";
 
 /** A place inside a named schema. */

@@ -1,4 +1,4 @@
-import type { Contract, Operation } from "../runtime/contract.js";
+import type { Contract, Operation } from "../runtime/shared/contract.js";
 import type { Change } from "./findings.js";
 
 /** The lines that list the changes, breaking ones first. `span` says between what, as in "since yesterday". */

@@ -1,4 +1,4 @@
-import type { Schema } from "../runtime/contract.js";
+import type { Schema } from "../runtime/shared/contract.js";
 import { asSchema, listOf, propertyOf, type SchemaObject } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 import { type Alternative, alternativesOf, fieldsOf, tagOf, uncovered } from "./alternatives.js";

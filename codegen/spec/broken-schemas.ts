@@ -1,4 +1,4 @@
-import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
+import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
 import { SchemaSet } from "./schema-set.js";
 import type { SpecError } from "./source.js";
 

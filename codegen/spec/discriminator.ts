@@ -1,4 +1,4 @@
-import { isRecord, type Schema } from "../runtime/contract.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import type { Place } from "./place.js";
 
 export interface Tags {

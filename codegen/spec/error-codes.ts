@@ -1,5 +1,11 @@
-import { type DeclaredResponse, type ErrorEntry, findResponse, isRecord, type Schema } from "../runtime/contract.js";
-import { listOf, propertyOf, valuesOf } from "../runtime/schema.js";
+import {
+  type DeclaredResponse,
+  type ErrorEntry,
+  findResponse,
+  isRecord,
+  type Schema,
+} from "../runtime/shared/contract.js";
+import { listOf, propertyOf, valuesOf } from "../runtime/shared/schema-keywords.js";
 import type { SchemaSet } from "./schema-set.js";
 
 /** One form that an error body can take. An absent list allows any value. */

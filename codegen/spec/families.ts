@@ -1,5 +1,5 @@
-import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
-import { listOf, type SchemaObject } from "../runtime/schema.js";
+import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { listOf, type SchemaObject } from "../runtime/shared/schema-keywords.js";
 
 const CHOICES = ["oneOf", "anyOf"];
 const COMPOSITIONS = ["allOf", ...CHOICES];

@@ -1,4 +1,4 @@
-import type { DeclaredResponse, Location, Operation, Parameter, Requirement } from "../runtime/contract.js";
+import type { DeclaredResponse, Location, Operation, Parameter, Requirement } from "../runtime/shared/contract.js";
 import { type CodeFinder, type Codes, errorTable } from "./error-codes.js";
 import { type Context, readContent, readParameter } from "./parts.js";
 import type { Place } from "./place.js";

@@ -1,4 +1,4 @@
-import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/contract.js";
+import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/shared/contract.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 import { formLayout, styleOf } from "./styles.js";

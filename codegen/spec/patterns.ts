@@ -1,4 +1,4 @@
-import { compilePattern } from "../runtime/contract.js";
+import { compilePattern } from "../runtime/shared/contract.js";
 import { Translation } from "./foreign-pattern.js";
 import type { Place } from "./place.js";
 

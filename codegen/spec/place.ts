@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { isRecord, own } from "../runtime/contract.js";
+import { isRecord, own } from "../runtime/shared/contract.js";
 import { TextFileError } from "../text-file.js";
 import { Source, type SpecError } from "./source.js";
 

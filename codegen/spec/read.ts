@@ -1,5 +1,5 @@
 import type { GenerateOptions } from "../options.js";
-import { type Contract, isRecord, type Operation, type Schema, type Scheme } from "../runtime/contract.js";
+import { type Contract, isRecord, type Operation, type Schema, type Scheme } from "../runtime/shared/contract.js";
 import { CodeFinder } from "./error-codes.js";
 import { type Notes, type Reading, readOperation, type Site } from "./operations.js";
 import type { Files, Place } from "./place.js";

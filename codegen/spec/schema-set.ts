@@ -1,4 +1,4 @@
-import { isRecord, own, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
+import { isRecord, own, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
 import { entriesOf, listOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
 
 /** The named schemas of a spec, and the questions about a schema that need references followed. */

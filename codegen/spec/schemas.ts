@@ -1,5 +1,5 @@
 import { basename, extname } from "node:path";
-import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
+import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
 import { endlessCycles, withoutBroken } from "./broken-schemas.js";
 import { constraintsOf } from "./constraints.js";
 import { discriminatorTags } from "./discriminator.js";

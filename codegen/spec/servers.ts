@@ -1,4 +1,4 @@
-import type { OwnServer } from "../runtime/contract.js";
+import type { OwnServer } from "../runtime/shared/contract.js";
 import type { Place } from "./place.js";
 
 /** A server's URL, with its variables at their defaults. A relative one has no origin. */

@@ -1,4 +1,4 @@
-import { isRecord, own } from "../runtime/contract.js";
+import { isRecord, own } from "../runtime/shared/contract.js";
 import { brokenRules, type Kind } from "./part-rules.js";
 import type { Place } from "./place.js";
 import type { Problems } from "./problems.js";

@@ -1,5 +1,5 @@
 /** How the parameters of a request and the fields of a form are written. */
-import { FILE, type Location, type Media, own, type Parameter, type Schema } from "../runtime/contract.js";
+import { FILE, type Location, type Media, own, type Parameter, type Schema } from "../runtime/shared/contract.js";
 import { asSchema, entriesOf, stringsOf } from "./keywords.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";

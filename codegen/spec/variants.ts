@@ -1,4 +1,4 @@
-import { FILE, isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/contract.js";
+import { FILE, isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
 import { listOf, propertyOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
 import type { SchemaSet } from "./schema-set.js";
 

@@ -1,5 +1,5 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type YAMLMap } from "yaml";
-import { isRecord } from "../runtime/contract.js";
+import { isRecord } from "../runtime/shared/contract.js";
 import { LIMITS } from "./limits.js";
 
 /** A key as it was written, so that `200` and `"200"` are one key and `1.0` stays "1.0". */

@@ -2,14 +2,14 @@
 
 import { endpoints } from "./endpoints.js";
 import type { OperationId } from "./operations.js";
-import { createCaller } from "../runtime/caller.js";
-import type * as base from "../runtime/client-types.js";
-import { streamResult } from "../runtime/stream-result.js";
-import { writeParameters } from "../runtime/write-parameters.js";
+import { createCaller } from "../runtime/client/send-request.js";
+import type * as base from "../runtime/client/types.js";
+import { streamResult } from "../runtime/client/read-stream.js";
+import { writeParameters } from "../runtime/client/write-parameters.js";
 import type { Shapes } from "./shapes.js";
 
-export type { ClientOptions } from "../runtime/client-types.js";
-export { allowUndeclared, UnexpectedResponseError } from "../runtime/result.js";
+export type { ClientOptions } from "../runtime/client/types.js";
+export { allowUndeclared, UnexpectedResponseError } from "../runtime/client/read-response.js";
 
 export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 

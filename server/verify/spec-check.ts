@@ -9,7 +9,7 @@ import {
   findResponse,
   isSuccess,
   type Schema,
-} from "../../generated/runtime/contract.js";
+} from "../../generated/runtime/shared/contract.js";
 
 const ajv = formats.default(new Ajv2020({ strict: false, validateSchema: false, allErrors: true }));
 const validators = new Map<Schema, ValidateFunction>();

@@ -4,8 +4,8 @@ import fc from "fast-check";
 import { build } from "rolldown";
 import { expect, it } from "vitest";
 import { CONTRACTS, DIRECTIONS, precompiledValidators, STAND_IN, schemasOf } from "../../build/validators.js";
-import { SCHEMA_PREFIX } from "../../generated/runtime/contract.js";
-import { createCompiler } from "../../generated/runtime/validator.js";
+import { createCompiler } from "../../generated/runtime/server/validator.js";
+import { SCHEMA_PREFIX } from "../../generated/runtime/shared/contract.js";
 import { tempFolder } from "../support/process.js";
 
 const anything = fc.oneof(

@@ -47,7 +47,7 @@ test("--check names each drifting file and writes nothing", async () => {
   write("out/server.ts", clean["server.ts"]);
 
   write("out/client.ts", `${clean["client.ts"]}import { old } from "./runtime/old.js";`);
-  write("out/runtime/old.ts", clean["runtime/shape.ts"]);
+  write("out/runtime/old.ts", clean["runtime/shared/operation-types.ts"]);
   rmSync(join(out, "errors.ts"));
   const drifted = filesIn(out);
   expect((await run(true)).problems.slice(0, -1)).toEqual([

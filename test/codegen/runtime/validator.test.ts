@@ -133,7 +133,7 @@ test("the skeleton and the library's public middleware differ only where that is
 });
 
 test("no underscore member of the library is used", () => {
-  expect(readFileSync(join(root, "codegen/runtime/validator.ts"), "utf8")).not.toMatch(/\b_[a-z]/i);
+  expect(readFileSync(join(root, "codegen/runtime/server/validator.ts"), "utf8")).not.toMatch(/\b_[a-z]/i);
 });
 
 const MODULE = "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
@@ -154,6 +154,6 @@ test.each([
 ])("a version that %s is named in one line at load", async (_, library) => {
   vi.resetModules();
   vi.doMock(MODULE, () => library);
-  const error = await import("../../../codegen/runtime/skeleton.js").catch((thrown) => thrown);
+  const error = await import("../../../codegen/runtime/server/skeleton.js").catch((thrown) => thrown);
   expect(error.stack).toMatch(/^.*cannot drive the installed express-openapi-validator: install version ~5\.6.*$/);
 });

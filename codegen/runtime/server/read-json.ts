@@ -1,0 +1,26 @@
+import { type JsonCodec, Unreadable } from "../shared/json.js";
+import type { Nest } from "./read-pairs.js";
+import type { Checks } from "./schema-checks.js";
+
+/** What reading a router's requests takes. */
+export interface Decoding {
+  checks: Checks;
+  json: JsonCodec;
+  nest: Nest | undefined;
+  depthLimit: number;
+}
+
+export function parseJson(text: string, { json, depthLimit }: Decoding): unknown {
+  return withinDepth(json.parse(text), depthLimit);
+}
+
+/** Validators and `JSON.stringify` recurse, so depth is measured before either runs, level by level. */
+export function withinDepth(value: unknown, limit: number): unknown {
+  const nests = (item: unknown): item is object => typeof item === "object" && item !== null;
+  let level = [value].filter(nests);
+  for (let depth = 1; level.length > 0; depth++) {
+    if (depth > limit) throw new Unreadable(`nests deeper than ${limit} levels`);
+    level = level.flatMap((item) => Object.values(item).filter(nests));
+  }
+  return value;
+}
