@@ -10,6 +10,7 @@ export function emitServer(contract: Contract): string {
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
+import type * as faults from "./runtime/server/faults.js";
 import type * as base from "./runtime/server/handler-answers.js";
 ${extras.imports}import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server/types.js";
 import { Skeleton } from "./runtime/server/skeleton.js";
@@ -20,7 +21,7 @@ export type { OutgoingEvent } from "./runtime/server/write-stream.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;
-export type Fault = base.Fault<SecurityScheme>;
+export type Fault = faults.Fault<SecurityScheme>;
 export type Call = base.Call<OperationId>;
 export type AnyCall = base.AnyCall<OperationId>;
 
@@ -49,7 +50,8 @@ export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
   security${optional}: Authenticators<Principals>;
 }
 
-const skeleton = new Skeleton(contract, errors, ${extras.value});
+${extras.declaration}
+const skeleton = new Skeleton(contract, errors, extras);
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
 export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(
@@ -90,7 +92,7 @@ export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 
-const extras = ${extras.value};
+${extras.declaration}
 
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {

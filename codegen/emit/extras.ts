@@ -1,23 +1,31 @@
 /** Which optional parts of the runtime a spec needs. A file that nothing imports is not emitted. */
-import { type Contract, isRecord, type Media, type Operation, type Schema } from "../runtime/shared/contract.js";
+import {
+  type Contract,
+  isRecord,
+  type Location,
+  type Media,
+  type Operation,
+  type Parameter,
+  type Schema,
+} from "../runtime/shared/contract.js";
 import { asSchema, entriesOf, rewrite } from "../runtime/shared/schema-keywords.js";
 import { SchemaSet } from "../spec/schema-set.js";
 
 export interface Extras {
   /** Whole lines. */
   imports: string;
-  /** An object literal. */
-  value: string;
+  /** `const extras = …` */
+  declaration: string;
 }
 
 type Part = [needed: boolean | undefined, name: string, file: string, member?: string];
 
 function extrasOf(parts: Part[]): Extras {
   const needed = parts.filter(([isNeeded]) => isNeeded);
-  const members = needed.map(([, name, , member = name]) => member).join(", ");
+  const members = needed.map(([, name, , member = name]) => `  ${member},\n`).join("");
   return {
     imports: needed.map(([, name, file]) => `import { ${name} } from "./runtime/${file}.js";\n`).join(""),
-    value: members ? `{ ${members} }` : "{}",
+    declaration: `const extras = {${members && "\n"}${members}};`,
   };
 }
 
@@ -25,29 +33,53 @@ function bigintPart({ bigint }: Contract): Part {
   return [bigint, "bigintJson", "shared/bigint-json", "json: bigintJson(contract)"];
 }
 
-function formsOf({ operations }: Contract): Media[] {
-  return operations.flatMap(({ body }) => body?.content ?? []).filter(({ fields }) => fields);
+/** What the requests of a spec have in them. */
+function inputsOf({ operations }: Contract): { parameters: Parameter[]; forms: Media[]; hasMultipart: boolean } {
+  const forms = operations.flatMap(({ body }) => body?.content ?? []).filter(({ fields }) => fields);
+  return {
+    parameters: operations.flatMap(({ parameters }) => parameters),
+    forms,
+    hasMultipart: forms.some(({ kind }) => kind === "multipart"),
+  };
 }
 
 export function serverExtras(contract: Contract): Extras {
-  const forms = formsOf(contract);
-  const styled = [
-    ...contract.operations.flatMap(({ parameters }) => parameters),
-    ...forms.flatMap((form) => form.styled ?? []),
-  ];
+  const { parameters, forms, hasMultipart } = inputsOf(contract);
+  const schemes = Object.values(contract.securitySchemes);
+  const reads = (location: Location): boolean =>
+    [...parameters, ...schemes].some((each) => "in" in each && each.in === location);
+  const styled = [...parameters, ...forms.flatMap((form) => form.styled ?? [])];
   const nests =
     styled.some(({ style, nested }) => nested || style === "deepObject") ||
     forms.some(({ fields = {} }) => Object.values(fields).some((field) => field !== "list"));
-  return extrasOf([bigintPart(contract), [nests, "nest", "server/read-brackets"]]);
+  const headers = contract.operations.flatMap(({ responses }) => responses.flatMap(({ headers = [] }) => headers));
+  const coerces = forms.length > 0 || ![...parameters, ...headers].every(isPlainString);
+  return extrasOf([
+    bigintPart(contract),
+    [parameters.length > 0, "readParameters", "server/read-parameters"],
+    [reads("query"), "readPairs, splitPairs", "server/read-pairs"],
+    [nests, "nest", "server/read-brackets"],
+    [reads("cookie"), "readCookie", "server/read-cookie"],
+    [forms.length > 0, "readForm", "server/read-form"],
+    [hasMultipart, "readMultipart", "server/read-multipart"],
+    [coerces, "coerceStrings", "server/coerce-strings"],
+    [JSON.stringify(contract).includes('"format":"date"'), "withDays", "server/write-dates"],
+  ]);
+}
+
+function isPlainString({ schema }: Parameter): boolean {
+  return isRecord(schema) && schema.type === "string";
 }
 
 export function clientExtras(contract: Contract): Extras {
-  const { operations } = contract;
+  const { parameters, forms, hasMultipart } = inputsOf(contract);
   return extrasOf([
     bigintPart(contract),
-    [operations.some(({ server }) => server), "ownBaseUrl", "client/base-url"],
-    [formsOf(contract).length > 0, "writeForm", "client/write-form"],
-    [operations.some(({ parameters }) => parameters.length > 0), "writeParameters", "client/write-parameters"],
+    [contract.operations.some(({ server }) => server), "ownBaseUrl", "client/base-url"],
+    [parameters.length > 0, "writeParameters", "client/write-parameters"],
+    [parameters.some((each) => each.in === "query"), "writeQuery", "client/write-pairs"],
+    [forms.length > 0, "writeForm", "client/write-form"],
+    [hasMultipart, "writeMultipart", "client/write-multipart"],
   ]);
 }
 

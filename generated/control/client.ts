@@ -6,6 +6,7 @@ import { createCaller } from "../runtime/client/send-request.js";
 import type * as base from "../runtime/client/types.js";
 import { streamResult } from "../runtime/client/read-stream.js";
 import { writeParameters } from "../runtime/client/write-parameters.js";
+import { writeQuery } from "../runtime/client/write-pairs.js";
 import type { Shapes } from "./shapes.js";
 
 export type { ClientOptions } from "../runtime/client/types.js";
@@ -20,7 +21,10 @@ export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 
-const extras = { writeParameters };
+const extras = {
+  writeParameters,
+  writeQuery,
+};
 
 /** A client with a method for each operation. An answer outside the spec throws UnexpectedResponseError. */
 export function createApiClient(options: base.ClientOptions): ApiClient {

@@ -4,7 +4,11 @@ import type { Router } from "express";
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
+import type * as faults from "../runtime/server/faults.js";
 import type * as base from "../runtime/server/handler-answers.js";
+import { readParameters } from "../runtime/server/read-parameters.js";
+import { readPairs, splitPairs } from "../runtime/server/read-pairs.js";
+import { coerceStrings } from "../runtime/server/coerce-strings.js";
 import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "../runtime/server/types.js";
 import { Skeleton } from "../runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
@@ -14,7 +18,7 @@ export type { OutgoingEvent } from "../runtime/server/write-stream.js";
 
 export type Refusal<Code extends string = ErrorCode> = base.Refusal<Code>;
 export type Answer = base.Answer<ErrorCode>;
-export type Fault = base.Fault<SecurityScheme>;
+export type Fault = faults.Fault<SecurityScheme>;
 export type Call = base.Call<OperationId>;
 export type AnyCall = base.AnyCall<OperationId>;
 
@@ -43,7 +47,12 @@ export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
   security: Authenticators<Principals>;
 }
 
-const skeleton = new Skeleton(contract, errors, {});
+const extras = {
+  readParameters,
+  readPairs, splitPairs,
+  coerceStrings,
+};
+const skeleton = new Skeleton(contract, errors, extras);
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
 export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(

@@ -4,7 +4,7 @@ import { generate } from "../../codegen/generate.js";
 import { compile } from "./compiler.js";
 import { filesIn, generated, project, specOf, string, takes } from "./support.js";
 
-const spec = specOf({ "post /a": takes(string) });
+const spec = specOf({ "post /a": { ...takes(string), parameters: [{ name: "a", in: "cookie", schema: string }] } });
 
 test("--only client has nothing of Node or Express, and no handler to write", async () => {
   const { run, out } = project(spec, {}, { only: "client" });

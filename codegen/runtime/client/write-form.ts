@@ -1,11 +1,11 @@
-import { writable } from "../shared/charset.js";
 import { type Media, own } from "../shared/contract.js";
-import { isPlain, type JsonCodec, toData, withToJson } from "../shared/json.js";
+import { isPlain, toData, withToJson } from "../shared/json.js";
 import { isJoined } from "../shared/parameter-styles.js";
-import type { Payload } from "./send-request.js";
-import { assertWhole, joinPairs, type Pair, textOf, unsendable, writePairs } from "./write-pairs.js";
+import { joinPairs, writePairs } from "./write-pairs.js";
+import { assertWhole, textOf, unsendable } from "./write-values.js";
+import type { Pair, Payload, Writers } from "./writers.js";
 
-export function writeForm(method: string, media: Media, body: unknown, json: JsonCodec): Payload {
+export function writeForm(method: string, media: Media, body: unknown, { json, writeMultipart }: Writers): Payload {
   const { kind, type, styled = [], partTypes } = media;
   if (!isPlain(body)) throw unsendable("The body", `${type} takes a plain object`);
   const encode = kind === "form" ? encodeURIComponent : (text: string): string => text;
@@ -27,19 +27,6 @@ export function writeForm(method: string, media: Media, body: unknown, json: Jso
       return [name, encode(json.stringify(toData(item)))];
     });
   });
-  return kind === "form" ? { type, body: joinPairs(pairs).replace(/%20/g, "+") } : multipart(pairs, types);
-}
-
-/** Not FormData, which gives a type to no part but a file, and turns each line break of a text into CRLF. */
-function multipart(pairs: Pair[], types: ReadonlyMap<string, string>): Payload {
-  const boundary = `----${[0, 0, 0].map(() => Math.random().toString(36).slice(2)).join("")}`;
-  const quoted = (text: string): string => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
-  const parts = pairs.flatMap(([name, value]) => {
-    const isFile = value instanceof Blob;
-    const filename = isFile ? `; filename=${quoted("name" in value ? String(value.name) : "blob")}` : "";
-    const type = isFile ? value.type || (types.get(name) ?? "application/octet-stream") : types.get(name);
-    const head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}${filename}\r\n`;
-    return [`${head}${type ? `Content-Type: ${type}\r\n` : ""}\r\n`, isFile ? value : writable(value, type), "\r\n"];
-  });
-  return { type: `multipart/form-data; boundary=${boundary}`, body: new Blob([...parts, `--${boundary}--\r\n`]) };
+  if (kind === "multipart" && writeMultipart) return writeMultipart(pairs, types);
+  return { type, body: joinPairs(pairs).replace(/%20/g, "+") };
 }

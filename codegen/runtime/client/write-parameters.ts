@@ -1,12 +1,16 @@
 import { type Endpoint, type Location, own, type Parameter } from "../shared/contract.js";
-import { INEXACT, isPlain, type JsonCodec, toData, withToJson } from "../shared/json.js";
+import { INEXACT, isPlain, toData, withToJson } from "../shared/json.js";
 import { isJoined } from "../shared/parameter-styles.js";
 import { serializeArrayParam } from "./openapi-fetch.js";
-import type { Address, Params } from "./send-request.js";
-import { assertWhole, itemsOf, joinPairs, unsendable, writePairs } from "./write-pairs.js";
+import { assertWhole, itemsOf, unsendable } from "./write-values.js";
+import type { Address, Params, Writers } from "./writers.js";
 
 /** Writes each parameter in its style, or throws if the value could not be read back as it was given. */
-export function writeParameters({ method, path, parameters }: Endpoint, params: Params, json: JsonCodec): Address {
+export function writeParameters(
+  { method, path, parameters }: Endpoint,
+  params: Params,
+  { json, writeQuery }: Writers,
+): Address {
   const given = (location: Location): [Parameter, unknown][] => {
     const declared = parameters.filter((parameter) => parameter.in === location);
     // A whole entity may stand for the ids in a path, but a misspelt filter must not go unnoticed.
@@ -24,9 +28,10 @@ export function writeParameters({ method, path, parameters }: Endpoint, params: 
     });
   };
   const inQuery = parameters.filter((parameter) => parameter.in === "query");
+  const query = given("query");
   return {
     path: fillPath(path, new Map(given("path").map((each) => [each[0].name, pathText(...each)]))),
-    query: joinPairs(given("query").flatMap((each) => writePairs(...each, inQuery, encodeURIComponent))),
+    query: writeQuery?.(query, inQuery) ?? "",
     headers: Object.fromEntries(given("header").map((each) => [each[0].name, plainText(...each)])),
     cookies: given("cookie").map((each) => `${each[0].name}=${encodeURIComponent(plainText(...each))}`),
   };

@@ -1,8 +1,10 @@
 import { cached } from "../shared/cached.js";
 import type { Contract, Operation, Requirement } from "../shared/contract.js";
-import { type Answer, type Call, type Fault, fault } from "./handler-answers.js";
-import { credentialOf, describe, meaningOf } from "./read-credentials.js";
-import type { Sources } from "./request-sources.js";
+import { meaningOf } from "./authenticator-results.js";
+import { type Fault, fault } from "./faults.js";
+import type { Answer, Call } from "./handler-answers.js";
+import { credentialOf, describe } from "./read-credentials.js";
+import type { Sources } from "./readers.js";
 import type { Settings } from "./types.js";
 
 /** What the skeleton found wrong, or an authenticator's own answer. */

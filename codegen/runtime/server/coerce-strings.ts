@@ -1,24 +1,18 @@
-import type { Contract, Schema } from "../shared/contract.js";
+import type { Schema } from "../shared/contract.js";
 import { type Conversion, conform } from "../shared/convert-by-schema.js";
 import { isHeld, isPlain } from "../shared/json.js";
 import { type SchemaObject, stringsOf, valuesOf } from "../shared/schema-keywords.js";
+import type { TextReading } from "./schema-checks.js";
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?\d+(\.0+|e\+?\d+)?$/i;
 const SCALARS = /^(integer|number|boolean)$/;
 
-export interface TextReading {
-  contract: Contract;
-  fits(value: unknown, schema: Schema): boolean;
-  /** The parts that came as JSON, and have their types already. */
-  settled?: ReadonlySet<unknown>;
-}
-
 /**
  * Gives the strings of a parameter or a form their declared types. What has no such reading stays as it
  * is, for the validator to refuse. The validator's own coercion would take " " for 0 and "0x10" for 16.
  */
-export function fromText(
+export function coerceStrings(
   value: unknown,
   schema: Schema,
   { contract, fits, settled = new Set() }: TextReading,

@@ -1,16 +1,7 @@
-import { type JsonCodec, Unreadable } from "../shared/json.js";
-import type { Nest } from "./read-pairs.js";
-import type { Checks } from "./schema-checks.js";
+import { Unreadable } from "../shared/json.js";
+import type { Readers } from "./readers.js";
 
-/** What reading a router's requests takes. */
-export interface Decoding {
-  checks: Checks;
-  json: JsonCodec;
-  nest: Nest | undefined;
-  depthLimit: number;
-}
-
-export function parseJson(text: string, { json, depthLimit }: Decoding): unknown {
+export function parseJson(text: string, { json, depthLimit }: Readers): unknown {
   return withinDepth(json.parse(text), depthLimit);
 }
 

@@ -6,12 +6,13 @@ import { File } from "node:buffer";
 import { unescape as unescapeLeniently } from "node:querystring";
 import { decodeField } from "../shared/charset.js";
 import { Unreadable } from "../shared/json.js";
-import { addPair, type Pairs } from "./read-pairs.js";
+import { addPair } from "./read-pairs.js";
+import type { Pairs } from "./readers.js";
 
 const BROKEN = "is not valid multipart/form-data";
 
 /** A part is a file if it has a file name, unless its field is one of `texts`. */
-export function splitParts(bytes: Buffer, contentType: string, texts: readonly string[] = []): Pairs {
+export function readMultipart(bytes: Buffer, contentType: string, texts: readonly string[] = []): Pairs {
   const parts: Pairs = new Map();
   for (const part of between(bytes, attributesOf(contentType).get("boundary"))) {
     const end = part.indexOf("\r\n\r\n");

@@ -3,18 +3,8 @@ import { unescape as unescapeLeniently } from "node:querystring";
 import { own, type Parameter } from "../shared/contract.js";
 import { Unreadable } from "../shared/json.js";
 import { DELIMITERS, isBracketed, isSpread } from "../shared/parameter-styles.js";
-
-export type Pairs<Value = unknown> = Map<string, Value[]>;
-
-/** Builds a value from its leaves, each with a path such as `[age][gte]`. Only specs that nest have one. */
-export type Nest = (leaves: [path: string, value: unknown][], depthLimit: number) => unknown;
-
-export interface PairReading {
-  /** Undoes the escapes of one value. */
-  decode(text: string): string;
-  nest: Nest | undefined;
-  depthLimit: number;
-}
+import { split } from "./read-values.js";
+import type { PairReading, Pairs } from "./readers.js";
 
 /** Values stay escaped, since an escaped comma is data and a bare one separates. */
 export function splitPairs(text: string, decodeKey: (key: string) => string = unescapeLeniently): Pairs<string> {
@@ -112,23 +102,4 @@ function fieldOf({ fields = [] }: Parameter, key: string): string {
   if (fields.includes(key) || !fields.includes(rootOf(key))) return key;
   if (key !== `${rootOf(key)}[]`) throw new Unreadable("takes no brackets");
   return rootOf(key);
-}
-
-/** Takes apart a list or an object that is written as one text. */
-export function split(
-  parameter: Parameter,
-  text: string,
-  at: string | RegExp,
-  decode: (text: string) => string,
-): unknown {
-  if (parameter.shape === "scalar") return decode(text);
-  const items = text === "" ? [] : text.split(at);
-  if (parameter.shape === "array") return items.map(decode);
-  const flat = parameter.explode ? items.flatMap((item) => item.split(/=(.*)/s, 2)) : items;
-  if (flat.length % 2 !== 0) throw new Unreadable("has a name without a value");
-  const object = new Map<string, string>();
-  for (let place = 0; place < flat.length; place += 2)
-    object.set(decode(flat[place] ?? ""), decode(flat[place + 1] ?? ""));
-  if (object.size * 2 < flat.length) throw new Unreadable("has a property more than once");
-  return Object.fromEntries(object);
 }

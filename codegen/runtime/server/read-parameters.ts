@@ -1,22 +1,15 @@
-import type { Location, Parameter } from "../shared/contract.js";
+import type { Parameter } from "../shared/contract.js";
 import { Unreadable } from "../shared/json.js";
-import { type Decoding, parseJson } from "./read-json.js";
-import { readPairs, split } from "./read-pairs.js";
-import type { Sources } from "./request-sources.js";
-
-/** The declared parameters of a request, by location and by the name that the spec gives them. */
-export type Values = Record<Location, Record<string, unknown>>;
+import { parseJson } from "./read-json.js";
+import { decodeText, split } from "./read-values.js";
+import type { Readers, Sources, Values } from "./readers.js";
 
 /**
  * Reads and validates each parameter, and returns the values or the first problem. The validator's own
  * decoding is not used: it refuses lists in headers, a bare "@" or "+" in a query, and names with brackets.
  */
-export function readParameters(
-  parameters: readonly Parameter[],
-  sources: Sources,
-  decoding: Decoding,
-): Values | string {
-  const { checks, json } = decoding;
+export function readParameters(parameters: readonly Parameter[], sources: Sources, readers: Readers): Values | string {
+  const { checks, json, readPairs } = readers;
   const values: Values = { path: {}, query: {}, header: {}, cookie: {} };
   const inQuery = parameters.filter((parameter) => parameter.in === "query");
   for (const parameter of parameters) {
@@ -25,13 +18,10 @@ export function readParameters(
     try {
       value =
         parameter.in === "query"
-          ? readPairs(parameter, inQuery, sources.query, { ...decoding, decode: percentDecode })
+          ? readPairs?.(parameter, inQuery, sources.query, { ...readers, decode: percentDecode })
           : single(parameter, sources);
       if (value !== undefined) {
-        value = json.revive(
-          style === "json" ? parseJson(String(value), decoding) : checks.typed(value, schema),
-          schema,
-        );
+        value = json.revive(style === "json" ? parseJson(String(value), readers) : checks.typed(value, schema), schema);
       }
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
@@ -63,9 +53,4 @@ function single(parameter: Parameter, sources: Sources): unknown {
   const prefix = style === "label" ? "." : explode && shape === "object" ? ";" : `;${name}=`;
   if (!text.startsWith(prefix)) throw new Unreadable(`must start with "${prefix}"`);
   return split(parameter, text.slice(prefix.length), explode ? prefix : ",", percentDecode);
-}
-
-/** Decodes a header or a cookie, whose text has no escapes left. */
-export function decodeText(parameter: Parameter, text: string): unknown {
-  return split(parameter, text, ",", (item) => (parameter.in === "header" ? item.trim() : item));
 }

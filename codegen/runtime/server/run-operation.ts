@@ -2,19 +2,10 @@ import { STATUS_CODES } from "node:http";
 import { findResponse, type Operation } from "../shared/contract.js";
 import { review } from "./check-response.js";
 import type { Gate } from "./check-security.js";
-import {
-  type Answer,
-  type Call,
-  type Fault,
-  fault,
-  isRefusal,
-  type PlainAnswer,
-  undeclaredIn,
-} from "./handler-answers.js";
+import { type Fault, fault } from "./faults.js";
+import { type Answer, type Call, isRefusal, type PlainAnswer, undeclaredIn } from "./handler-answers.js";
 import type { Body } from "./read-body.js";
-import type { Decoding } from "./read-json.js";
-import { readParameters, type Values } from "./read-parameters.js";
-import type { Sources } from "./request-sources.js";
+import type { Readers, Sources, Values } from "./readers.js";
 import { type Checks, withoutFiles } from "./schema-checks.js";
 import type { Exchange } from "./send-response.js";
 import type { Settings } from "./types.js";
@@ -25,7 +16,7 @@ export interface Incoming {
   call: Call;
   sources: Sources;
   body: Body;
-  decoding: Decoding;
+  readers: Readers;
   responseChecks: Checks;
   settings: Settings;
   exchange: Exchange;
@@ -33,14 +24,19 @@ export interface Incoming {
 
 /** Security, validation, the handler, and the check of its answer. */
 export async function proceed(incoming: Incoming, gate: Gate): Promise<Answer> {
-  const { operation, call, sources, body, decoding, settings, exchange } = incoming;
+  const { operation, call, sources, body, readers, settings, exchange } = incoming;
   let values: Values | undefined;
   const validate = (): Fault | undefined => {
     if (body.fault) return body.fault;
-    const read = readParameters(operation.parameters, sources, decoding);
+    const read = readers.readParameters?.(operation.parameters, sources, readers) ?? {
+      path: {},
+      query: {},
+      header: {},
+      cookie: {},
+    };
     if (typeof read !== "string") values = read;
     const checked = body.media?.kind === "multipart" ? withoutFiles(body.value) : body.value;
-    const problem = typeof read === "string" ? read : decoding.checks.problem(checked, body.media?.schema, "body");
+    const problem = typeof read === "string" ? read : readers.checks.problem(checked, body.media?.schema, "body");
     return problem === undefined ? undefined : fault("invalid_request", `The request is invalid: ${problem}.`);
   };
 

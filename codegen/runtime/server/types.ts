@@ -1,6 +1,7 @@
 import type { Request, Response } from "express";
 import type { Nothing, Shape, Slot } from "../shared/operation-types.js";
-import type { Answer, AnyCall, Call, Fault, HeaderValue, Refusal, Sent } from "./handler-answers.js";
+import type { Fault } from "./faults.js";
+import type { Answer, AnyCall, Call, HeaderValue, Refusal, Sent } from "./handler-answers.js";
 import type { OutgoingEvent, Stream } from "./write-stream.js";
 
 type Group<Values> = [NonNullable<Values>] extends [never] ? Nothing : NonNullable<Values>;

@@ -5,9 +5,8 @@ import type { Response } from "express";
 import { type DeclaredResponse, findResponse, type Media, type Operation, type Parameter } from "../shared/contract.js";
 import { toData } from "../shared/json.js";
 import type { PlainAnswer } from "./handler-answers.js";
-import { decodeText } from "./read-parameters.js";
+import { decodeText } from "./read-values.js";
 import type { Checks } from "./schema-checks.js";
-import { withDays } from "./write-dates.js";
 import { headerOf, isRaw, mediaOf } from "./write-response.js";
 import { adopt } from "./write-stream.js";
 
@@ -70,7 +69,7 @@ function checkData(
   if (body instanceof Uint8Array) return check(body);
   const first = check(toData(body));
   // Few answers have a Date for a day, so the others are spared the walk.
-  return first.problem ? check(toData(withDays(body, schema, checks.contract.schemas))) : first;
+  return first.problem ? check(toData(checks.withDays(body, schema))) : first;
 }
 
 /** A Date is written as HTTP writes dates, unless its header is declared with a format. */
@@ -82,7 +81,7 @@ function headersAsText(
   const entries = Object.entries(headers ?? {}).map(([name, value]: [string, unknown]) => {
     if (!(value instanceof Date)) return [name, value];
     const { schema = true } = declared?.headers?.find((each) => each.name.toLowerCase() === name.toLowerCase()) ?? {};
-    const iso = toData(withDays(value, schema, checks.contract.schemas));
+    const iso = toData(checks.withDays(value, schema));
     return [name, checks.problem(value.toUTCString(), schema, "") ? iso : value.toUTCString()];
   });
   return headers ? { headers: Object.fromEntries(entries) } : {};

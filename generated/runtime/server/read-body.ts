@@ -4,9 +4,9 @@ import { type Request, type Response, raw } from "express";
 import { decodeCharset } from "../shared/charset.js";
 import { essenceOf, findMedia, isRecord, type Media, type Operation } from "../shared/contract.js";
 import { INEXACT, isPlain, Unreadable } from "../shared/json.js";
-import { type Fault, fault } from "./handler-answers.js";
-import { readForm } from "./read-form.js";
-import { type Decoding, parseJson, withinDepth } from "./read-json.js";
+import { type Fault, fault } from "./faults.js";
+import { parseJson, withinDepth } from "./read-json.js";
+import type { Readers } from "./readers.js";
 
 /** A body as read. A fault is held here, not thrown, because security is reported first. */
 export interface Body {
@@ -16,12 +16,12 @@ export interface Body {
   fault?: Fault;
 }
 
-export type BodyReader = (operation: Operation, req: Request, res: Response, decoding: Decoding) => Promise<Body>;
+export type BodyReader = (operation: Operation, req: Request, res: Response, readers: Readers) => Promise<Body>;
 
 export function createBodyReader(limit: number): BodyReader {
   const readBytes = raw({ type: () => true, limit });
 
-  return async ({ body: declared }, req, res, decoding) => {
+  return async ({ body: declared }, req, res, readers) => {
     if (!declared) return {};
     const error = await new Promise<unknown>((resolve) => readBytes(req, res, resolve));
     if (error) return { fault: parserFault(error) };
@@ -42,8 +42,8 @@ export function createBodyReader(limit: number): BodyReader {
       return { fault: fault("unsupported_media_type", `The body's content type must be ${types}.`) };
     }
     try {
-      if (!Buffer.isBuffer(read) && mayBeRounded(withinDepth(read, decoding.depthLimit))) throw new Unreadable(INEXACT);
-      req.body = decoding.json.revive(decode(read, media, header, decoding), media.schema);
+      if (!Buffer.isBuffer(read) && mayBeRounded(withinDepth(read, readers.depthLimit))) throw new Unreadable(INEXACT);
+      req.body = readers.json.revive(decode(read, media, header, readers), media.schema);
       return { value: req.body, media, contentType: essenceOf(header) };
     } catch (cause) {
       if (!(cause instanceof Unreadable)) throw cause;
@@ -84,12 +84,12 @@ export function parserFault(error: unknown): Fault {
   return fault("unreadable_body", "The body was cut short or is not encoded as its headers say.");
 }
 
-function decode(read: unknown, media: Media, header: string, decoding: Decoding): unknown {
+function decode(read: unknown, media: Media, header: string, readers: Readers): unknown {
   const { kind } = media;
-  if (kind === "form" || kind === "multipart") return readForm(read, media, header, decoding);
+  if (kind === "form" || kind === "multipart") return readers.readForm?.(read, media, header, readers);
   if (Buffer.isBuffer(read)) {
     if (kind === "binary") return read;
-    return kind === "text" ? decodeCharset(read, header) : parseJson(decodeCharset(read, header), decoding);
+    return kind === "text" ? decodeCharset(read, header) : parseJson(decodeCharset(read, header), readers);
   }
   if (kind === "json" || (kind === "text" && typeof read === "string")) return read;
   throw new Error(

@@ -3,7 +3,7 @@
 import { parse } from "qs";
 import { isRecord } from "../shared/contract.js";
 import { Unreadable } from "../shared/json.js";
-import type { Nest } from "./read-pairs.js";
+import type { Nest } from "./readers.js";
 
 /**
  * qs builds the tree. It is given the places of the leaves, not their values, so that files pass through it

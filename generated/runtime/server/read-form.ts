@@ -3,12 +3,12 @@
 import { decodeCharset, decodeField } from "../shared/charset.js";
 import { isRecord, type Media, own, type Parameter } from "../shared/contract.js";
 import { isBracketed } from "../shared/parameter-styles.js";
-import { type Decoding, parseJson } from "./read-json.js";
-import { splitParts } from "./read-multipart.js";
-import { isTaken, type Pairs, readPairs, rootOf, splitPairs } from "./read-pairs.js";
+import { parseJson } from "./read-json.js";
+import { isTaken, readPairs, rootOf, splitPairs } from "./read-pairs.js";
+import type { Pairs, Readers } from "./readers.js";
 
 /** Reads a form or a multipart body, from its bytes or from the object that an earlier parser has made of them. */
-export function readForm(read: unknown, media: Media, contentType: string, decoding: Decoding): unknown {
+export function readForm(read: unknown, media: Media, contentType: string, readers: Readers): unknown {
   const asItIs = (text: string): string => text;
   if (!Buffer.isBuffer(read)) {
     const entries = Object.entries(isRecord(read) ? read : {}).map(([key, value]): [string, unknown[]] => {
@@ -16,16 +16,17 @@ export function readForm(read: unknown, media: Media, contentType: string, decod
       const isWhole = media.styled?.some((each) => each.name === key && isBracketed(each));
       return [key, isWhole ? [value] : [value].flat()];
     });
-    return collect(new Map(entries), asItIs, media, decoding);
+    return collect(new Map(entries), asItIs, media, readers);
   }
-  if (media.kind === "multipart") return collect(splitParts(read, contentType, media.texts), asItIs, media, decoding);
+  const parts = media.kind === "multipart" && readers.readMultipart?.(read, contentType, media.texts);
+  if (parts) return collect(parts, asItIs, media, readers);
   // A "%" that starts no escape stays, as people type it in curl.
   const decode = (text: string): string =>
     text.replace(/(?:%[\da-f]{2})+/gi, (run) => decodeField(Buffer.from(run.replace(/%/g, ""), "hex"), contentType));
-  return collect(splitPairs(decodeCharset(read, contentType), decode), decode, media, decoding);
+  return collect(splitPairs(decodeCharset(read, contentType), decode), decode, media, readers);
 }
 
-function collect(pairs: Pairs, decode: (text: string) => string, media: Media, decoding: Decoding): unknown {
+function collect(pairs: Pairs, decode: (text: string) => string, media: Media, readers: Readers): unknown {
   // A field that is JSON or repeated by default is understood with brackets too, as many clients write it.
   const bracketed = [...pairs.keys()].filter((key) => key !== rootOf(key) && !own(media.fields, key)).map(rootOf);
   const implied = [...new Set(bracketed)].flatMap((name): Parameter[] => {
@@ -46,7 +47,7 @@ function collect(pairs: Pairs, decode: (text: string) => string, media: Media, d
       if (typeof value !== "string" || !field?.startsWith("json")) values.push(value);
       else {
         // A file of JSON may be saved with a byte-order mark.
-        const parsed = parseJson(value.replace(/^\ufeff/, ""), decoding);
+        const parsed = parseJson(value.replace(/^\ufeff/, ""), readers);
         values.push(parsed);
         if (typeof parsed === "object") settled.add(parsed);
       }
@@ -54,8 +55,8 @@ function collect(pairs: Pairs, decode: (text: string) => string, media: Media, d
     fields.set(name, field === "json-list" || values.length > 1 ? values : values[0]);
   }
   for (const parameter of styled) {
-    const value = readPairs(parameter, styled, pairs, { ...decoding, decode });
+    const value = readPairs(parameter, styled, pairs, { ...readers, decode });
     if (value !== undefined) fields.set(parameter.name, value);
   }
-  return decoding.checks.typed(Object.fromEntries(fields), media.schema, settled);
+  return readers.checks.typed(Object.fromEntries(fields), media.schema, settled);
 }

@@ -3,25 +3,39 @@
 import { cached } from "../shared/cached.js";
 import { type Contract, FILE, type Parameter, type Schema } from "../shared/contract.js";
 import { isPlain } from "../shared/json.js";
-import { fromText } from "./coerce-strings.js";
 import { type Check, createCompiler } from "./validator.js";
+
+/** Conversions that follow a schema. Each is generated only for a spec that needs it. */
+export interface Conversions {
+  coerceStrings?: (value: unknown, schema: Schema, reading: TextReading) => unknown;
+  withDays?: (body: unknown, schema: Schema, schemas: Contract["schemas"]) => unknown;
+}
+
+export interface TextReading {
+  contract: Contract;
+  fits(value: unknown, schema: Schema): boolean;
+  /** The parts that came as JSON, and have their types already. */
+  settled?: ReadonlySet<unknown>;
+}
 
 /** The validators for one direction of a spec: compiled on first use, one for each schema. */
 export class Checks {
-  readonly contract: Contract;
+  readonly #contract: Contract;
   readonly #direction: "request" | "response";
+  readonly #conversions: Conversions;
   readonly #roots: Schema[];
   readonly #checks = new Map<Schema, Check>();
   #compile: ReturnType<typeof createCompiler> | undefined;
 
-  constructor(contract: Contract, direction: "request" | "response") {
+  constructor(contract: Contract, direction: "request" | "response", conversions: Conversions) {
     const parts = contract.operations.flatMap(({ parameters, body, responses }): { schema?: Schema }[] =>
       direction === "request"
         ? [...parameters, ...(body?.content ?? [])]
         : responses.flatMap(({ headers = [], content }) => [...headers, ...content]),
     );
-    this.contract = contract;
+    this.#contract = contract;
     this.#direction = direction;
+    this.#conversions = conversions;
     this.#roots = parts.map(({ schema = true }) => schema);
   }
 
@@ -36,8 +50,14 @@ export class Checks {
 
   /** Gives the strings of a parameter or a form their declared types, apart from those within `settled`. */
   typed(value: unknown, schema: Schema = true, settled: ReadonlySet<unknown> = new Set()): unknown {
+    const { coerceStrings } = this.#conversions;
     const fits = (reading: unknown, branch: Schema): boolean => !this.problem(withoutFiles(reading), branch, "");
-    return fromText(value, schema, { contract: this.contract, fits, settled });
+    return coerceStrings ? coerceStrings(value, schema, { contract: this.#contract, fits, settled }) : value;
+  }
+
+  /** Writes each Date that stands for a `format: date` as its day. */
+  withDays(value: unknown, schema: Schema): unknown {
+    return this.#conversions.withDays?.(value, schema, this.#contract.schemas) ?? value;
   }
 
   /** Each step compiles at most one validator. */
@@ -47,7 +67,7 @@ export class Checks {
 
   #checkOf(schema: Schema): Check | undefined {
     if (schema === true) return undefined;
-    const { schemas, bigint = false } = this.contract;
+    const { schemas, bigint = false } = this.#contract;
     return cached(this.#checks, schema, () => {
       this.#compile ??= createCompiler(schemas, this.#roots, { direction: this.#direction, bigint });
       return this.#compile(schema);

@@ -2,16 +2,8 @@
 
 import { type Contract, type ErrorEntry, isRecord, type Operation, own } from "../shared/contract.js";
 import type { JsonCodec } from "../shared/json.js";
-import {
-  type Answer,
-  type AnyCall,
-  answerByDefault,
-  type Fault,
-  fault,
-  isRefusal,
-  type PlainAnswer,
-  undeclaredIn,
-} from "./handler-answers.js";
+import { answerByDefault, type Fault, fault } from "./faults.js";
+import { type Answer, type AnyCall, isRefusal, type PlainAnswer, undeclaredIn } from "./handler-answers.js";
 import { challengesOf } from "./read-credentials.js";
 import type { Settings } from "./types.js";
 import { type Encoded, encode, writeHead } from "./write-response.js";

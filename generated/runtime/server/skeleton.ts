@@ -4,16 +4,17 @@ import { setTimeout } from "node:timers/promises";
 import { type NextFunction, type Request, type Response, Router } from "express";
 import { cached } from "../shared/cached.js";
 import type { Contract, ErrorEntry, Operation } from "../shared/contract.js";
-import { type JsonCodec, plainJson } from "../shared/json.js";
+import { plainJson } from "../shared/json.js";
 import { withErrorHandler } from "./catch-parser-errors.js";
 import { Gate } from "./check-security.js";
-import { type Answer, type Fault, fault } from "./handler-answers.js";
+import { type Fault, fault } from "./faults.js";
+import type { Answer } from "./handler-answers.js";
 import { createMatcher, type Matcher, type Route } from "./match-route.js";
 import { createBodyReader, isParserError, parserFault } from "./read-body.js";
-import type { Nest } from "./read-pairs.js";
-import { Sources } from "./request-sources.js";
+import type { Readers } from "./readers.js";
+import { RequestSources } from "./request-sources.js";
 import { proceed } from "./run-operation.js";
-import { Checks } from "./schema-checks.js";
+import { Checks, type Conversions } from "./schema-checks.js";
 import { Exchange } from "./send-response.js";
 import type { Settings } from "./types.js";
 import { assertDrivable } from "./validator.js";
@@ -24,10 +25,7 @@ const BODY_LIMIT = 1024 * 1024;
 const DEPTH_LIMIT = 64;
 
 /** The parts of the runtime that only some specs need. */
-export interface Extras {
-  json?: JsonCodec;
-  nest?: Nest;
-}
+export type Extras = Partial<Omit<Readers, "checks" | "depthLimit">> & Conversions;
 
 /** A route with no operation is one that `--lenient` left out. */
 type Target = Route & { operation?: Operation };
@@ -46,7 +44,10 @@ export class Skeleton {
     this.#errors = errors;
     this.#extras = extras;
     this.#gate = new Gate(contract);
-    this.#checks = { request: new Checks(contract, "request"), response: new Checks(contract, "response") };
+    this.#checks = {
+      request: new Checks(contract, "request", extras),
+      response: new Checks(contract, "response", extras),
+    };
   }
 
   createRouter(options: { handlers: object }): Router {
@@ -56,11 +57,11 @@ export class Skeleton {
     const missing = contract.operations.filter(({ id }) => typeof settings.handlers[id] !== "function");
     if (missing.length > 0) throw new TypeError(`No handler for ${missing.map(({ id }) => id).join(", ")}.`);
     const { basePath = contract.basePath, bodyLimit = BODY_LIMIT, depthLimit = DEPTH_LIMIT } = settings;
-    const { json = plainJson, nest } = this.#extras;
+    const { json = plainJson } = this.#extras;
     const site = { contract, errors: this.#errors, json, settings };
     const match = cached(this.#matchers, basePath, () => createMatcher(targetsBelow(basePath, contract)));
     const readBody = createBodyReader(bodyLimit);
-    const decoding = { checks: this.#checks.request, json, nest, depthLimit };
+    const readers = { ...this.#extras, checks: this.#checks.request, json, depthLimit };
     const responseChecks = this.#checks.response;
 
     const serve = async (req: Request, res: Response, pass: () => void, unread?: Fault): Promise<void> => {
@@ -80,9 +81,9 @@ export class Skeleton {
       const exchange = new Exchange(site, call, operation);
       let answer: Answer | undefined;
       try {
-        const body = unread ? { fault: unread } : await readBody(operation, req, res, decoding);
-        const sources = new Sources(req, res, found.values);
-        const incoming = { operation, call, body, sources, decoding, settings, exchange, responseChecks };
+        const body = unread ? { fault: unread } : await readBody(operation, req, res, readers);
+        const sources = new RequestSources(req, res, found.values, readers);
+        const incoming = { operation, call, body, sources, readers, settings, exchange, responseChecks };
         let proceeded: Answer | undefined;
         const run = async (): Promise<Answer> =>
           (proceeded = await proceed(incoming, this.#gate).catch((cause: unknown) => exchange.answerThrow(cause)));

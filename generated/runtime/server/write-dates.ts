@@ -4,7 +4,7 @@ import type { Contract, Schema } from "../shared/contract.js";
 import { conform } from "../shared/convert-by-schema.js";
 import { withToJson } from "../shared/json.js";
 
-/** Writes each Date that stands for a `format: date` as its day. One with a time of day stays, and is refused. */
+/** A Date with a time of day stays as it is, and is refused. */
 export function withDays(body: unknown, schema: Schema, schemas: Contract["schemas"]): unknown {
   return conform(body, schema, {
     schemas,

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import ts from "typescript";
 import { expect, test } from "vitest";
@@ -121,7 +121,24 @@ test("every part compiles and runs with an ES2020 lib, as CommonJS without esMod
   expect(compile([join(folder, "out/client.ts")], inBrowser)).toEqual([]);
 });
 
-test("a spec that needs no optional part is given none", async () => {
-  const { out } = await generated(specOf({ "post /a": takes(object({ id: long })) }));
-  expect(Object.keys(filesIn(out)).filter((name) => /bigint|brackets|events|own-server|write-/.test(name))).toEqual([]);
+const parameter = (location, schema = string) => ({ parameters: [{ name: "a", in: location, schema }] });
+const PARAMETERS = ["read-parameters", "write-parameters", "write-values", "parameter-styles"];
+const PAIRS = ["read-pairs", "write-pairs"];
+const COERCION = ["coerce-strings", "convert-by-schema"];
+const FORM = ["read-form", "write-form", "write-values", "parameter-styles", ...PAIRS, ...COERCION];
+
+test.each([
+  ["a header", parameter("header"), PARAMETERS],
+  ["a number in a header", parameter("header", integer), [...PARAMETERS, ...COERCION]],
+  ["a query", parameter("query"), [...PARAMETERS, ...PAIRS]],
+  ["a cookie", parameter("cookie"), [...PARAMETERS, "read-cookie"]],
+  ["a form", takes(object({ a: string }), "application/x-www-form-urlencoded"), FORM],
+  ["multipart", takes(object({ a: string }), "multipart/form-data"), [...FORM, "read-multipart", "write-multipart"]],
+  ["a day", { responses: { 200: answer({ type: "string", format: "date" }) } }, ["write-dates", "convert-by-schema"]],
+])("only a spec with %s is given the files for it", async (_, operation, added) => {
+  const namesFor = async (each) =>
+    Object.keys(filesIn((await generated(specOf({ "post /a": each }))).out)).map((name) => basename(name, ".ts"));
+  const forJson = await namesFor(takes(object({ id: integer })));
+  expect(forJson.filter((name) => /bigint|brackets|events|base-url/.test(name))).toEqual([]);
+  expect((await namesFor(operation)).filter((name) => !forJson.includes(name)).sort()).toEqual(added.toSorted());
 });
