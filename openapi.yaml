@@ -1004,14 +1004,14 @@ components:
           properties:
             clientDataJSON: { type: string }
             attestationObject: { type: string }
-            transports: { type: array, items: { type: string } }
+            transports: { type: array, maxItems: 16, items: { type: string, maxLength: 64 } }
     PasskeyBeginRequest:
       type: object
       required: [username]
       properties:
         username: { type: string, minLength: 1 }
         display_name: { type: string }
-        nickname: { type: string }
+        nickname: { type: string, maxLength: 256 }
     PasskeyBeginResponse:
       type: object
       required: [public_key, registration_token]
@@ -1056,7 +1056,7 @@ components:
       type: object
       required: [nickname]
       properties:
-        nickname: { type: string, description: The empty string clears it. }
+        nickname: { type: string, maxLength: 256, description: The empty string clears it. }
     PasskeyLoginBeginResponse:
       type: object
       required: [public_key, login_token]

@@ -2097,7 +2097,7 @@ export const contract: Contract = {
           properties: {
             clientDataJSON: { type: "string" },
             attestationObject: { type: "string" },
-            transports: { type: "array", items: { type: "string" } },
+            transports: { type: "array", maxItems: 16, items: { type: "string", maxLength: 64 } },
           },
         },
       },
@@ -2108,7 +2108,7 @@ export const contract: Contract = {
       properties: {
         username: { type: "string", minLength: 1 },
         display_name: { type: "string" },
-        nickname: { type: "string" },
+        nickname: { type: "string", maxLength: 256 },
       },
     },
     PasskeyBeginResponse: {
@@ -2157,7 +2157,11 @@ export const contract: Contract = {
       required: ["credentials"],
       properties: { credentials: { type: "array", items: { $ref: "#/components/schemas/PasskeySummary" } } },
     },
-    PasskeyRenameRequest: { type: "object", required: ["nickname"], properties: { nickname: { type: "string" } } },
+    PasskeyRenameRequest: {
+      type: "object",
+      required: ["nickname"],
+      properties: { nickname: { type: "string", maxLength: 256 } },
+    },
     PasskeyLoginBeginResponse: {
       type: "object",
       required: ["public_key", "login_token"],

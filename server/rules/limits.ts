@@ -16,6 +16,7 @@ export const limits = {
   hookBytes: 64 * KIB,
   hookMs: 5000,
   passkeysPerUser: 50,
+  credentialIdBytes: 1023,
   journalEntries: 1000,
   otpEntries: 1000,
   listedChallenges: 100,

@@ -1,5 +1,6 @@
 import type { Clock } from "../lib/clock.js";
-import type { Log, Store, Swap, Table, Window } from "./store.js";
+import { listOf, listsOf } from "./indexes.js";
+import type { Index, Log, Store, Swap, Table, Window } from "./store.js";
 
 const SWEEP_INTERVAL_MS = 1000;
 
@@ -12,6 +13,7 @@ interface Row {
 export class MemoryStore implements Store {
   readonly #clock: Clock;
   readonly #tables = new Map<string, Map<string, Row>>();
+  readonly #lists = new Map<string, Set<string>>();
   readonly #logs = new Map<string, unknown[]>();
   readonly #sweeper: NodeJS.Timeout;
   #nextExpiry = Number.POSITIVE_INFINITY;
@@ -30,10 +32,19 @@ export class MemoryStore implements Store {
     return ids.flatMap((id) => this.#live(table.name, id) ?? []).map(({ value }) => value as Value);
   }
 
+  async find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>> {
+    const found = new Map<string, Value>();
+    for (const id of this.#lists.get(listOf(index, key)) ?? []) {
+      const row = this.#live(index.table.name, id);
+      if (row) found.set(id, row.value as Value);
+    }
+    return found;
+  }
+
   async commit(swaps: Swap[]): Promise<boolean> {
     if (swaps.some(({ table, id, before }) => this.#live(table, id)?.value !== before)) return false;
     for (const { table, id, after, expiresAt = Number.POSITIVE_INFINITY } of swaps) {
-      if (after === undefined) this.#tables.get(table)?.delete(id);
+      if (after === undefined) this.#delete(table, id);
       else this.#put(table, id, { value: after, expiresAt });
     }
     return true;
@@ -62,6 +73,7 @@ export class MemoryStore implements Store {
 
   async clear(except: Table<unknown>): Promise<void> {
     for (const name of this.#tables.keys()) if (name !== except.name) this.#tables.delete(name);
+    this.#lists.clear();
     this.#logs.clear();
   }
 
@@ -75,18 +87,34 @@ export class MemoryStore implements Store {
   }
 
   #put(table: string, id: string, row: Row): void {
+    this.#relist(table, id, row.value);
     const rows = this.#tables.get(table);
     if (rows) rows.set(id, row);
     else this.#tables.set(table, new Map([[id, row]]));
     this.#nextExpiry = Math.min(this.#nextExpiry, row.expiresAt);
   }
 
+  #delete(table: string, id: string): void {
+    this.#relist(table, id, undefined);
+    this.#tables.get(table)?.delete(id);
+  }
+
+  /** Moves an id from the lists of the record that is stored to those of `value`. */
+  #relist(table: string, id: string, value: unknown): void {
+    const joined = listsOf(table, id, value);
+    for (const list of listsOf(table, id, this.#tables.get(table)?.get(id)?.value)) {
+      const ids = this.#lists.get(list);
+      if (!joined.includes(list) && ids?.delete(id) && ids.size === 0) this.#lists.delete(list);
+    }
+    for (const list of joined) this.#lists.set(list, (this.#lists.get(list) ?? new Set<string>()).add(id));
+  }
+
   #sweep(cutoff: number): void {
     if (cutoff < this.#nextExpiry) return;
     let nextExpiry = Number.POSITIVE_INFINITY;
-    for (const rows of this.#tables.values()) {
+    for (const [table, rows] of this.#tables) {
       for (const [id, { expiresAt }] of rows) {
-        if (expiresAt <= cutoff) rows.delete(id);
+        if (expiresAt <= cutoff) this.#delete(table, id);
         else if (expiresAt < nextExpiry) nextExpiry = expiresAt;
       }
     }

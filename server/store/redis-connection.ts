@@ -8,19 +8,27 @@ const RECONNECT_MS = 200;
 const CONNECT_MS = 3000;
 const MAX_WAITING_COMMANDS = 10_000;
 const TICK_MS = 250;
+/** How long a server is believed that said it is the primary. */
+const ROLE_MS = 20;
 
 /** What a server answers once a failover has passed it by. Redis 6 puts a script's error in the middle of its own. */
 const DEPOSED = /\b(READONLY|MASTERDOWN|NOREPLICAS|LOADING)\b/;
 
 class Silence extends Error {}
+class WritableReplica extends Error {}
 
-/** Counts ticks, so that a stall of this process, which cannot read answers meanwhile, is not blamed on Redis. */
-async function within<T>(ms: number, work: Promise<T>): Promise<T> {
+/**
+ * Counts ticks, so that a stall of this process, which cannot read answers meanwhile, is not blamed on Redis. Nor is a
+ * queue: the wait starts over whenever `progress` has changed.
+ */
+async function within<T>(ms: number, work: Promise<T>, progress = (): number => 0): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   let waited = 0;
+  let seen = progress();
   const late = new Promise<never>((_, reject) => {
     timer = setInterval(() => {
-      waited += TICK_MS;
+      waited = progress() === seen ? waited + TICK_MS : 0;
+      seen = progress();
       if (waited >= ms) reject(new Silence(`no answer within ${ms} ms`));
     }, TICK_MS);
   });
@@ -48,6 +56,8 @@ export class Connection {
   #hangUp = (): void => {};
   #retry: NodeJS.Timeout | undefined;
   #closed = false;
+  #answers = 0;
+  #roleKnown = false;
 
   /** `probeKey` is one that the stub may write, and that holds nothing. */
   constructor(url: URL, probeKey: string, onReconnect: () => void) {
@@ -90,10 +100,13 @@ export class Connection {
     const redis = this.#redis;
     try {
       if (!redis) throw new Error(this.#outage);
-      return await within(limits.redisMs, command(redis));
+      const work = Promise.all([command(redis), this.#watchRole(redis)]);
+      const [answer] = await within(limits.redisMs, work, () => this.#answers);
+      this.#answers += 1;
+      return answer;
     } catch (error) {
-      if (redis && (error instanceof Silence || !redis.isReady || DEPOSED.test(messageOf(error))))
-        this.#lose(redis, error);
+      const unfit = error instanceof Silence || error instanceof WritableReplica || DEPOSED.test(messageOf(error));
+      if (redis && (unfit || !redis.isReady)) this.#lose(redis, error);
       throw new StoreError(`Redis is not available: ${redis === this.#redis ? causeOf(error) : this.#outage}.`, {
         cause: error,
       });
@@ -110,10 +123,29 @@ export class Connection {
 
   async #greet(redis: RedisClientType): Promise<void> {
     await redis.connect();
-    const { mode } = await redis.hello(3);
-    if (String(mode) !== "standalone") throw new Error(`it runs in ${mode} mode, which is not supported`);
-    // A replica would answer reads, from old data. It refuses this write, which changes nothing.
+    await this.#checkRole(redis);
+    // It changes nothing, but shows that the server takes writes.
     await redis.del(this.#probeKey);
+  }
+
+  /** A replica would answer reads from old data, and if it is writable, take writes that nobody else sees. */
+  async #checkRole(redis: RedisClientType): Promise<void> {
+    const { mode, role } = await redis.hello(3);
+    if (String(mode) !== "standalone") throw new Error(`it runs in ${mode} mode, which is not supported`);
+    if (String(role) === "master") return;
+    // Most replicas refuse this, in their own words.
+    await redis.del(this.#probeKey);
+    throw new WritableReplica("it is a writable replica, and not the primary");
+  }
+
+  /** A primary that becomes a writable replica keeps its connections and gives no error, so it has to be asked. */
+  #watchRole(redis: RedisClientType): Promise<void> | undefined {
+    if (this.#roleKnown) return undefined;
+    this.#roleKnown = true;
+    setTimeout(() => {
+      this.#roleKnown = false;
+    }, ROLE_MS).unref();
+    return this.#checkRole(redis);
   }
 
   #lose(redis: RedisClientType, error: unknown): void {

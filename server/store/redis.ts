@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
-import type { Clock } from "../lib/clock.js";
 import { SetupError } from "../lib/setup-error.js";
 import { Connection, causeOf } from "./redis-connection.js";
-import { COMMIT, COUNT, RETIME } from "./redis-scripts.js";
+import { RedisIndexes } from "./redis-indexes.js";
+import { Keyspace, splitRecord } from "./redis-keyspace.js";
+import { APPEND, COMMIT, COUNT, RETIME } from "./redis-scripts.js";
 import {
+  type Index,
   type Log,
   type Store,
   StoreError,
@@ -18,130 +20,99 @@ import {
 const LAYOUT_VERSION = "v1";
 
 const PROBE = "probe";
-const COMMANDS = "DEL EVAL EXEC GET LRANGE LTRIM MULTI PEXPIRE RPUSH SCAN SET UNLINK";
-
-const DAY_MS = 86_400_000;
-/** Covers replicas whose machine clocks differ a little. */
-const RUNNING_GRACE_MS = 5000;
+const COMMANDS = "DEL EVAL GET LRANGE LTRIM PEXPIRE RPUSH SCAN SET UNLINK";
 
 function toJson(value: unknown): string {
   return value === undefined ? "" : JSON.stringify(value);
 }
 
-function splitRecord(record: string): { expiresAt: number; json: string } {
-  const bar = record.indexOf("|");
-  return { expiresAt: Number(record.slice(0, bar)), json: record.slice(bar + 1) };
-}
-
 class RedisStore implements Store {
-  readonly #connection: Connection;
-  readonly #prefix: string;
-  readonly #clock: Clock;
+  readonly #space: Keyspace;
+  readonly #indexes: RedisIndexes;
 
-  constructor(connection: Connection, prefix: string, clock: Clock) {
-    this.#connection = connection;
-    this.#prefix = prefix;
-    this.#clock = clock;
+  constructor(space: Keyspace, indexes: RedisIndexes) {
+    this.#space = space;
+    this.#indexes = indexes;
   }
 
   async get<Value>(table: Table<Value>, id: string): Promise<Value | undefined> {
-    const record = await this.#connection.send((redis) => redis.get(`${this.#prefix}${table.name}:${id}`));
-    return this.#liveValue<Value>(record);
+    const key = this.#space.keyOf(table.name, id);
+    return this.#space.liveValue<Value>(await this.#space.connection.send((redis) => redis.get(key)));
   }
 
   async all<Value>(table: Table<Value>): Promise<Value[]> {
-    // A scan may give a key twice.
-    const found = new Map<string, Value | undefined>();
-    await this.#scan("string", async (page) => {
-      const keys = page.filter((key) => key.startsWith(`${this.#prefix}${table.name}:`));
-      const records = await Promise.all(keys.map((key) => this.#connection.send((redis) => redis.get(key))));
-      for (const [index, key] of keys.entries()) found.set(key, this.#liveValue<Value>(records[index] ?? null));
+    const start = this.#space.keyOf(table.name, "");
+    const ids = new Set<string>();
+    await this.#space.scan("string", async (keys) => {
+      for (const key of keys) if (key.startsWith(start)) ids.add(key.slice(start.length));
     });
-    return [...found.values()].filter((value) => value !== undefined);
+    return (await Promise.all([...ids].map((id) => this.get(table, id)))).filter((value) => value !== undefined);
   }
 
-  #liveValue<Value>(record: string | null): Value | undefined {
-    if (record === null) return undefined;
-    const { expiresAt, json } = splitRecord(record);
-    return expiresAt === 0 || expiresAt > this.#clock.now() ? JSON.parse(json) : undefined;
+  find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>> {
+    return this.#indexes.find(index, key);
   }
 
   async commit(swaps: Swap[]): Promise<boolean> {
-    const keys = swaps.map(({ table, id }) => `${this.#prefix}${table}:${id}`);
+    const keys = swaps.map(({ table, id }) => this.#space.keyOf(table, id));
     const values = swaps.flatMap(({ before, after, expiresAt = 0 }) => [
       toJson(before),
       toJson(after),
       String(Math.ceil(expiresAt)),
     ]);
-    return (await this.#run(COMMIT, keys, values)) === 1;
+    const changes = swaps.flatMap((each) => this.#indexes.changesOf(each));
+    return (await this.#space.run(COMMIT, keys, [...values, ...changes])) === 1;
   }
 
   async count(table: Table<number>, id: string, endsAt: number): Promise<Window> {
-    const record = await this.#run(COUNT, [`${this.#prefix}${table.name}:${id}`], [String(endsAt)]);
+    const record = await this.#space.run(COUNT, [this.#space.keyOf(table.name, id)], [String(endsAt)]);
     const { expiresAt, json } = splitRecord(String(record));
     return { count: Number(json), endsAt: expiresAt };
   }
 
   async append<Entry>(log: Log<Entry>, entry: Entry): Promise<void> {
-    const key = this.#prefix + log.name;
-    await this.#connection.send((redis) =>
-      redis.multi().rPush(key, toJson(entry)).lTrim(key, -log.capacity, -1).pExpire(key, DAY_MS).exec(),
-    );
+    const keys = [this.#space.prefix + log.name, this.#indexes.sightingKey];
+    await this.#space.run(APPEND, keys, [randomUUID(), toJson(entry), String(log.capacity)]);
   }
 
   async read<Entry>(log: Log<Entry>): Promise<Entry[]> {
-    const entries = await this.#connection.send((redis) => redis.lRange(this.#prefix + log.name, 0, -1));
+    const entries = await this.#space.connection.send((redis) => redis.lRange(this.#space.prefix + log.name, 0, -1));
     return entries.map((json) => JSON.parse(json));
   }
 
   async retime(cutoff: number): Promise<void> {
-    await this.#scan("string", (keys) => this.#run(RETIME, keys, [String(cutoff)]));
+    await this.#space.scan("string", (keys) => this.#space.run(RETIME, keys, [String(cutoff)]));
+    await this.#indexes.pruneAll();
   }
 
   async clear(except: Table<unknown>): Promise<void> {
-    await this.#scan(undefined, async (keys) => {
-      const doomed = keys.filter((key) => !key.startsWith(`${this.#prefix}${except.name}:`));
-      if (doomed.length > 0) await this.#connection.send((redis) => redis.unlink(doomed));
+    const kept = this.#space.keyOf(except.name, "");
+    await this.#space.scan(undefined, async (keys) => {
+      const doomed = keys.filter((key) => !key.startsWith(kept));
+      if (doomed.length > 0) await this.#space.connection.send((redis) => redis.unlink(doomed));
     });
   }
 
   async close(): Promise<void> {
-    this.#connection.close();
+    this.#space.connection.close();
   }
 
   /** Sends every command that the store ever will, on keys of its own, and leaves nothing behind. */
   async rehearse(): Promise<void> {
+    const { connection, prefix, clock } = this.#space;
     const log = { name: `${PROBE}:${randomUUID()}`, capacity: 1 };
     const remove = (): Promise<unknown> =>
-      this.#connection.send((redis) => redis.unlink([this.#prefix + log.name, `${this.#prefix}${log.name}:record`]));
+      connection.send((redis) => redis.unlink([prefix + log.name, this.#space.keyOf(log.name, "record")]));
     await remove();
     try {
       await this.get(log, "record");
-      await this.commit([swap(log, "record", undefined, true, this.#clock.now())]);
+      await this.commit([swap(log, "record", undefined, true, clock.now())]);
       await this.append(log, true);
       await this.read(log);
-      await this.#connection.send((redis) => redis.scan("0", { COUNT: 1 }));
+      await connection.send((redis) => redis.scan("0", { COUNT: 1 }));
     } finally {
       await remove();
     }
-  }
-
-  async #scan(type: string | undefined, visit: (keys: string[]) => Promise<unknown>): Promise<void> {
-    let cursor = "0";
-    do {
-      const page = await this.#connection.send((redis) =>
-        redis.scan(cursor, { MATCH: `${this.#prefix}*`, COUNT: 1000, TYPE: type }),
-      );
-      if (page.keys.length > 0) await visit(page.keys);
-      cursor = page.cursor;
-    } while (cursor !== "0");
-  }
-
-  #run(script: string, keys: string[], values: string[]): Promise<unknown> {
-    // While the clock stands still, real time must not take records away.
-    const grace = this.#clock.frozen ? DAY_MS : RUNNING_GRACE_MS;
-    const timing = [String(this.#clock.now()), String(grace)];
-    return this.#connection.send((redis) => redis.eval(script, { keys, arguments: [...timing, ...values] }));
   }
 }
 
@@ -159,10 +130,14 @@ export async function connectRedisStore(text: string, { appId, clock, onReconnec
   const url = parseUrl(text);
   const prefix = `stepup-kit:${LAYOUT_VERSION}:${appId}:`;
   const connection = new Connection(url, prefix + PROBE, onReconnect);
-  const store = new RedisStore(connection, prefix, clock);
+  const space = new Keyspace(connection, prefix, clock);
+  const indexes = new RedisIndexes(space);
+  const store = new RedisStore(space, indexes);
   try {
     await connection.open();
     await store.rehearse();
+    // Only look-ups wait for this, and the first of them tries again if it failed.
+    indexes.catchUp().catch(() => {});
     return store;
   } catch (error) {
     connection.close();

@@ -13,6 +13,13 @@ export interface Table<Value> {
   readonly valueType?: Value;
 }
 
+/** Finds a table's records by something other than their id. The store keeps it up to date in each commit. */
+export interface Index<Value> {
+  readonly name: string;
+  readonly table: Table<Value>;
+  keysOf(value: Value, id: string): string[];
+}
+
 /** A list that keeps its newest `capacity` entries. */
 export interface Log<Entry> extends Table<Entry> {
   readonly capacity: number;
@@ -36,8 +43,9 @@ export interface Window {
 /** All of the stub's state. Values are JSON, and are never changed in place. */
 export interface Store {
   get<Value>(table: Table<Value>, id: string): Promise<Value | undefined>;
-  /** Every live record of a table, in no order. It walks the store, so it is not for a hot path. */
   all<Value>(table: Table<Value>): Promise<Value[]>;
+  /** The live records that have this key, by id and in no order. The work does not grow with any others. */
+  find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>>;
   /** Applies every swap in one atomic step, or none if any record has changed. This is "spend these and advance". */
   commit(swaps: Swap[]): Promise<boolean>;
   /** Counts one more in the current window, or opens one that ends at `endsAt`. */

@@ -31,6 +31,11 @@ export interface User {
   id: string;
   identifiers: Identifier[];
   passwordDigest?: string;
+  /** What the inspector calls them. */
+  label?: string;
+  /** These two are copied onto each session when it begins. */
+  claims?: Record<string, unknown>;
+  scopes?: string[];
 }
 
 export interface Grant {
@@ -81,7 +86,7 @@ export interface Session {
   device?: Device;
   /** RFC 7638, of the key of the device proof that the session began with. */
   deviceKey?: string;
-  /** Chosen through the control API. */
+  /** The user's, and those chosen through the control API. */
   claims?: Record<string, unknown>;
   /** The private DPoP key, when the control API holds it. */
   heldKey?: JWK;
@@ -127,10 +132,14 @@ export const sessions: Table<Session> = { name: "session" };
 export const expiredSessions: Table<string> = { name: "expired-session" };
 export const challenges: Table<Challenge> = { name: "challenge" };
 export const passkeyRegistrations: Table<PasskeyRegistration> = { name: "registration" };
+/** From the digest of a passkey's id to the registration that last stored it. Of two that race for an id, one wins. */
+export const credentialClaims: Table<string> = { name: "credential-claim" };
 export const spentProofs: Table<true> = { name: "spent-proof" };
 export const spentVerifications: Table<true> = { name: "spent-verification" };
 /** Access tokens that have registered a passkey. */
 export const spentPasskeyScopes: Table<true> = { name: "spent-passkey-scope" };
+/** How many phone numbers were made up, under the id `phone`. */
+export const counters: Table<number> = { name: "counter" };
 export const rateWindows: Table<number> = { name: "rate" };
 
 export const journal: Log<JournalEntry> = { name: "journal", capacity: limits.journalEntries };

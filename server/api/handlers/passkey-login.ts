@@ -1,7 +1,7 @@
 import { swapProfile } from "../../auth/accounts/users.js";
 import { planLogin } from "../../auth/login/logins.js";
 import { CEREMONY_MS, requestOptions } from "../../auth/passkeys/options.js";
-import { userOfHandle, withPasskey } from "../../auth/passkeys/records.js";
+import { ownerOfHandle, withPasskey } from "../../auth/passkeys/records.js";
 import { verifyAssertion } from "../../auth/passkeys/verify.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -32,8 +32,8 @@ export function passkeyLoginHandlers(stub: Stub): Pick<StubHandlers, "passkeyLog
       if (!config.login_enabled) return refuse("unauthorized", TURNED_OFF);
       const { userHandle } = assertion.response;
       if (!userHandle) return refuse("unauthorized", "The assertion has no userHandle, which a login needs.");
-      const userId = await userOfHandle(stub.users, userHandle);
-      if (!userId) return refuse("unauthorized", "The assertion's userHandle is that of no user.");
+      const userId = await ownerOfHandle(stub, userHandle);
+      if (!userId) return refuse("unauthorized", "The assertion's userHandle is that of no user with a passkey.");
       exchangeOf(req).userId = userId;
 
       return untilSettled(async () => {

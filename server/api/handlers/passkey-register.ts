@@ -1,6 +1,6 @@
 import { checkTokenScope, heldScope } from "../../auth/accounts/scopes.js";
 import { CEREMONY_MS, creationOptions } from "../../auth/passkeys/options.js";
-import { summaryOf } from "../../auth/passkeys/records.js";
+import { claimCredential, summaryOf } from "../../auth/passkeys/records.js";
 import { verifyAttestation } from "../../auth/passkeys/verify.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -66,11 +66,15 @@ export function passkeyRegisterHandlers(
         if (passkeys.length > limits.passkeysPerUser) {
           return refuse("passkey_registration_failed", `The user already has ${limits.passkeysPerUser} passkeys.`);
         }
+        const ceremony = { id: registrationId, endsAt: stub.clock.now() + CEREMONY_MS };
+        const claim = known ? undefined : await claimCredential(stub, created.id, ceremony);
+        if (isRefusal(claim)) return claim;
         const { jti, exp } = caller.claims;
         const stored = await stub.store.commit([
           swap(passkeyRegistrations, registrationId, registration, undefined),
           swap(spentPasskeyScopes, jti, await stub.store.get(spentPasskeyScopes, jti), true, exp * 1000),
           ...held.spend({ passkeys }),
+          ...(claim ? [claim] : []),
         ]);
         if (!stored) return CONFLICT;
         exchangeOf(req).detail =

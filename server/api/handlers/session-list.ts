@@ -36,13 +36,15 @@ async function targetedIds(
   }
   if (session_id) return refuse("bad_request", `session_id goes with the target "session", not with "${target}".`);
   if (target === "mine") return [own.id];
-  return (await sessionsOf(store, own.userId)).map(({ id }) => id).filter((id) => target === "all" || id !== own.id);
+  const all = await sessionsOf(store, own.userId, own);
+  return all.map(({ id }) => id).filter((id) => target === "all" || id !== own.id);
 }
 
 export function sessionListHandlers(stub: Stub): Pick<StubHandlers, "listSessions" | "revokeSessions"> {
   return {
     async listSessions({ query: { limit = DEFAULT_LIMIT, offset = 0 }, credentials, req }) {
-      const all = await sessionsOf(stub.store, credentials.accessTokenAuth.session.userId);
+      const own = credentials.accessTokenAuth.session;
+      const all = await sessionsOf(stub.store, own.userId, own);
       const page = all.slice(offset, offset + limit).map(summaryOf);
       exchangeOf(req).detail = `Sessions listed: ${page.length} of ${all.length}.`;
       return { status: 200, body: { sessions: page, total: all.length, limit, offset } };

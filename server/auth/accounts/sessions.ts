@@ -1,5 +1,6 @@
 import { digest, matchesDigest, newId, newOpaqueToken, recordIdOf } from "../../lib/secrets.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { sessionsByUser } from "../../store/indexes.js";
 import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
 import { type Grant, type Session, sessions } from "../../store/tables.js";
 
@@ -61,10 +62,14 @@ export async function sessionOfRefreshToken(store: Store, token: string): Promis
   return refuse("unauthorized", "The refresh token is not the session's newest; each refresh replaces it.");
 }
 
-/** Newest first, in an order that holds from page to page. A search, since an index would cost every login a write. */
-export async function sessionsOf(store: Store, userId: string): Promise<Session[]> {
-  const found = (await store.all(sessions)).filter((session) => session.userId === userId);
-  return found.sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
+/**
+ * Newest first, in an order that holds from page to page. `known` is one that the caller has read: it counts even if
+ * the control API of an older replica has just made it, which no index shows.
+ */
+export async function sessionsOf(store: Store, userId: string, known?: Session): Promise<Session[]> {
+  const found = await store.find(sessionsByUser, userId);
+  if (known && !found.has(known.id)) found.set(known.id, known);
+  return [...found.values()].sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
 }
 
 /**

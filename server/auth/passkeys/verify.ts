@@ -5,6 +5,7 @@ import type { PasskeyConfig } from "../../config/passkey-schema.js";
 import type { Config } from "../../config/schema.js";
 import type { Clock } from "../../lib/clock.js";
 import { messageOf, quote } from "../../lib/text.js";
+import { limits } from "../../rules/limits.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Passkey } from "../../store/tables.js";
 import { PASSKEY_ALGORITHMS, userHandleOf } from "./options.js";
@@ -113,6 +114,10 @@ export async function verifyAttestation(
     if (!registrationInfo) return failed("its signature does not verify");
     const { id, publicKey, counter } = registrationInfo.credential;
     if (id !== attestation.id) return failed("its id is not that of the credential inside it");
+    const bytes = Buffer.byteLength(id, "base64url");
+    if (bytes > limits.credentialIdBytes) {
+      return failed(`its id has ${bytes} bytes, and WebAuthn allows ${limits.credentialIdBytes}`);
+    }
     const unwanted = modelProblem(config.passkey, registrationInfo.aaguid);
     if (unwanted) return failed(unwanted);
     return {

@@ -7,6 +7,7 @@ import { quote } from "../../lib/text.js";
 import type { Challenge } from "../../rules/challenge.js";
 import { limits } from "../../rules/limits.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
+import { otpLoginsByUser } from "../../store/indexes.js";
 import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
 import {
   expiredSessions,
@@ -58,10 +59,12 @@ async function findChallenges(
 
 /** A login that waits for its code has a challenge's id in the inbox. Time ends it by deleting it. */
 async function endLogins(store: Store, target: { challenge?: string; user_id?: string }): Promise<Swap[]> {
-  const found = (await store.all(otpLogins)).filter(
-    ({ id, userId }) => id === target.challenge || userId === target.user_id,
-  );
-  return found.map((login) => swap(otpLogins, login.id, login, undefined));
+  const { challenge = "", user_id } = target;
+  const found =
+    user_id === undefined
+      ? [await store.get(otpLogins, challenge)]
+      : [...(await store.find(otpLoginsByUser, user_id)).values()];
+  return found.flatMap((login) => (login ? [swap(otpLogins, login.id, login, undefined)] : []));
 }
 
 function endTokens(found: Session[], expiry: TokenExpiry): Swap[] | Refusal<"conflict"> {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeJwt } from "jose";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { indexes } from "../../../server/store/indexes.js";
 import * as tables from "../../../server/store/tables.js";
 import { ADA } from "../../support/actor.js";
 import { SoftAuthenticator } from "../../support/authenticator.js";
@@ -28,12 +29,17 @@ import {
 
 const DAY = 86_400;
 const GRACE = 5;
-const PERMANENT = ["identifier", "key", "profile", "settings", "stepup", "user"];
+const PERMANENT = "identifier index:credential index:user-handle key profile settings stepup user".split(" ");
 /** The most seconds that Redis may keep each kind, in these flows. */
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
   "challenge-ids": DAY,
+  counter: 1000 * 366 * DAY,
+  "credential-claim": 300 + GRACE,
   "expired-session": 3600 + GRACE,
+  "index:challenges": 32 * DAY,
+  "index:otp-logins": 32 * DAY,
+  "index:sessions": 32 * DAY,
   journal: DAY,
   login: 600 + GRACE,
   "otp-login": 600 + GRACE,
@@ -110,10 +116,11 @@ describeWith("Redis", "the records in Redis", (program) => {
     const redis = await inspect(url);
     const stored = await dump(redis);
 
-    const kindOf = (key: string) => String(key.replace(PREFIX, "").split(":")[0]);
-    const kinds = Object.values(tables)
-      .map(({ name }) => name)
-      .sort();
+    const kindOf = (key: string) => String(/^(index:)?[^:]+/.exec(key.replace(PREFIX, ""))?.[0]);
+    const kinds = [
+      ...Object.values(tables).map(({ name }) => name),
+      ...indexes.map(({ name }) => `index:${name}`),
+    ].sort();
     expect([...new Set(Object.keys(stored).map(kindOf))].sort()).toEqual(kinds);
     for (const key of Object.keys(stored)) {
       const left = await redis.pTTL(key);
