@@ -44,7 +44,9 @@ export function findDrift(out: string, files: ReadonlyMap<string, string>): Drif
       throw new OutputError(`${path}: is a file, and the output needs a folder there`);
     }
   }
-  const earlier = reachedFrom(["client.ts", "server.ts", ...files.keys()], (name) => readGenerated(join(out, name)));
+  const earlier = reachedFrom(["client.ts", "server.ts", "examples.ts", ...files.keys()], (name) =>
+    readGenerated(join(out, name)),
+  );
   const stale = [...earlier.keys()].filter((name) => !files.has(name));
   const drift = stale.sort().map((name): Drift => ({ path: join(out, name), state: "stale" }));
   for (const [name, text] of files) {
