@@ -10,7 +10,14 @@ import { readParameters } from "./runtime/server/read-parameters.js";
 import { readPairs, splitPairs } from "./runtime/server/read-pairs.js";
 import { readCookie } from "./runtime/server/read-cookie.js";
 import { coerceStrings } from "./runtime/server/coerce-strings.js";
-import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server/types.js";
+import type {
+  Authenticator,
+  DeclaredReply,
+  HandlerRequest,
+  Hooks,
+  ReturningSomeone,
+  Someone,
+} from "./runtime/server/types.js";
 import { Skeleton } from "./runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
@@ -38,11 +45,11 @@ export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
 
 export type Handlers<Principals = AnyPrincipals> = { [Id in keyof Shapes]: Handler<Id, Principals> };
 
-export type Authenticators<Principals extends AnyPrincipals = AnyPrincipals> = {
+export type Authenticators<Principals extends AnyPrincipals = Record<SecurityScheme, Someone>> = {
   [Scheme in SecurityScheme]: Authenticator<Principals[Scheme], OperationId, ErrorCode>;
 };
 
-export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
+export interface RouterOptions<Principals extends AnyPrincipals = Record<SecurityScheme, Someone>>
   extends Hooks<OperationId, SecurityScheme, ErrorCode> {
   handlers: Handlers<Principals>;
   security: Authenticators<Principals>;
@@ -57,8 +64,8 @@ const extras = {
 const skeleton = new Skeleton(contract, errors, extras);
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
-export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(
-  options: RouterOptions<Principals>,
+export function createRouter<Principals extends AnyPrincipals = AnyPrincipals, Security = unknown>(
+  options: RouterOptions<Principals> & { security?: Security & ReturningSomeone<Security> },
 ): Router {
   return skeleton.createRouter(options);
 }

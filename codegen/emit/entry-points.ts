@@ -12,7 +12,14 @@ import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
 import type { OperationId, SecurityScheme } from "./operations.js";
 import type * as faults from "./runtime/server/faults.js";
 import type * as base from "./runtime/server/handler-answers.js";
-${extras.imports}import type { Authenticator, DeclaredReply, HandlerRequest, Hooks } from "./runtime/server/types.js";
+${extras.imports}import type {
+  Authenticator,
+  DeclaredReply,
+  HandlerRequest,
+  Hooks,
+  ReturningSomeone,
+  Someone,
+} from "./runtime/server/types.js";
 import { Skeleton } from "./runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
@@ -40,11 +47,11 @@ export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
 
 export type Handlers<Principals = AnyPrincipals> = { [Id in keyof Shapes]: Handler<Id, Principals> };
 
-export type Authenticators<Principals extends AnyPrincipals = AnyPrincipals> = {
+export type Authenticators<Principals extends AnyPrincipals = Record<SecurityScheme, Someone>> = {
   [Scheme in SecurityScheme]: Authenticator<Principals[Scheme], OperationId, ErrorCode>;
 };
 
-export interface RouterOptions<Principals extends AnyPrincipals = AnyPrincipals>
+export interface RouterOptions<Principals extends AnyPrincipals = Record<SecurityScheme, Someone>>
   extends Hooks<OperationId, SecurityScheme, ErrorCode> {
   handlers: Handlers<Principals>;
   security${optional}: Authenticators<Principals>;
@@ -54,8 +61,8 @@ ${extras.declaration}
 const skeleton = new Skeleton(contract, errors, extras);
 
 /** A router for every operation. Routers share their validators, so another one costs next to nothing. */
-export function createRouter<Principals extends AnyPrincipals = AnyPrincipals>(
-  options: RouterOptions<Principals>,
+export function createRouter<Principals extends AnyPrincipals = AnyPrincipals, Security = unknown>(
+  options: RouterOptions<Principals> & { security?: Security & ReturningSomeone<Security> },
 ): Router {
   return skeleton.createRouter(options);
 }

@@ -62,6 +62,23 @@ export async function proceed(incoming: Incoming, gate: Gate): Promise<Answer> {
   return exchange.answerFault(fault("invalid_response", `${operation.id} returned no answer.`));
 }
 
+/** A hook that returns no promise has no say in the answer: if it ever proceeds, that answer is sent. */
+export function runAround(
+  around: NonNullable<Settings["around"]>,
+  call: Call,
+  run: () => Promise<Answer>,
+): Promise<Answer | undefined> {
+  return new Promise((resolve) => {
+    const returned = around(call, () => {
+      const answer = run();
+      // Later than the line below, so that what the hook returns comes first.
+      queueMicrotask(() => resolve(answer));
+      return answer;
+    });
+    if (returned !== undefined && returned !== null) resolve(returned);
+  });
+}
+
 function reviewed(given: Answer, { operation, call, responseChecks, exchange }: Incoming, lenient: boolean): Answer {
   const declared = exchange.declared(given);
   if (declared !== given) return declared;

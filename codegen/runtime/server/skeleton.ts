@@ -11,7 +11,7 @@ import { createMatcher, type Matcher, type Route } from "./match-route.js";
 import { createBodyReader, isParserError, parserFault } from "./read-body.js";
 import type { Readers } from "./readers.js";
 import { RequestSources } from "./request-sources.js";
-import { proceed } from "./run-operation.js";
+import { proceed, runAround } from "./run-operation.js";
 import { Checks, type Conversions } from "./schema-checks.js";
 import { Exchange } from "./send-response.js";
 import type { Settings } from "./types.js";
@@ -85,7 +85,7 @@ export class Skeleton {
         let proceeded: Answer | undefined;
         const run = async (): Promise<Answer> =>
           (proceeded = await proceed(incoming, this.#gate).catch((cause: unknown) => exchange.answerThrow(cause)));
-        answer = await (settings.around ? settings.around(call, run) : run());
+        answer = await (settings.around ? runAround(settings.around, call, run) : run());
         if (answer && answer !== proceeded) answer = exchange.declared(answer);
       } catch (cause) {
         answer = exchange.answerThrow(cause);

@@ -77,12 +77,39 @@ export interface Denial {
   reason?: string;
 }
 
-type Judgement<Principal, Code extends string> = Principal | Rejection | Denial | Refusal<Code>;
+/** The second member lets a type parameter pass. */
+type NotVoid<Value> = NonNullable<Value> | (Value & Pick<Value, keyof Value>);
+
+type Judgement<Principal, Code extends string> = NotVoid<Principal> | Rejection | Denial | Refusal<Code>;
 
 export type Authenticator<Principal, Id extends string = string, Code extends string = string> = (
   credential: string,
   call: Call<Id> & { scopes: readonly string[] },
 ) => Judgement<Principal, Code> | Promise<Judgement<Principal, Code>>;
+
+/** Any principal but `void`, which an authenticator gives if it only throws on failure. That would refuse everyone. */
+export type Someone = string | number | bigint | boolean | symbol | (object & { then?: never });
+
+/**
+ * Whether a function has no result at all, or none but a refusal. One that may give null is a lookup, and is asked
+ * that through a parameter, so that the compiler can tell also in generic code.
+ */
+type AdmitsNobody<Result> = ((result: Result) => void) extends (result: null) => void
+  ? false
+  : [Awaited<Result>] extends [undefined]
+    ? false
+    : [undefined, Awaited<Result>] extends [Awaited<Result>, Refusal | Denial | ReturnType<() => void>]
+      ? true
+      : false;
+
+/** Catches the same slip where the principals have no declared type. */
+export type ReturningSomeone<Security> = {
+  [Scheme in keyof Security]: Security[Scheme] extends (...args: never) => infer Result
+    ? AdmitsNobody<Result> extends true
+      ? "An authenticator must return the user, or true. Returning nothing refuses the caller."
+      : unknown
+    : unknown;
+};
 
 export interface Hooks<Id extends string = string, SchemeName extends string = string, Code extends string = string> {
   /** A missing or refused credential of these schemes is reported only once the request is found valid. */
@@ -95,7 +122,7 @@ export interface Hooks<Id extends string = string, SchemeName extends string = s
   depthLimit?: number;
   /**
    * Runs once the body is read and before any check. `proceed` does security, validation and the handler.
-   * Nothing is sent until this returns, and nothing at all if it returns undefined.
+   * Nothing is sent until this returns, and nothing at all if it resolves to undefined.
    */
   around?: (call: Call<Id>, proceed: () => Promise<Answer<Code>>) => Promise<Answer<Code> | undefined>;
   /** Turns a fault into the answer. Default: its status, with `{ code: kind, message }`. */

@@ -22,8 +22,14 @@ export function isRaw(body: unknown): body is Uint8Array | Readable {
 export function mediaOf(answer: PlainAnswer, operation: Operation | undefined): Media | undefined {
   const content = findResponse(operation?.responses ?? [], answer.status)?.content ?? [];
   const named = namedType(answer);
-  if (named !== undefined) return findMedia(content, named);
-  return (isRaw(answer.body) && content.find(({ kind }) => kind !== "json")) || content[0];
+  const preferred = (isRaw(answer.body) && content.find(({ kind }) => kind !== "json")) || content[0];
+  const media = named === undefined ? preferred : findMedia(content, named);
+  return media && typeof answer.body === "string" && admitsText(media) ? { type: media.type, kind: "text" } : media;
+}
+
+/** These types hold text as well, though the spec's schema has them read as bytes or as JSON. */
+function admitsText({ type, kind }: Media): boolean {
+  return kind === "binary" ? type === "*/*" : kind === "json" && type === "text/plain";
 }
 
 /** An answer in the form in which starting to write it cannot fail. */

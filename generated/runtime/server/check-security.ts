@@ -2,7 +2,7 @@
 
 import { cached } from "../shared/cached.js";
 import type { Contract, Operation, Requirement } from "../shared/contract.js";
-import { meaningOf } from "./authenticator-results.js";
+import { explainShape, meaningOf } from "./authenticator-results.js";
 import { type Fault, fault } from "./faults.js";
 import type { Answer, Call } from "./handler-answers.js";
 import { credentialOf, describe } from "./read-credentials.js";
@@ -88,9 +88,10 @@ export class Gate {
       return { fault: fault("missing_credential", `The request has no ${describe(scheme)}.`, { scheme: name }) };
     }
     const meaning = meaningOf(await authenticate(credential, { ...call, scopes }), call.res);
-    if (meaning !== "rejected") return meaning;
+    if (!("rejected" in meaning)) return meaning;
+    const cause = meaning.shape && { cause: explainShape(authenticate, name, meaning.shape) };
     const message = `The request's ${describe(scheme).replace(" in its Authorization header", "")} is not accepted.`;
-    return { fault: fault("missing_credential", message, { scheme: name, rejected: true }) };
+    return { fault: fault("missing_credential", message, { scheme: name, rejected: true, ...cause }) };
   }
 }
 

@@ -21,6 +21,7 @@ export interface Fault<SchemeName extends string = string> {
   scheme?: SchemeName;
   /** With `missing_credential`: one was sent, but its authenticator did not accept it. */
   rejected?: boolean;
+  /** For the developer, not the caller: what was thrown, or why an authenticator's result refused. */
   cause?: unknown;
 }
 

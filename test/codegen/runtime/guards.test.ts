@@ -30,6 +30,11 @@ const api = await load(
 );
 const bearer = { headers: { authorization: "Bearer t" } };
 const guarded = (token, options = {}) => serve(api, { security: { token }, onFault: undefined, ...options });
+function warnings() {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  return warn.mock.calls;
+}
 
 test.each([
   ["false", () => false],
@@ -47,6 +52,7 @@ test.each([
   ["the response", (_, { res }) => res.status(401)],
   ["the Response of a failed lookup", () => new Response("secret", { status: 404 })],
 ])("an authenticator that returns %s refuses with a challenge", async (_, token) => {
+  warnings();
   const { url, send, seen } = await guarded(token);
   for (const [path, method] of [
     ["/me", "GET"],
@@ -58,6 +64,35 @@ test.each([
   }
   expect((await send("/me", bearer)).body.code).toBe("invalid_credential");
   expect(seen).toEqual([]);
+});
+
+test.each([
+  [0, "returned 0,"],
+  [[], "returned [],"],
+  [{ valid: false, secret: "s3" }, "returned an object with valid: false,"],
+])("the developer is told once why %j refuses, and the caller is not", async (result, why) => {
+  const told = warnings();
+  const { send, faults } = await serve(api, { security: { token: () => result } });
+  const plain = await (await serve(api, { security: { token: () => undefined } })).send("/me", bearer);
+  for (const _ of [1, 2]) expect((await send("/me", bearer)).body).toEqual(plain.body);
+  expect(told).toEqual([[expect.stringContaining(why)]]);
+  expect(faults[1].cause).toBe(told[0][0]);
+  expect(faults[1].cause).not.toContain("s3");
+});
+
+test.each([
+  ["at once", (_, proceed) => void proceed()],
+  ["later", (_, proceed) => void setImmediate(proceed)],
+])("an around that proceeds %s and returns nothing has the handler's answer sent", async (_, around) => {
+  const { send, seen } = await guarded((token) => token === "t", { around });
+  expect([(await send("/me", bearer)).status, (await send("/me")).status, seen.length]).toEqual([204, 401, 1]);
+});
+
+test.each([
+  ["returns nothing", ({ res }, proceed) => void proceed().then(() => res.status(202).end())],
+  ["resolves to nothing", ({ res }, proceed) => proceed().then(() => void setTimeout(() => res.status(202).end(), 5))],
+])("an around that %s may still answer by itself after the handler", async (_, around) => {
+  expect((await (await guarded(() => true, { around })).send("/me", bearer)).status).toBe(202);
 });
 
 test.each([true, 7, "ada", ["read"], { status: "active" }, { status: 200 }, { refused: false }])(
