@@ -2,6 +2,7 @@ import type { ConfigInput } from "../config/schema.js";
 import { isHttpUrl } from "../config/stepup-schema.js";
 import { checkMembers, isRecord } from "../lib/arguments.js";
 import { SetupError } from "../lib/setup-error.js";
+import { warnOnce } from "../lib/warn-once.js";
 import type { Tls } from "./listen.js";
 
 export interface ServerOptions {
@@ -37,9 +38,9 @@ const SHAPES: Record<keyof ServerOptions, [expected: string, fits: (value: unkno
   host: ["a string", isText],
   tls: ["{ cert, key }, both in PEM form", (tls) => !tls || isTls(tls)],
   publicUrl: ["a string", (url) => isText(url) || url instanceof URL],
-  issuer: ["a string", isText],
+  issuer: ["a string", (issuer) => issuer === null || isText(issuer)],
   store: ["a string", isText],
-  controlToken: ["a string", isText],
+  controlToken: ["a string", (token) => !token || isText(token)],
   log: ["a function", (log) => log === null || typeof log === "function"],
 };
 
@@ -58,18 +59,27 @@ function checkPublicUrl(text: string): string {
   return new URL(text).href.replace(/\/+$/, "");
 }
 
+/** `null` may be a secret that failed to load, so the server starts with a token that nobody has. */
+function controlTokenOf({ controlToken }: ServerOptions): string | undefined {
+  if (controlToken === undefined || isText(controlToken)) return controlToken;
+  warnOnce(`controlToken is ${controlToken}, so the control API refuses every call. For no token, leave it out.`);
+  return crypto.randomUUID();
+}
+
 /** The options with their defaults filled in. */
 export function checkOptions(options: ServerOptions): ServerOptions & { host: string; port: number } {
   checkShapes(options);
-  const { host = "127.0.0.1", port, tls, controlToken } = options;
+  const { host = "127.0.0.1", port, tls } = options;
+  const issuer = options.issuer ?? undefined;
+  const controlToken = controlTokenOf(options);
   const publicUrl = options.publicUrl === undefined ? undefined : checkPublicUrl(options.publicUrl);
   // Node reads an empty host as every address.
   if (host === "") throw new SetupError("The host must not be empty.");
   if (controlToken !== undefined && !/^[!-~]+$/.test(controlToken)) {
     throw new SetupError("The control token must be ASCII with no spaces, and not empty.");
   }
-  if (options.issuer !== undefined && !/^[!-~]{1,512}$/.test(options.issuer)) {
+  if (issuer !== undefined && !/^[!-~]{1,512}$/.test(issuer)) {
     throw new SetupError("The issuer must be 1 to 512 ASCII characters with no spaces, like stub.test.");
   }
-  return { ...options, host, port: port ?? 0, tls: tls || undefined, publicUrl };
+  return { ...options, host, port: port ?? 0, tls: tls || undefined, publicUrl, issuer, controlToken };
 }

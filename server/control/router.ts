@@ -23,10 +23,10 @@ export function controlRouter(stub: Stub, reporter: Reporter, access: ControlAcc
     // The spec cannot say "required when configured", so `around` checks the token.
     security: { controlToken: () => true },
     bodyLimit: limits.configBytes,
-    async around({ operationId, req }, proceed) {
+    async around({ operationId, req, res }, proceed) {
       // A probe has no token, and may add a query to get past caches.
       if (operationId === "getHealth") return proceed();
-      const refusal = checkToken(access, req) ?? (await checkUnknownInput(operationId, req));
+      const refusal = checkToken(access, req) ?? (await checkUnknownInput(operationId, req, res));
       if (refusal) return refusal;
       await stub.settings.load();
       return proceed();

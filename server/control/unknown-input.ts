@@ -1,29 +1,46 @@
 // OpenAPI lets a request carry more than is declared. Here a filter that was ignored would act on everyone.
-import type { Request } from "express";
+import type { Request, Response } from "express";
 import { contract } from "../../generated/control/contract.js";
 import type { OperationId } from "../../generated/control/operations.js";
 import { quote } from "../lib/text.js";
+import { looksLikeFilter } from "../rules/filter-names.js";
+import { limits } from "../rules/limits.js";
 import { type Refusal, refuse } from "../rules/refusal.js";
 
-const EMPTY_BODY_BYTES = 16;
+/** A name in JSON, in a form or in a multipart body. Senders label these too loosely to go by the content type. */
+const NAME = /"([^"\\]{1,64})"\s*:|(?:^|&)([\w%.[\]-]{1,64})=|; name="([^"]{1,64})"/g;
 
-/** Some HTTP clients send `{}` or `null` where they have nothing to say. */
-async function hasContent(req: Request): Promise<boolean> {
+/** Undefined if the body cannot be searched. */
+async function namesInBody(req: Request): Promise<string[] | undefined> {
   let text = "";
   for await (const chunk of req.iterator({ destroyOnReturn: false })) {
     text += chunk;
-    if (text.length > EMPTY_BODY_BYTES) break;
+    if (text.length > limits.configBytes) break;
   }
   req.resume();
-  return text.length > EMPTY_BODY_BYTES || !["", "{}", "null"].includes(text.replace(/\s/g, ""));
+  const isEncoded = text !== "" && (req.headers["content-encoding"] ?? "identity") !== "identity";
+  if (isEncoded || text.length > limits.configBytes) return undefined;
+  return Array.from(text.matchAll(NAME), ([, json, form, part]) => json ?? form ?? part ?? "");
 }
 
-export async function checkUnknownInput(id: OperationId, req: Request): Promise<Refusal<"bad_request"> | undefined> {
+/** Refuses an undeclared name that looks like a filter. Any other, such as a cache buster, only earns a warning. */
+export async function checkUnknownInput(
+  id: OperationId,
+  req: Request,
+  res: Response,
+): Promise<Refusal<"bad_request"> | undefined> {
   const operation = contract.operations.find((each) => each.id === id);
   const known = operation?.parameters.map(({ name }) => name) ?? [];
   const takes = known.length > 0 ? `its query takes ${known.join(", ")}` : "it takes no query";
-  const unknown = [...new URL(req.url, "http://stub").searchParams.keys()].find((name) => !known.includes(name));
-  if (unknown !== undefined) return refuse("bad_request", `${id} has no filter ${quote(unknown)}; ${takes}.`);
-  if (!operation?.body && (await hasContent(req))) return refuse("bad_request", `${id} takes no body; ${takes}.`);
+  const inQuery = [...new URL(req.url, "http://stub").searchParams.keys()].filter((name) => !known.includes(name));
+  const lost = inQuery.find((name) => looksLikeFilter(name, known));
+  if (lost !== undefined) return refuse("bad_request", `${id} has no filter ${quote(lost)}; ${takes}.`);
+  const inBody = operation?.body ? [] : await namesInBody(req);
+  if (!inBody || inBody.some((name) => looksLikeFilter(name, known))) {
+    return refuse("bad_request", `${id} takes no body, so a filter there would be lost; ${takes}.`);
+  }
+  const [ignored] = [...inQuery, ...inBody];
+  if (ignored !== undefined)
+    res.setHeader("X-Stub-Warning", `${id} ignored "${ignored.slice(0, 64).replace(/[^ -~]/g, "?")}".`);
   return undefined;
 }

@@ -21,7 +21,7 @@ function describeKind(value: unknown): string {
 }
 
 /** Equal but for case, punctuation and one slip of the fingers. */
-function areAlike(one: string, other: string): boolean {
+export function areAlike(one: string, other: string): boolean {
   const slipsOf = (name: string): string[] => {
     const letters = name.toLowerCase().replace(/[^a-z]/g, "");
     return [letters, ...Array.from(letters, (_, at) => letters.slice(0, at) + letters.slice(at + 1))];

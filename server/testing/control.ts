@@ -7,7 +7,7 @@ import type { StepUpInput } from "../config/stepup-schema.js";
 import { withoutMapArguments } from "../lib/arguments.js";
 import { peekText } from "../lib/jwt.js";
 import { warnOnce } from "../lib/warn-once.js";
-import { byUser, confined, selected, type UserFilter } from "./filters.js";
+import { byRecord, byUser, confined, type User, type UserFilter } from "./filters.js";
 
 type Schemas = components["schemas"];
 type Query<Id extends keyof operations> = NonNullable<operations[Id]["parameters"]["query"]>;
@@ -67,7 +67,7 @@ export interface Control extends Record<ControlOperationId, unknown> {
    * `claims` are added or replace its own; `null` leaves one out.
    */
   mintVerificationToken(challenge: ChallengeReference, claims?: Schemas["Claims"]): Promise<string>;
-  listOtps(filter?: Query<"listOtps">): Promise<Schemas["Otp"][]>;
+  listOtps(filter?: Query<"listOtps"> | User): Promise<Schemas["Otp"][]>;
   getClock(): Promise<Schemas["Clock"]>;
   /** Affects everyone. `advance` is in seconds. */
   changeClock(change: { set?: Date | string; advance?: number; frozen?: boolean }): Promise<Schemas["Clock"]>;
@@ -77,7 +77,7 @@ export interface Control extends Record<ControlOperationId, unknown> {
   /** Drops the plans made for one user, or else all. */
   clearFailures(filter: UserFilter): Promise<void>;
   clearFailures(): Promise<void>;
-  readJournal(filter?: Query<"readJournal"> & { operation?: OperationId }): Promise<Schemas["JournalEntry"][]>;
+  readJournal(filter?: (Query<"readJournal"> & { operation?: OperationId }) | User): Promise<Schemas["JournalEntry"][]>;
 }
 
 export interface ControlOptions {
@@ -135,13 +135,15 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     mintVerificationToken: async (challenge, claims) =>
       (await dataOf(api.mintVerificationToken({ body: { challenge: referenceTo(challenge), claims } })))
         .verification_token,
-    listOtps: async (filter) => dataOf(api.listOtps(selected("listOtps", filter))),
+    listOtps: byRecord<Query<"listOtps">, Schemas["Otp"][]>("listOtps", (init) => dataOf(api.listOtps(init))),
     getClock: () => dataOf(api.getClock()),
     changeClock: async ({ set, ...rest }) =>
       dataOf(api.changeClock({ body: { ...rest, set: set instanceof Date ? set.toISOString() : set } })),
     planFailure: (body) => dataOf(api.planFailure({ body })),
     listFailures: byUser("listFailures", (init) => dataOf(api.listFailures(init))),
     clearFailures: byUser("clearFailures", (init) => dataOf(api.clearFailures(init))),
-    readJournal: async (filter) => dataOf(api.readJournal(selected("readJournal", filter))),
+    readJournal: byRecord<Query<"readJournal">, Schemas["JournalEntry"][]>("readJournal", (init) =>
+      dataOf(api.readJournal(init)),
+    ),
   };
 }

@@ -1,6 +1,6 @@
 import { decodeJwt } from "jose";
 import { startStub } from "stepup-kit/testing";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { operations } from "../../generated/control/operations.js";
 import { ADA, answerOf, BOB } from "../support/actor.js";
 import { rawRequest } from "../support/net.js";
@@ -111,8 +111,15 @@ describe("a filter that would not confine", () => {
     await using stub = await startStub();
     await stub.planFailure({ operation: "otpSend", error: "internal" });
     for (const filter of [ADA.id, null, { user_id: undefined }, { userId: ADA.id }, [ADA.id], await stub.signIn()]) {
-      for (const call of [stub.clearFailures, stub.removeStepUp, stub.reset, (f) => stub.setStepUp({}, f)]) {
-        await expect(call(filter)).rejects.toThrow(/filter/);
+      for (const name of ["clearFailures", "removeStepUp", "reset"]) {
+        await expect(stub[name](filter)).rejects.toThrow(/filter/);
+      }
+      await expect(stub.setStepUp({}, filter)).rejects.toThrow(/filter/);
+    }
+    await expect(stub.clearFailures(await stub.createUser())).rejects.toThrow(/filter/);
+    for (const filter of [{ user_id: undefined }, { userId: ADA.id }, { user: ADA.id }]) {
+      for (const detached of [stub.clearFailures, stub.removeStepUp, stub.reset]) {
+        await expect(detached(filter)).rejects.toThrow(/filter/);
       }
     }
     for (const read of [stub.listOtps, stub.readJournal])
@@ -130,6 +137,59 @@ describe("a filter that would not confine", () => {
   });
 });
 
+describe("input that is no filter", () => {
+  it("is passed over with a warning in a query or a body, but a lookalike is refused", async () => {
+    await using stub = await startStub();
+    const clear = async (query: string, init = {}) => {
+      await stub.planFailure({ operation: "otpSend", error: "internal" });
+      const { status, headers } = await fetch(`${stub.url}/_stub/failures${query}`, { method: "DELETE", ...init });
+      return [status, headers.get("x-stub-warning"), (await stub.listFailures()).length > 0];
+    };
+    for (const name of ["_", "t", "ts", "nocache", "reason"]) {
+      const warning = `clearFailures ignored "${name}".`;
+      expect(await clear(`?${name}=1`)).toEqual([204, warning, false]);
+      expect(await clear("", { body: JSON.stringify({ [name]: 'user_id="x": 1' }) })).toEqual([204, warning, false]);
+    }
+    expect(await clear("?a%0D%0Ab=1")).toEqual([204, 'clearFailures ignored "a??b".', false]);
+    for (const name of ["user", "usr_id", "USERID", "uid", "id", "email", "operation", "where[user_id]"]) {
+      const form = new FormData();
+      form.set(name, "x");
+      expect(await clear(`?${name}=x`), name).toEqual([400, null, true]);
+      for (const body of [JSON.stringify({ a: { [name]: "x" } }), new URLSearchParams({ a: "", [name]: "x" }), form]) {
+        expect(await clear("", { body }), name).toEqual([400, null, true]);
+      }
+    }
+    expect(await clear("", { body: "x", headers: { "content-encoding": "gzip" } })).toEqual([400, null, true]);
+    expect(await clear("", { body: " ".repeat(1_100_000) })).toEqual([400, null, true]);
+  });
+
+  it("is passed over by a method that is a callback", async () => {
+    await using stub = await startStub();
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const results = [
+      await stub.createUser(),
+      await stub.createSession(),
+      await stub.signIn(),
+      { id: 1 },
+      "x",
+      [1],
+      null,
+    ];
+    const anywhere = [7, new Error("No."), new Event("done"), { reason: "tidy" }];
+    for (const method of [stub.reset, stub.clearFailures]) {
+      const calls = [...results.map((each) => [method, each]), ...anywhere.map((each) => [method.bind(stub), each])];
+      for (const [callback, value] of calls) {
+        await stub.planFailure({ operation: "otpSend", error: "internal" });
+        expect(await Promise.resolve(value).then(stub.listFailures)).toHaveLength(1);
+        await Promise.resolve(value).then(callback);
+        expect(await stub.listFailures()).toEqual([]);
+      }
+    }
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining("clearFailures is about everyone"));
+  });
+});
+
 describe("an object that is wider than a method's type", () => {
   it("filters a read by what it has, unless a filter is misspelt", async () => {
     await using stub = await startStub();
@@ -140,6 +200,17 @@ describe("an object that is wider than a method's type", () => {
     expect(await stub.listOtps(session)).toEqual([]);
     expect(await stub.readJournal(null)).toHaveLength(2);
     await expect(stub.readJournal({ ...session, opration: "otpSend" })).rejects.toThrow(/"opration"/);
+  });
+
+  it("filters the logs by a user", async () => {
+    await using stub = await startStub();
+    const users = [await stub.createUser(), await stub.createUser()];
+    await stub.setStepUp({ allowed_scopes: [direct("code", ["verify_sms"])] });
+    for (const { id } of users) await (await (await stub.signIn({ user_id: id })).stepUp("code")).sendOtp();
+    for (const user of users) {
+      expect(await stub.listOtps(user)).toMatchObject([{ user_id: user.id }]);
+      expect(await stub.readJournal(user)).toMatchObject([{ user_id: user.id }, { user_id: user.id }]);
+    }
   });
 
   it("names a challenge by its id, whatever other token it holds", async () => {
