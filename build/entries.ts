@@ -9,7 +9,7 @@ export interface Entry {
   specifier: string;
   /** Without an extension, from the repository's root for the source and from `dist/` for what is built. */
   path: string;
-  /** Whether browsers get an ES module of their own. */
+  /** Whether runtimes other than Node get an ES module of their own. */
   portable: boolean;
 }
 

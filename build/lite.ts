@@ -12,14 +12,14 @@ const IMPORTED_PACKAGE =
 const full = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const folder = join(root, "dist/lite");
 
-/** The full package's entry points, where `/server` is only the backend helpers. */
-function narrowed(field: object): object {
-  return JSON.parse(JSON.stringify(field).replaceAll("dist/server/index.", "dist/server/backend/index."));
+/** `/server` is only the backend helpers here. They run anywhere, so they are laid out as the client is. */
+function withServer(prefix: string, client: object): object {
+  const server = JSON.parse(JSON.stringify(client).replaceAll("dist/client/", "dist/server/backend/"));
+  return { [`${prefix}client`]: client, [`${prefix}server`]: server };
 }
 
 function writeManifest(dependencies: Record<string, string>): void {
   const { version, license, type, engines, exports, typesVersions } = full;
-  const { client, server } = typesVersions["*"];
   const manifest = {
     name: `${full.name}-lite`,
     version,
@@ -28,18 +28,14 @@ function writeManifest(dependencies: Record<string, string>): void {
     type,
     engines,
     sideEffects: false,
-    exports: narrowed({
-      "./client": exports["./client"],
-      "./server": exports["./server"],
-      "./package.json": "./package.json",
-    }),
-    typesVersions: narrowed({ "*": { client, server } }),
+    exports: { ...withServer("./", exports["./client"]), "./package.json": "./package.json" },
+    typesVersions: { "*": withServer("", typesVersions["*"].client) },
     dependencies,
   };
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
 }
 
-/** What the browser's module and the declarations import. Node's bundles hold their libraries. */
+/** What the ES modules and the declarations import. Node's bundles hold their libraries. */
 function dependenciesOf(dist: string): Record<string, string> {
   const names = readdirSync(dist, { recursive: true, encoding: "utf8" })
     .filter((file) => /\.(js|d\.ts)$/.test(file))

@@ -1,7 +1,7 @@
 // Checked without zod, which alone would outweigh the rest of the light package.
 import { isRecord } from "../lib/arguments.js";
-
-type Claims = Record<string, unknown>;
+import type { Claims } from "../lib/sign-claims.js";
+import { Invalid } from "./verification-error.js";
 
 export type AccessTokenClaims = {
   [claim: string]: unknown;
@@ -23,8 +23,8 @@ export type ChallengeTokenClaims = {
   metadata?: Record<string, string> | undefined;
 };
 
-function unusable(name: string): Error {
-  return new Error(`it has no usable ${name}`);
+function unusable(name: string): Invalid {
+  return new Invalid(`it has no usable ${name}`);
 }
 
 export function textClaim(claims: Claims, name: string): string {

@@ -1,8 +1,12 @@
 // `stepup-kit/server` comes with Express's types, so there the guard is a `RequestHandler`.
 import type { RequestHandler } from "express";
+import type { Guard } from "./guard.js";
 import { createVerifier as create, type VerifierOptions, type Verifier as VerifierWith } from "./verifier.js";
 
-export type Verifier = VerifierWith<RequestHandler>;
+/** This lets Fastify take the guard too. As a method it is compared loosely, so any `RequestHandler` still is one. */
+type AnyServer = { guard(...args: Parameters<Guard>): void }["guard"];
+
+export type Verifier = VerifierWith<AnyServer & RequestHandler>;
 
 /**
  * Checks, on the app's backend, what the service has signed.

@@ -1,26 +1,23 @@
-import { errors } from "../../generated/errors.js";
+// The adapter for servers that answer through a response object: Express, Fastify and node:http.
 import type { AccessTokenClaims } from "./claims.js";
-import { VerificationError } from "./verification-error.js";
+import { bodyOf, VerificationError } from "./verification-error.js";
+import { bearerOf, isRequest } from "./web-request.js";
 
 const FAILED = "The guard failed";
+const SERVERS = "Express, Fastify and node:http";
+const NO_GUARD = `requireScope is middleware for ${SERVERS}. Elsewhere, use verifier.verifyRequest(request, { scope }), or verifyAccessToken if there is no web Request.`;
+export const NO_JWKS_ROUTE = `serveJwks is a handler for ${SERVERS}. Elsewhere, answer with Response.json(signer.jwks).`;
 
-/** As much of a response of Express or `node:http` as the helpers use, so that neither's types are needed. */
-export interface Reply {
+interface NodeReply {
   headersSent?: boolean;
   writeHead(status: number, headers: Record<string, string>): unknown;
   end(body: string): unknown;
 }
 
-/** Middleware, for Express and whatever else has its signature. */
-export type Guard = (
-  req: { headers: { authorization?: string | undefined } },
-  res: Reply,
-  next: (error?: unknown) => void,
-) => void;
-
-export function sendJson(res: Reply, status: number, body: object, headers?: Record<string, string>): void {
-  res.writeHead(status, { "Content-Type": "application/json", ...headers });
-  res.end(JSON.stringify(body));
+interface FastifyReply {
+  code(status: number): unknown;
+  header(name: string, value: string): unknown;
+  send(body?: unknown): unknown;
 }
 
 interface ExpressReply {
@@ -29,22 +26,49 @@ interface ExpressReply {
   setHeader?(name: string, value: string): unknown;
 }
 
-function isExpress(res: object): res is ExpressReply {
-  return "status" in res && typeof res.status === "function";
+/** As much of a response as the helpers use, so that no framework's types are needed. */
+export type Reply = NodeReply | FastifyReply;
+
+/** Middleware for Express, a hook for Fastify, and whatever else has their signature. */
+export type Guard = (
+  req: { headers: { authorization?: string | undefined } },
+  res: Reply,
+  next: (error?: Error) => void,
+) => void;
+
+const has = (value: unknown, ...methods: string[]): boolean =>
+  methods.every((name) => typeof Object(value)[name] === "function");
+const isNode = (res: unknown): res is NodeReply => has(res, "writeHead", "end");
+const isFastify = (res: unknown): res is FastifyReply => has(res, "code", "header", "send");
+const isExpress = (res: unknown): res is ExpressReply => has(res, "status") && !isFastify(res);
+
+/** Says whether `res` was something that it can answer with. */
+export function sendJson(res: unknown, status: number, body: object, headers: Record<string, string> = {}): boolean {
+  if (isNode(res)) {
+    res.writeHead(status, { "Content-Type": "application/json", ...headers });
+    res.end(JSON.stringify(body));
+  } else if (isFastify(res)) {
+    for (const [name, value] of Object.entries(headers)) res.header(name, value);
+    res.code(status);
+    res.send(body);
+  } else return false;
+  return true;
 }
 
-function sendRefusal(res: Reply, { code, status, message, headers }: VerificationError): void {
-  const body = { code, type: errors[code].type, message };
+function sendRefusal(res: unknown, error: VerificationError): void {
+  const { status, headers } = error;
   if (isExpress(res)) {
     for (const [name, value] of Object.entries(headers)) res.setHeader?.(name, value);
     // The app may have wrapped `json`, to log or reshape its answers.
-    res.status(status).json(body);
-  } else sendJson(res, status, body, headers);
+    res.status(status).json(bodyOf(error));
+  } else if (!sendJson(res, status, bodyOf(error), headers)) throw new TypeError(NO_GUARD);
 }
 
 export function createGuard(verify: (token: string | undefined) => Promise<AccessTokenClaims>): Guard {
   return (req, res, next) => {
-    const token = /^Bearer +(.+)$/i.exec(req.headers.authorization ?? "")?.[1];
+    // Thrown at once: a framework that gives no `next` takes a return for a pass.
+    if (typeof next !== "function" || !req?.headers || isRequest(req)) throw new TypeError(NO_GUARD);
+    const token = bearerOf(req.headers.authorization);
     const check = async (): Promise<boolean> => {
       try {
         const accessToken = await verify(token);
@@ -60,7 +84,7 @@ export function createGuard(verify: (token: string | undefined) => Promise<Acces
       // Express takes `next(undefined)` or `next("route")` for a pass, so only an error goes that way.
       if (isExpress(res) || next.length > 0) next(cause instanceof Error ? cause : new Error(FAILED, { cause }));
       // In `guard(req, res, () => act())`, the error would not be seen.
-      else if (!res.headersSent) sendRefusal(res, new VerificationError("internal", FAILED));
+      else if (!(isNode(res) && res.headersSent)) sendRefusal(res, new VerificationError("internal", FAILED));
     };
     check().then((admitted) => admitted && next(), fail);
   };

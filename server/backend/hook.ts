@@ -1,19 +1,26 @@
-import { constants, verify } from "node:crypto";
-import { types } from "node:util";
 import { isRecord, wrongArgument } from "../lib/arguments.js";
+import { fromBase64, isBytes, utf8 } from "../lib/bytes.js";
+import { readUpTo } from "../lib/fetch-limited.js";
+import { messageOf } from "../lib/text.js";
 import { type HookRequest, KEY_ID_HEADER, SIGNATURE_HEADER, SIGNATURE_PREFIX } from "../rules/hook-format.js";
 import type { KeySet } from "./key-set.js";
-import { accept } from "./verification-error.js";
+import { verifiesPss } from "./pss.js";
+import { accept, Invalid } from "./verification-error.js";
+import { checkRequest } from "./web-request.js";
 
+const SUBJECT = "The hook call";
 const USE_RAW = 'In Express, use express.raw({ type: "*/*" }).';
+/** Anyone can send a body, and it has to be read before it can be checked. */
+const MAX_BODY_MB = 1;
 
-function bytesOf(body: unknown): Buffer {
-  if (typeof body === "string") return Buffer.from(body);
-  if (types.isUint8Array(body)) return Buffer.from(body);
-  if (types.isArrayBuffer(body)) return Buffer.from(new Uint8Array(body));
+function bytesOf(body: unknown): Uint8Array<ArrayBuffer> {
+  if (typeof body === "string") return utf8(body);
+  if (isBytes(body)) return new Uint8Array(body).slice();
   // For a call with no body, Express 5 leaves `undefined`, Express 4 `{}` and AWS Lambda `null`.
-  if (body === undefined || body === null || (isRecord(body) && Object.keys(body).length === 0)) return Buffer.alloc(0);
-  throw new TypeError(`verifyHook needs the body unparsed. ${USE_RAW}`);
+  if (body === undefined || body === null || (isRecord(body) && Object.keys(body).length === 0)) return utf8("");
+  throw new TypeError(
+    `verifyHook needs the body unparsed. ${USE_RAW} In Fastify, add a parser with parseAs: "buffer".`,
+  );
 }
 
 function headerReader(headers: unknown): (name: string) => string {
@@ -27,24 +34,45 @@ function headerReader(headers: unknown): (name: string) => string {
         ? get.call(headers, name.toLowerCase())
         : Object.entries(Object(headers)).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1];
     const [value, ...others] = [found].flat();
-    if (typeof value !== "string") throw new Error(`it has no ${name} header`);
-    if (others.length > 0) throw new Error(`it has more than one ${name} header`);
+    if (typeof value !== "string") throw new Invalid(`it has no ${name} header`);
+    if (others.length > 0) throw new Invalid(`it has more than one ${name} header`);
     return value;
   };
+}
+
+function parsed(body: Uint8Array): HookRequest {
+  try {
+    const request: HookRequest = JSON.parse(new TextDecoder().decode(body));
+    if (isRecord(request)) return request;
+  } catch {}
+  throw new Invalid("its body is not a JSON object");
 }
 
 export async function verifyHookCall(keys: KeySet, rawBody: unknown, headers: unknown): Promise<HookRequest> {
   const body = bytesOf(rawBody);
   const header = headerReader(headers);
-  return accept("The hook call", async () => {
-    if (body.length === 0) throw new Error(`it has no body, or nothing has read it. ${USE_RAW}`);
-    const signature = Buffer.from(header(SIGNATURE_HEADER).replace(SIGNATURE_PREFIX, ""), "base64url");
+  return accept(SUBJECT, async () => {
+    if (body.length === 0) throw new Invalid(`it has no body, or nothing has read it. ${USE_RAW}`);
+    const signature = fromBase64(header(SIGNATURE_HEADER).replace(SIGNATURE_PREFIX, ""));
     // Whatever its `alg`: Prelude signs with the key of its access tokens, which is published for RS256.
-    const key = await keys.find({ kid: header(KEY_ID_HEADER), type: "rsa" });
-    const scheme = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_AUTO };
-    if (!verify("sha256", body, scheme, signature)) throw new Error("its signature does not match the body");
-    const request: HookRequest = JSON.parse(body.toString());
-    if (!isRecord(request)) throw new Error("its body is not a JSON object");
-    return request;
+    const key = await keys.find({ kid: header(KEY_ID_HEADER), kty: "RSA" });
+    if (!(await verifiesPss(key, signature, body))) throw new Invalid("its signature does not match the body");
+    return parsed(body);
   });
+}
+
+export async function verifyHookRequest(keys: KeySet, request: unknown): Promise<HookRequest> {
+  checkRequest("verifyHook", request, "give it the unparsed body and the headers");
+  if (request.bodyUsed || request.body?.locked) {
+    throw new TypeError("verifyHook needs the request's body unread. Call it first: it returns the body parsed.");
+  }
+  const body = await accept(SUBJECT, async () => {
+    const bytes = await readUpTo(request, MAX_BODY_MB * 2 ** 20).catch((cause: unknown) => {
+      throw new Invalid(`its body did not arrive: ${messageOf(cause)}`, { cause });
+    });
+    if (!bytes) throw new Invalid(`its body is longer than ${MAX_BODY_MB} MB`);
+    if (bytes.length === 0) throw new Invalid("it has no body");
+    return bytes;
+  });
+  return verifyHookCall(keys, body, request.headers);
 }

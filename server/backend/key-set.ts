@@ -1,40 +1,19 @@
-import { createPublicKey, type KeyObject } from "node:crypto";
 import { isRecord } from "../lib/arguments.js";
 import { fetchLimited } from "../lib/fetch-limited.js";
-import { MIN_RSA_BITS } from "../lib/quick-jws.js";
 import { quote } from "../lib/text.js";
 import { limits } from "../rules/limits.js";
-import { VerificationError } from "./verification-error.js";
+import { type PublishedKey, usableKeys } from "./published-key.js";
+import { Invalid, VerificationError } from "./verification-error.js";
 
 const MAX_AGE_MS = 600_000;
+const ABANDONED_MS = limits.keySetMs + 100;
 const VAIN_FETCHES = { atOnce: 4, thenEveryMs: 1000 };
 
 export interface WantedKey {
   kid: unknown;
-  type: "rsa" | "ed25519";
+  kty: "RSA" | "OKP";
   /** The algorithms that the key may be published for. Default: any. */
   algorithms?: string[];
-}
-
-interface PublishedKey {
-  kid: unknown;
-  alg: unknown;
-  key: KeyObject;
-}
-
-/** RFC 7517, section 5: a key that cannot be used is passed over, and does not spoil the set. */
-function usableKeys(entries: unknown[]): PublishedKey[] {
-  return entries.filter(isRecord).flatMap((jwk) => {
-    const { kid, alg, use = "sig", key_ops = ["verify"] } = jwk;
-    // Anyone can sign with a key whose private part is published.
-    if (use !== "sig" || !Array.isArray(key_ops) || !key_ops.includes("verify") || "d" in jwk) return [];
-    try {
-      const key = createPublicKey({ key: jwk, format: "jwk" });
-      return (key.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS ? [] : [{ kid, alg, key }];
-    } catch {
-      return [];
-    }
-  });
 }
 
 /** A token bucket. It goes by the machine's clock, since a test may have frozen the verifier's `now`. */
@@ -58,7 +37,7 @@ class Allowance {
 }
 
 /**
- * One of the service's key sets. An unknown `kid` fetches it again, and only fetches that were in vain are rationed.
+ * One of the service's key sets. An unknown `kid` fetches it again, and only fetches that were in vain are limited.
  * jose's own has a fixed pause, which either shuts a restarted stub out or bounds nothing.
  */
 export class KeySet {
@@ -77,24 +56,41 @@ export class KeySet {
     this.#fetch = fetcher;
   }
 
-  async find(wanted: WantedKey): Promise<KeyObject> {
+  async find(wanted: WantedKey): Promise<PublishedKey> {
     // A fetch that is under way may have left before the key was published, so it does not count as this call's own.
-    if (this.#fitting(wanted).length === 0) await this.#fetching;
-    if (this.#fitting(wanted).length === 0) await (this.#fetching ?? this.#fetchIfAllowed(wanted));
+    if (this.#fitting(wanted).length === 0) await this.#join();
+    if (this.#fitting(wanted).length === 0) await (this.#join() ?? this.#fetchIfAllowed(wanted));
     const [key, ...others] = this.#fitting(wanted);
     if (key && others.every((other) => other.equals(key))) return key;
-    if (key) throw new Error(`its key id is ${quote(wanted.kid)}, which does not choose among the service's keys`);
+    if (key) throw new Invalid(`its key id is ${quote(wanted.kid)}, which does not choose among the service's keys`);
     if (this.#problem) throw new VerificationError("internal", `The key set at ${this.#url} ${this.#problem}`);
-    throw new Error(`the service has no usable key of its kind with the id ${quote(wanted.kid)}`);
+    throw new Invalid(`the service has no usable key of its kind with the id ${quote(wanted.kid)}`);
   }
 
-  #fitting({ kid, type, algorithms }: WantedKey): KeyObject[] {
+  #fitting({ kid, kty, algorithms }: WantedKey): PublishedKey[] {
     if (Math.abs(Date.now() - this.#fetchedAt) > MAX_AGE_MS) return [];
     return this.#keys
-      .filter((published) => kid === undefined || published.kid === kid)
-      .filter(({ alg }) => alg === undefined || !algorithms || algorithms.includes(String(alg)))
-      .map(({ key }) => key)
-      .filter((key) => key.asymmetricKeyType === type);
+      .filter((key) => key.jwk.kty === kty && (kid === undefined || key.kid === kid))
+      .filter(({ alg }) => alg === undefined || !algorithms || algorithms.some((each) => each === alg));
+  }
+
+  /**
+   * Waits for another call's fetch, with a timer of this call's own. In workerd, a fetch and its time-out vanish with
+   * the request that began them, and a request that waits for nothing of its own is ended as hung.
+   */
+  #join(): Promise<void> | undefined {
+    const fetching = this.#fetching;
+    if (!fetching) return undefined;
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        if (this.#fetching === fetching) {
+          this.#fetching = undefined;
+          this.#problem = "could not be fetched: the fetch was abandoned";
+        }
+        resolve();
+      }, ABANDONED_MS);
+      fetching.finally(() => clearTimeout(timer)).then(resolve, reject);
+    });
   }
 
   #fetchIfAllowed(wanted: WantedKey): Promise<void> | undefined {

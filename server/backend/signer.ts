@@ -1,19 +1,23 @@
 import type { JWK } from "jose";
 import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "../lib/arguments.js";
-import { signJwt, withChosenClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
 import { toRsaJwk } from "../lib/rsa-key.js";
+import { signClaims, withChosenClaims } from "../lib/sign-claims.js";
 import { quote } from "../lib/text.js";
+import { warnOnce } from "../lib/warn-once.js";
 import { passingClaims } from "../rules/verification-claims.js";
-import { type Reply, sendJson } from "./guard.js";
+import { NO_JWKS_ROUTE, type Reply, sendJson } from "./guard.js";
 
 const ALGORITHM = "RS256";
 const STEP_MEMBERS = ["userId", "challengeId", "key"] as const;
+const UNSET_KEY =
+  "privateKey is undefined, as from an unset variable, so the signer makes a key of its own, which no other process " +
+  'or route shares. Make a lasting one with "npx stepup-kit keygen".';
 
 export interface VerificationSigner {
   /** The public key, for the configuration's `jwks_url`. To rotate, serve the `keys` of two signers together. */
   readonly jwks: { keys: PublicJwk[] };
-  /** Answers with `jwks`. It fits Express and `node:http` alike. */
+  /** Answers with `jwks`. It fits Express, Fastify and `node:http`. Elsewhere, use `Response.json(signer.jwks)`. */
   serveJwks(req: unknown, res: Reply): void;
   /**
    * A token that says this user passed this step. It has a new `jti` and is good for five minutes.
@@ -26,7 +30,7 @@ export interface VerificationSigner {
 }
 
 export interface SignerOptions {
-  /** An RSA private key of 2048 bits or more, as PEM or JWK. Default: a new one. */
+  /** An RSA private key of 2048 bits or more, as `stepup-kit keygen` prints it, or as PEM or JWK. Default: a new one. */
   privateKey?: string | JWK;
   /** Default: the key's own, or else its thumbprint. */
   kid?: string;
@@ -53,15 +57,18 @@ function checkNoOtherStatus(signed: unknown, places: unknown[]): void {
 export async function createVerificationSigner(options: SignerOptions = {}): Promise<VerificationSigner> {
   checkMembers("createVerificationSigner's options", options, ["privateKey", "kid", "now"], ["privateKey"]);
   const now = checkedClock(options.now);
-  const jwk =
-    options.privateKey === undefined ? await newPrivateJwk(ALGORITHM) : toRsaJwk(options.privateKey, "privateKey");
+  const { privateKey } = options;
+  if (privateKey === undefined && "privateKey" in options) warnOnce(UNSET_KEY);
+  const jwk = await (privateKey === undefined ? newPrivateJwk(ALGORITHM) : toRsaJwk(privateKey, "privateKey"));
   const kid = options.kid ?? jwk.kid;
   if (kid !== undefined) checkText("kid", kid);
   const key = await importSigningKey({ ...jwk, kid }, ALGORITHM);
   const jwks = { keys: [key.publicJwk] };
   return {
     jwks,
-    serveJwks: (_req, res) => sendJson(res, 200, jwks),
+    serveJwks(_req, res) {
+      if (!sendJson(res, 200, jwks)) throw new TypeError(NO_JWKS_ROUTE);
+    },
     async sign(step, signOptions = {}, ...rest: unknown[]) {
       checkNoMore("sign", rest);
       checkMembers("The step", step, STEP_MEMBERS, []);
@@ -71,7 +78,7 @@ export async function createVerificationSigner(options: SignerOptions = {}): Pro
       if (!isRecord(claims)) throw wrongArgument("claims", "an object", claims);
       const payload = withChosenClaims(passingClaims(step, Math.floor(now() / 1000)), claims);
       checkNoOtherStatus(payload.status, [step, signOptions, "claims" in step && step.claims]);
-      return signJwt(key, payload);
+      return signClaims({ alg: ALGORITHM, typ: "JWT", kid: key.kid }, payload, key.privateKey);
     },
   };
 }

@@ -11,10 +11,10 @@ const BEARER_CHALLENGES = {
 };
 
 /**
- * A token or a hook call was not accepted. `internal` means that the keys or the grant store failed.
+ * A token or a hook call was not accepted. `internal` means that the keys, the grant store or the runtime failed.
  *
  * @example
- * if (error instanceof VerificationError) return new Response(null, { status: error.status, headers: error.headers });
+ * if (error instanceof VerificationError) return error.toResponse();
  */
 export class VerificationError extends Error {
   override name = "VerificationError";
@@ -31,14 +31,33 @@ export class VerificationError extends Error {
     const challenge = options?.wwwAuthenticate ?? BEARER_CHALLENGES[code];
     this.headers = challenge ? { "WWW-Authenticate": challenge } : {};
   }
+
+  /** The answer to send: `{ code, type, message }`. The cause of a 500 is not for the caller, and is logged instead. */
+  toResponse(): Response {
+    const isFault = this.code === "internal";
+    if (isFault) console.error(this);
+    const body = { ...bodyOf(this), ...(isFault && { message: "The check could not be made" }) };
+    const headers = { "Content-Type": "application/json", ...this.headers };
+    return new Response(JSON.stringify(body), { status: this.status, headers });
+  }
 }
 
-/** Whatever goes wrong in `verify` is the sender's fault, unless it is a `VerificationError` already. */
+export function bodyOf({ code, message }: VerificationError): object {
+  return { code, type: errors[code].type, message };
+}
+
+/** What is wrong with a token or a hook call. It continues the sentence "… is not valid:". */
+export class Invalid extends Error {}
+
+/** Only what `verify` finds `Invalid` is the sender's fault. Whatever else goes wrong is ours or the runtime's. */
 export async function accept<T>(subject: string, verify: () => Promise<T>): Promise<T> {
   try {
     return await verify();
-  } catch (cause) {
-    if (cause instanceof VerificationError) throw cause;
-    throw new VerificationError("unauthorized", `${subject} is not valid: ${plainLine(messageOf(cause))}`, { cause });
+  } catch (error) {
+    if (error instanceof VerificationError) throw error;
+    const problem = plainLine(messageOf(error));
+    throw error instanceof Invalid
+      ? new VerificationError("unauthorized", `${subject} is not valid: ${problem}`, { cause: error.cause ?? error })
+      : new VerificationError("internal", `${subject} could not be checked: ${problem}`, { cause: error });
   }
 }

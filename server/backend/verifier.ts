@@ -1,4 +1,3 @@
-import { type JWTPayload, jwtVerify } from "jose";
 import { operations } from "../../generated/operations.js";
 import {
   checkedClock,
@@ -19,31 +18,31 @@ import {
 } from "./claims.js";
 import { CHECKS, checkedDemand, type Demand, meetDemand } from "./grant.js";
 import { createGuard, type Guard } from "./guard.js";
-import { verifyHookCall } from "./hook.js";
-import { KeySet, type WantedKey } from "./key-set.js";
-import { accept, VerificationError } from "./verification-error.js";
-
-const LEEWAY_SECONDS = 5;
-
-type TokenKind = Required<Omit<WantedKey, "kid">>;
-const ACCESS_TOKEN: TokenKind = { type: "rsa", algorithms: ["RS256"] };
-const CHALLENGE_TOKEN: TokenKind = { type: "ed25519", algorithms: ["EdDSA", "Ed25519"] };
+import { verifyHookCall, verifyHookRequest } from "./hook.js";
+import { KeySet } from "./key-set.js";
+import { ACCESS_TOKEN, CHALLENGE_TOKEN, signedClaims } from "./signed-claims.js";
+import { accept, Invalid, VerificationError } from "./verification-error.js";
+import { bearerOf, checkRequest } from "./web-request.js";
 
 /**
  * Each check rejects with a `VerificationError`, or with a `TypeError` for an argument of the wrong shape. None knows
  * whether a session was revoked.
  */
 export interface Verifier<Middleware = Guard> {
+  /** Checks the request's bearer token as `verifyAccessToken` does. It leaves the body unread. */
+  verifyRequest(request: Request, options?: Demand): Promise<AccessTokenClaims>;
   /** Checks the signature, the issuer and the time, and that the token has `scope` if one is given. */
   verifyAccessToken(token: string, options?: Demand): Promise<AccessTokenClaims>;
   /** Checks the signature and the time, so that the backend can trust the user, the challenge and the step. */
   verifyChallengeToken(token: string): Promise<ChallengeTokenClaims>;
   /** Checks the signature over the body's exact bytes, and returns the body parsed. */
+  verifyHook(request: Request): Promise<HookRequest>;
+  /** The same, where there is no web `Request`. */
   verifyHook(
     rawBody: string | Uint8Array | ArrayBuffer,
     headers: Headers | Record<string, string | string[] | undefined>,
   ): Promise<HookRequest>;
-  /** Express middleware. It answers 401 or 403, or puts the bearer's claims in `res.locals.accessToken`. */
+  /** For Express and Fastify. It answers 401 or 403, or puts the bearer's claims in `res.locals.accessToken`. */
   requireScope(scope: string): Middleware;
   requireScope(scope: string, options?: Pick<Demand, "once">): Middleware;
 }
@@ -53,26 +52,24 @@ export interface VerifierOptions {
   baseUrl: string;
   /** The `iss` of access tokens, or each that is accepted. Default: the host of `baseUrl`. */
   issuer?: string | readonly string[];
+  /** An access token must have this in its `aud`, or one of these. Default: `aud` is not checked. */
+  audience?: string | readonly string[];
   /** Unix milliseconds. A test that moves the stub's clock passes `stub.now`. */
   now?: () => number;
   /** Fetches the key sets. */
   fetch?: typeof fetch;
 }
 
-function checkedIssuers(issuer: string | readonly string[]): string[] {
-  const issuers = [issuer].flat();
-  if (issuers.length === 0) throw new TypeError("issuer must not be an empty list.");
-  for (const each of issuers) checkText("issuer", each);
-  return issuers;
+function checkedList(name: string, value: string | readonly string[] | undefined): unknown[] {
+  const list = [value].flat();
+  if (list.length === 0) throw new TypeError(`${name} must not be an empty list.`);
+  for (const each of list) checkText(name, each);
+  return list;
 }
 
-async function signedClaims(token: string, keys: KeySet, kind: TokenKind, time: number): Promise<JWTPayload> {
-  const { payload } = await jwtVerify(token, ({ kid }) => keys.find({ ...kind, kid }), {
-    algorithms: kind.algorithms,
-    currentDate: new Date(time),
-    clockTolerance: LEEWAY_SECONDS,
-  });
-  return payload;
+function notAmong(claim: string, found: unknown[], accepted: unknown[]): Invalid {
+  const shown = found.map(quote).join(" and ") || "empty";
+  return new Invalid(`its ${claim} is ${shown}, not ${accepted.map(quote).join(" or ")}`);
 }
 
 /**
@@ -83,9 +80,12 @@ async function signedClaims(token: string, keys: KeySet, kind: TokenKind, time: 
  * app.post("/transfers", verifier.requireScope("transfer:write"), makeTransfer);
  */
 export function createVerifier(options: VerifierOptions): Verifier {
-  checkMembers("createVerifier's options", options, ["baseUrl", "issuer", "now", "fetch"], ["issuer", ...CHECKS]);
+  const known = ["baseUrl", "issuer", "audience", "now", "fetch"];
+  checkMembers("createVerifier's options", options, known, ["issuer", ...CHECKS]);
   const base = plainBaseUrl("baseUrl", options.baseUrl);
-  const issuers = checkedIssuers(options.issuer === undefined ? new URL(base).host : options.issuer);
+  const issuers = checkedList("issuer", options.issuer === undefined ? new URL(base).host : options.issuer);
+  // `audience: undefined` is refused, since that is how an unset variable arrives.
+  const audiences = "audience" in options ? checkedList("audience", options.audience) : undefined;
   const now = checkedClock(options.now);
   if (options.fetch !== undefined) checkFunction("fetch", options.fetch);
   const keysAt = (path: string): KeySet => new KeySet(base + path, options.fetch);
@@ -102,8 +102,10 @@ export function createVerifier(options: VerifierOptions): Verifier {
     const time = now();
     return accept("The access token", async () => {
       const payload = await signedClaims(token, serviceKeys, ACCESS_TOKEN, time);
-      if (!issuers.some((issuer) => issuer === payload.iss)) {
-        throw new Error(`its iss is ${quote(payload.iss)}, not ${issuers.map(quote).join(" or ")}`);
+      if (!issuers.includes(payload.iss)) throw notAmong("iss", [payload.iss], issuers);
+      if (audiences) {
+        const named = [payload.aud].flat();
+        if (!named.some((aud) => audiences.includes(aud))) throw notAmong("aud", named, audiences);
       }
       const claims = accessTokenClaims(payload);
       await meetDemand(claims, demand, time);
@@ -112,6 +114,12 @@ export function createVerifier(options: VerifierOptions): Verifier {
   }
 
   return {
+    async verifyRequest(request, demand = {}, ...rest: unknown[]) {
+      checkRequest("verifyRequest", request, "use requireScope");
+      checkNoMore("verifyRequest", rest);
+      return admit(bearerOf(request.headers.get("authorization")), checkedDemand(demand));
+    },
+
     async verifyAccessToken(token, ...rest: (Demand | undefined)[]) {
       const [demand = {}, ...more] = withoutMapArguments(rest);
       checkNoMore("verifyAccessToken", more);
@@ -126,9 +134,9 @@ export function createVerifier(options: VerifierOptions): Verifier {
       );
     },
 
-    async verifyHook(rawBody, headers, ...rest: unknown[]) {
+    async verifyHook(call: unknown, headers?: unknown, ...rest: unknown[]) {
       checkNoMore("verifyHook", rest);
-      return verifyHookCall(serviceKeys, rawBody, headers);
+      return headers === undefined ? verifyHookRequest(serviceKeys, call) : verifyHookCall(serviceKeys, call, headers);
     },
 
     requireScope(scope: string, ...rest: (Pick<Demand, "once"> | undefined)[]) {

@@ -1,6 +1,6 @@
 import { createPrivateKey } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { calculateJwkThumbprint, type JWK } from "jose";
+import { calculateJwkThumbprint } from "jose";
 import { readTextFile } from "../../codegen/text-file.js";
 import { isLoopback } from "../config/origins.js";
 import { plainBaseUrl } from "../lib/arguments.js";
@@ -37,19 +37,10 @@ function readTarget(flags: VerifyFlags): Omit<App, "key"> & { baseUrl: string; k
   return { baseUrl, account: { identifier, password }, scope, keyFile };
 }
 
-function parseJwk(text: string): JWK {
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message would quote the key.
-    throw new Error("--key begins like JSON, but is not.");
-  }
-}
-
 async function readKey(file: string, kid: string | undefined): Promise<App["key"]> {
-  if (/-----BEGIN|^\s*\{/.test(file)) throw new Error("--key takes the path of a file, not the key itself.");
-  const text = readTextFile(file, KEY_FILE_BYTES).trim();
-  const jwk = toRsaJwk(text.startsWith("{") ? parseJwk(text) : text, "--key");
+  if (/-----BEGIN|^\s*\{|^MII[\w+/=]{500}/.test(file))
+    throw new Error("--key takes the path of a file, not the key itself.");
+  const jwk = await toRsaJwk(readTextFile(file, KEY_FILE_BYTES), "--key");
   const privateKey = createPrivateKey({ key: { ...jwk }, format: "jwk" });
   return { kid: kid ?? jwk.kid ?? (await calculateJwkThumbprint(jwk)), privateKey };
 }

@@ -1,3 +1,4 @@
+import { concat } from "./bytes.js";
 import { serverFetch } from "./node-fetch.js";
 import { messageOf } from "./text.js";
 
@@ -6,15 +7,15 @@ export type Fetched =
   | { failure: "unreachable" | "status" | "unreadable" /** Continues a sentence about the URL. */; problem: string };
 
 /** The body, or nothing if it is longer than that. */
-export async function readUpTo(response: Response, maxBytes: number): Promise<Buffer | undefined> {
+export async function readUpTo(message: Request | Response, maxBytes: number): Promise<Uint8Array | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of response.body ?? []) {
+  for await (const chunk of message.body ?? []) {
     size += chunk.length;
     if (size > maxBytes) return undefined;
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return concat(chunks);
 }
 
 /** Fetches JSON within a time and a size, and without following redirects. */
@@ -29,7 +30,7 @@ export async function fetchLimited(
   const timer = setTimeout(() => call.abort(new Error(`no whole answer within ${maxMs / 1000} s`)), maxMs);
   signal?.addEventListener("abort", stop);
   if (signal?.aborted) stop();
-  let bytes: Buffer | undefined;
+  let bytes: Uint8Array | undefined;
   let contentType: string | null;
   try {
     const response = await send(url, { ...init, redirect: "manual", signal: call.signal });

@@ -1,10 +1,11 @@
-import { type CompactJWSHeaderParameters, CompactSign, type CryptoKey, compactVerify, errors } from "jose";
+import { type CryptoKey, compactVerify, errors } from "jose";
 import type { z } from "zod";
 import type { SigningKey } from "./key-pair.js";
 import { decodePart, signWithEd25519, verifiesQuickly } from "./quick-jws.js";
+import { type Claims, signClaims } from "./sign-claims.js";
 import { messageOf, quote } from "./text.js";
 
-export type Claims = Record<string, unknown>;
+export { type Claims, signClaims, withChosenClaims } from "./sign-claims.js";
 
 /** Why a token was not accepted. It continues a sentence that begins with the token's name. */
 export class Flaw {
@@ -25,18 +26,6 @@ export function signJwt({ alg, kid, privateKey }: SigningKey, claims: object): P
   const header = { alg, typ: "JWT", kid };
   if (alg === "EdDSA") return signWithEd25519(header, claims, privateKey);
   return signClaims(header, claims, privateKey);
-}
-
-export function signClaims(header: CompactJWSHeaderParameters, claims: object, key: CryptoKey): Promise<string> {
-  // Copied, because under jsdom a Buffer is not the Uint8Array that jose asks for.
-  const payload = Uint8Array.from(Buffer.from(JSON.stringify(claims)));
-  return new CompactSign(payload).setProtectedHeader(header).sign(key);
-}
-
-/** Lays chosen claims over a token's own. `null` leaves a claim out. */
-export function withChosenClaims(own: Claims, chosen: Claims | undefined): Claims {
-  if (!chosen) return own;
-  return Object.fromEntries(Object.entries({ ...own, ...chosen }).filter(([, value]) => value !== null));
 }
 
 /** Not verified. */

@@ -1,6 +1,8 @@
 import { type CryptoKey, calculateJwkThumbprint, exportJWK, generateKeyPair, importJWK, type JWK } from "jose";
 import type { components } from "../../generated/types.js";
 
+export const MIN_RSA_BITS = 2048;
+
 export type PublicJwk = components["schemas"]["KeySet"]["keys"][number];
 
 export interface SigningKey {

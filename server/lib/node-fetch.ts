@@ -1,16 +1,16 @@
-import * as http from "node:http";
-import * as https from "node:https";
-import { Readable } from "node:stream";
+// Node's modules are asked for when they are used, since the backend helpers load this where there are none.
+import type { IncomingMessage } from "node:http";
 
 const WITHOUT_BODY = [204, 205, 304];
 
-function responseOf(message: http.IncomingMessage, method: string): Response {
+function responseOf(message: IncomingMessage, method: string): Response {
   const { statusCode: status = 0, statusMessage: statusText, headersDistinct } = message;
   const headers = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
     values.map((value): [string, string] => [name, value]),
   );
   const isEmpty = method === "HEAD" || WITHOUT_BODY.includes(status);
   if (isEmpty) message.resume();
+  const { Readable } = globalThis.process.getBuiltinModule("node:stream");
   // Node's and the DOM's declarations of a web stream differ, though the class is one.
   return new Response(isEmpty ? null : (Readable.toWeb(message) as ReadableStream), { status, statusText, headers });
 }
@@ -21,12 +21,14 @@ export async function nodeFetch(
   trust: { ca?: string; rejectUnauthorized?: boolean } = {},
 ): Promise<Response> {
   const { url, method, signal } = request;
-  const body = Buffer.from(await request.arrayBuffer());
+  const body = new Uint8Array(await request.arrayBuffer());
+  const { getBuiltinModule } = globalThis.process;
+  const client = url.startsWith("https:") ? getBuiltinModule("node:https") : getBuiltinModule("node:http");
   return new Promise((resolve, reject) => {
     if (signal.aborted) return reject(signal.reason);
     const headers = Object.fromEntries(request.headers);
-    const call = (url.startsWith("https:") ? https : http).request(url, { method, headers, ...trust });
-    let answer: http.IncomingMessage | undefined;
+    const call = client.request(url, { method, headers, ...trust });
+    let answer: IncomingMessage | undefined;
     // It names the request, which has to live for as long as it is to pass an abort on.
     const abort = (): void => void (answer ? answer.destroy(request.signal.reason) : call.destroy());
     signal.addEventListener("abort", abort);

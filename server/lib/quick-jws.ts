@@ -4,8 +4,8 @@ import { isUtf8 } from "node:buffer";
 import { KeyObject, sign, verify } from "node:crypto";
 import { promisify } from "node:util";
 import type { CryptoKey } from "jose";
+import { MIN_RSA_BITS } from "./key-pair.js";
 
-export const MIN_RSA_BITS = 2048;
 const COMPACT = /^[\w-]+\.[\w-]+\.[\w-]+$/;
 
 const signOnPool = promisify(sign);

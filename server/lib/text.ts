@@ -1,5 +1,3 @@
-import { types } from "node:util";
-
 const QUOTE_LIMIT = 120;
 const LINE_LIMIT = 600;
 
@@ -32,7 +30,7 @@ export function headerText(text: string): string {
 
 /** Under Jest, Node's own errors come from another context, and fail `instanceof`. */
 function isError(value: unknown): value is Error {
-  return value instanceof Error || types.isNativeError(value);
+  return value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
 }
 
 /** The innermost message of an error: `fetch` hides the useful one in `cause`. */

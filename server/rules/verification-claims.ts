@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { COMPLETED } from "./names.js";
 
 /** What the app's backend signs to finish a custom step. */
@@ -19,5 +18,5 @@ export function passingClaims(
   now: number,
 ): VerificationClaims {
   const { userId: sub, challengeId: challenge_id, key } = step;
-  return { sub, challenge_id, key, status: COMPLETED, jti: randomUUID(), iat: now, nbf: now, exp: now + 300 };
+  return { sub, challenge_id, key, status: COMPLETED, jti: crypto.randomUUID(), iat: now, nbf: now, exp: now + 300 };
 }

@@ -102,8 +102,9 @@ export class Wire {
     try {
       const { method } = operations[id];
       const response = await send(this.urlOf(id), { ...init, method, redirect: "manual", signal: deadline });
-      const text = (await readUpTo(response, BOUNDS.answerBytes))?.toString();
-      if (text === undefined) throw new Error(`it is longer than ${BOUNDS.answerBytes / 1024} KB`);
+      const bytes = await readUpTo(response, BOUNDS.answerBytes);
+      if (!bytes) throw new Error(`it is longer than ${BOUNDS.answerBytes / 1024} KB`);
+      const text = Buffer.from(bytes).toString();
       const serverNow = Date.parse(response.headers.get("Date") ?? "");
       // `Date` is rounded down and comes late, so a small difference is noise.
       if (Math.abs(serverNow - this.now() * 1000) > 2000) this.#clockOffsetMs = serverNow - Date.now();

@@ -33,7 +33,8 @@ describe("the verifier", () => {
       /baseUrl must be an http/,
     ]),
     ...["", null, [], [undefined], ["a", ""], /id/].map((issuer) => [{ baseUrl, issuer }, /issuer must/]),
-    ...["audience", "once", "issuers", "isseur"].map((name) => [{ baseUrl, [name]: "a" }, `cannot have "${name}"`]),
+    ...["", undefined, null, [], ["a", ""], /id/].map((audience) => [{ baseUrl, audience }, /audience must/]),
+    ...["audiences", "once", "issuers", "isseur"].map((name) => [{ baseUrl, [name]: "a" }, `cannot have "${name}"`]),
     [{ baseUrl, now: Date.now() }, /now must be a function/],
     [{ baseUrl, fetch: {} }, /fetch must be a function/],
   ])("is not made from wrong options: %#", (options, message) => {
@@ -173,7 +174,6 @@ it.each([
   [{ host: null }, /host must be a string/],
   ...[Number.NaN, "http", "", -1, 1.5, 65_536].map((port) => [{ port }, /port must be a number from 0 to 65535/]),
   ...[true, { cert: undefined, key: undefined }, { cert: "", key: "" }].map((tls) => [{ tls }, /tls must be/]),
-  [{ controlToken: null }, /controlToken must be a string/],
   [{ store: {} }, /store must be a string/],
   [{ log: true }, /log must be a function/],
 ])("no server starts from wrong options: %#", async (options, message) => {
