@@ -88,6 +88,10 @@ async function run([command, ...args]: string[]): Promise<number> {
       return (await import("../../codegen/cli.js")).diffCommand(args, parseFlags);
     case "init":
       return initCommand(args);
+    case "keygen":
+      parseArgs({ args });
+      (await import("./keygen.js")).keygen();
+      return 0;
     case "verify":
       return verifyCommand(args);
     case "config":

@@ -21,11 +21,12 @@ ${GENERATOR_USAGE}
     --base-url URL                your test app; there is no default
     --identifier EMAIL            a test user
     --scope SCOPE                 one that begins with two custom steps
-    --key FILE                    the app's RSA private key, as PEM or JWK
+    --key FILE                    the app's RSA private key: PEM, DER, JWK or keygen's line
     --kid KID                     its id at the app's jwks_url; default: the JWK's own, or its thumbprint
     --json                        print the report as JSON
 
   stepup-kit init [FILE]          write a starter configuration; default: stub.yaml
+  stepup-kit keygen               print a private key for the backend's signer, on one line
   stepup-kit config FILE          check a configuration and print it resolved, as JSON
 
 Each option is also a variable: STEPUP_KIT_CONTROL_TOKEN for --control-token, STEPUP_KIT_HTTPS=true for --https.`;
