@@ -21,7 +21,7 @@ export function readTextFile(path: string, maxBytes: number): string {
   return text.replace(/\r\n?/g, "\n");
 }
 
-function readBytes(path: string, maxBytes: number): Buffer {
+export function readBytes(path: string, maxBytes: number): Buffer {
   let problem: string;
   try {
     const stats = statSync(path);
@@ -32,6 +32,7 @@ function readBytes(path: string, maxBytes: number): Buffer {
   } catch (error) {
     const code = error instanceof Error && "code" in error ? error.code : error;
     problem = code === "ENOENT" || code === "ENOTDIR" ? "no such file" : `cannot be read (${code})`;
+    if (/^https?:\/\//i.test(path)) problem = "is a URL, and nothing is fetched; download the file and give its path";
   }
   throw new TextFileError(`${path}: ${problem}`);
 }
