@@ -38,7 +38,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
     const cwd = await project({});
     const token = { STEPUP_KIT_CONTROL_TOKEN: "s3cret" };
     const { stats, results } = await playwright(cwd, ["--workers=1", "transfer", "fixtures"], token);
-    expect(stats).toMatchObject({ expected: 8, unexpected: 0, skipped: 0, flaky: 0 });
+    expect(stats).toMatchObject({ expected: 12, unexpected: 0, skipped: 0, flaky: 0 });
     const journals = results.flatMap(({ attachments }) => attachments).filter(({ name }) => name === "stub-journal");
     expect(journals.map(({ body }) => atob(body))).toEqual([
       expect.stringMatching(/^.* 403 scope_not_allowed .*"misspelt".*$/),

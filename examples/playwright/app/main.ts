@@ -23,7 +23,6 @@ function onClick(id: string, action: () => Promise<string>): void {
   document.getElementById(id)?.addEventListener("click", () => say(action));
 }
 
-/** A real app sends `user.accessToken` to its backend, which checks the scope. */
 async function access(): Promise<string> {
   const { user } = await prelude.refresh();
   return `Access: ${user.profile.scope || "none"}`;
@@ -51,6 +50,13 @@ onClick("payout", () => stepUp("payout:write"));
 onClick("confirm", async () => {
   await prelude.checkOTP({ challengeId, code: document.querySelector("input")?.value ?? "" });
   return access();
+});
+onClick("send", async () => {
+  const { user } = await prelude.refresh();
+  const headers = { Authorization: `Bearer ${user.accessToken}` };
+  const { ok, status } = await fetch("/transfers", { method: "POST", headers });
+  if (status === 403) return "Confirm the transfer first.";
+  return ok ? "The money is sent." : "That did not work. Try again.";
 });
 onClick("check", async () => {
   await prelude.invalidateCache();

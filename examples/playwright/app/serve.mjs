@@ -1,14 +1,24 @@
-// Bundles and serves the page, in place of a real app's dev server.
+// The app's server: the page, and one route that needs a step-up.
 import { fileURLToPath } from "node:url";
-import { context } from "esbuild";
+import { build } from "esbuild";
+import express from "express";
+import { createVerifier } from "stepup-kit/server";
 
-const app = await context({
-  absWorkingDir: fileURLToPath(new URL(".", import.meta.url)),
+const { APP_PORT, AUTH_DOMAIN } = process.env;
+const root = fileURLToPath(new URL(".", import.meta.url));
+const verifier = createVerifier({ baseUrl: `https://${AUTH_DOMAIN}` });
+
+const { outputFiles } = await build({
+  absWorkingDir: root,
   entryPoints: ["main.ts"],
   bundle: true,
   format: "esm",
-  outdir: ".",
   write: false,
-  define: { AUTH_DOMAIN: JSON.stringify(process.env.AUTH_DOMAIN) },
+  define: { AUTH_DOMAIN: JSON.stringify(AUTH_DOMAIN) },
 });
-await app.serve({ host: "127.0.0.1", port: Number(process.env.APP_PORT), servedir: "." });
+
+express()
+  .get("/", (_req, res) => res.sendFile("index.html", { root }))
+  .get("/main.js", (_req, res) => res.type("js").send(outputFiles[0].text))
+  .post("/transfers", verifier.requireScope("transfer:write"), (_req, res) => res.json({ status: "sent" }))
+  .listen(Number(APP_PORT), "127.0.0.1");

@@ -5,8 +5,9 @@ import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
 import { connectStub, type StubHandle } from "../connect.js";
 import { codeReader } from "./codes.js";
+import { expireInPage } from "./expiry.js";
 import { addAuthenticator, registerPasskey, type VirtualAuthenticator } from "./passkey.js";
-import { type SdkSignIn, signInSdk } from "./sdk-session.js";
+import { type SdkSignIn, sessionsIn, signInSdk } from "./sdk-session.js";
 
 /** For `use` in playwright.config.ts. */
 export interface StubTestOptions {
@@ -27,6 +28,16 @@ export interface StubFixtures {
   signIn: (page: Page, options?: SdkSignIn) => Promise<{ session_id: string }>;
   /** Waits for the next code sent to `user`. Each is given once, in the order sent. Default `timeout`: 10 000 ms. */
   nextCode: (options?: { timeout?: number }) => Promise<string>;
+  /**
+   * Does what time would to the page's grant of `scope`: the stub forgets it, and the SDK's cached token is gone.
+   *
+   * @example
+   * await expireGrant(page, "transfer:write");
+   * await page.getByRole("button", { name: "Send" }).click(); // your backend answers 403
+   */
+  expireGrant: (page: Page, scope: string) => Promise<void>;
+  /** The same for the page's session, so the SDK's next `refresh()` throws `Unauthorized`. */
+  expireSession: (page: Page) => Promise<void>;
   /** An empty virtual authenticator on `page`, for a test that registers a passkey. Chromium only. */
   authenticator: VirtualAuthenticator;
   /** That authenticator, with a passkey that is registered to `user`. */
@@ -81,7 +92,14 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
   },
 
   signIn: ({ stub, user, baseURL }, use) =>
-    use((page, options) => signInSdk(stub, page, { user_id: user.id, url: baseURL, ...options })),
+    use(async (page, options) => {
+      const session = await signInSdk(stub, page, { user_id: user.id, url: baseURL, ...options });
+      sessionsIn(page.context()).unshift(session);
+      return { session_id: session.session_id };
+    }),
+
+  expireGrant: ({ stub }, use) => use((page, scope) => expireInPage(stub, page, { scope })),
+  expireSession: ({ stub }, use) => use((page) => expireInPage(stub, page)),
 
   signedInPage: async ({ page, signIn }, use) => {
     await signIn(page);

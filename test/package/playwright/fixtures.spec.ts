@@ -16,6 +16,49 @@ test("a page is signed out until signIn, which can change its user", async ({ pa
   }
 });
 
+test("expireGrant finds the page's own user, from any address, and takes a cookie's copy of the token", async ({
+  page,
+  context,
+  baseURL,
+  signIn,
+  stub,
+  expireGrant,
+}) => {
+  await expect(expireGrant(page, "transfer:write")).rejects.toThrow(/no session of the SDK for localhost/);
+  await signIn(page, { user_id: (await stub.createUser()).id, scopes: ["transfer:write"] });
+  await page.goto("/");
+  const sending = page.waitForRequest("/transfers");
+  await page.getByRole("button", { name: "Send money" }).click();
+  await expect(page.getByRole("status")).toHaveText("The money is sent.");
+  const token = (await sending).headers().authorization.replace("Bearer ", "");
+  await context.addCookies(
+    Object.entries({ token, theme: "dark" }).map(([name, value]) => ({ name, value, url: baseURL })),
+  );
+  await expect(expireGrant(page, "misspelt")).rejects.toThrow(/has no grant of "misspelt"/);
+
+  await page.goto("about:blank");
+  await expireGrant(page, "transfer:write");
+  expect((await context.cookies(baseURL)).map(({ name }) => name).filter((name) => !name.startsWith("__"))).toEqual([
+    "theme",
+  ]);
+  await page.goto("/");
+  await page.getByRole("button", { name: "Send money" }).click();
+  await expect(page.getByRole("status")).toHaveText("Confirm the transfer first.");
+});
+
+test("expireSession ends the page's session alone, also before its first load", async ({
+  signedInPage: page,
+  stub,
+  user,
+  expireSession,
+}) => {
+  const other = await stub.signIn({ user_id: user.id });
+  await expireSession(page);
+  await page.goto("/");
+  await expect(page.getByRole("status")).toHaveText("Please sign in.");
+  await other.refresh();
+});
+
 test("nextCode waits, gives each code once, and says why none came", async ({ stub, user, nextCode }) => {
   const challenge = await stub.reach(await stub.signIn({ user_id: user.id }), "transfer:write", "verify_sms");
   const waiting = nextCode();

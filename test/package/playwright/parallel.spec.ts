@@ -10,7 +10,7 @@ const ANSWERS = [
 ] as const;
 
 for (let number = 0; number < 40; number++) {
-  test(`user ${number}`, async ({ signedInPage: page, stub, user, nextCode }) => {
+  test(`user ${number}`, async ({ signedInPage: page, stub, user, nextCode, expireGrant, expireSession }) => {
     const own = { user_id: user.id };
     const press = async (name: string, outcome: string) => {
       await page.getByRole("button", { name }).click();
@@ -33,7 +33,9 @@ for (let number = 0; number < 40; number++) {
     await page.getByLabel("Code").fill(await nextCode({ timeout: 0 }));
     await press("Confirm", "Access: transfer:write");
     await press("Check access", "Access: transfer:write");
-    await stub.expireGrant({ ...own, scope: "transfer:write" });
+    await press("Send money", "The money is sent.");
+    await expireGrant(page, "transfer:write");
+    await press("Send money", "Confirm the transfer first.");
     await press("Check access", "Access: none");
 
     const [status, outcome] = ANSWERS[number % 2];
@@ -47,8 +49,8 @@ for (let number = 0; number < 40; number++) {
     const late = challenge.submit(await stub.mintVerificationToken(challenge));
     await expect(late).rejects.toMatchObject({ code: "expired_challenge_token" });
 
-    await stub.expireSession(own);
-    await press("Check access", "Please sign in.");
+    await expireSession(page);
+    await press("Send money", "Please sign in.");
 
     const expired = ["expired_challenge_token", "unauthorized"];
     const refusals = (await stub.readJournal(own)).flatMap(({ code }) => code ?? []);
