@@ -1,6 +1,6 @@
 import { securitySchemes } from "../../generated/operations.js";
 import type { Call } from "../../generated/server.js";
-import { userOfHandle } from "../auth/passkeys/records.js";
+import { ownerOfHandle } from "../auth/passkeys/records.js";
 import type { Stub } from "../auth/stub.js";
 import { exchangeOf } from "../http/exchange.js";
 import { peekText } from "../lib/jwt.js";
@@ -36,7 +36,7 @@ export async function claimedUser(
     case "loginWithPassword":
       return ownerOf(req.body?.identifier);
     case "passkeyLoginFinish":
-      return userOfHandle(users, text(req.body?.assertion?.response?.userHandle));
+      return ownerOfHandle({ store, users }, text(req.body?.assertion?.response?.userHandle));
     case "refreshSession":
     case "revokeSession":
       return sessionOwner(recordOf("refreshToken"));

@@ -1,7 +1,7 @@
 openapi: 3.1.1
 info:
   title: stepup-kit control API
-  version: 0.1.0
+  version: 0.3.0
   description: >-
     Puts a stepup-kit stub into any state, for tests in any language. It is no part of Prelude's API.
     Every refusal explains itself in the `X-Stub-Reason` header. A filter, field or body that an operation

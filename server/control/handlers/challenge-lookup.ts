@@ -3,6 +3,7 @@ import { peekClaims, peekText } from "../../lib/jwt.js";
 import { quote } from "../../lib/text.js";
 import { type Challenge, currentStep } from "../../rules/challenge.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
+import { challengesByUser } from "../../store/indexes.js";
 import { challenges, journal, recentChallengeIds } from "../../store/tables.js";
 
 interface Position {
@@ -37,8 +38,11 @@ export async function recentChallenges(stub: Stub): Promise<Challenge[]> {
 
 /** All of them, however many others have been started since. Those too old to be recent come first. */
 export async function challengesOf(stub: Stub, userId: string): Promise<Challenge[]> {
-  const [all, ids] = await Promise.all([stub.store.all(challenges), stub.store.read(recentChallengeIds)]);
-  const own = all.filter((challenge) => challenge.userId === userId && isLive(challenge));
+  const [found, ids] = await Promise.all([
+    stub.store.find(challengesByUser, userId),
+    stub.store.read(recentChallengeIds),
+  ]);
+  const own = [...found.values()].filter(isLive);
   return own.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
 }
 
