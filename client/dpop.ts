@@ -6,6 +6,14 @@ export interface KeyPair {
   publicKey: CryptoKey;
 }
 
+export function isKeyPair(pair: KeyPair | undefined): boolean {
+  return (["private", "public"] as const).every((type) => {
+    const key = pair?.[`${type}Key`];
+    const { name, namedCurve }: { name?: string; namedCurve?: string } = key?.algorithm ?? {};
+    return key?.type === type && name === "ECDSA" && namedCurve === "P-256";
+  });
+}
+
 export function generateDpopKey(): Promise<KeyPair> {
   return crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign", "verify"]);
 }

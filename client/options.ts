@@ -1,5 +1,5 @@
 import { demand, demandStrings, hasMethods } from "./arguments.js";
-import type { KeyPair } from "./dpop.js";
+import { isKeyPair, type KeyPair } from "./dpop.js";
 import { refuseBareJsdom } from "./jsdom.js";
 import type { Authenticator } from "./passkeys.js";
 import type { Fetch } from "./timed-fetch.js";
@@ -33,14 +33,6 @@ export interface ClientOptions {
 }
 
 const KEY_PAIR = "an ECDSA P-256 key pair from WebCrypto";
-
-function isKeyPair(pair: KeyPair | undefined): boolean {
-  return (["private", "public"] as const).every((type) => {
-    const key = pair?.[`${type}Key`];
-    const { name, namedCurve }: { name?: string; namedCurve?: string } = key?.algorithm ?? {};
-    return key?.type === type && name === "ECDSA" && namedCurve === "P-256";
-  });
-}
 
 export function checkOptions(options: ClientOptions): void {
   refuseBareJsdom();

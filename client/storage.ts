@@ -1,5 +1,5 @@
 import { isRecord } from "../generated/runtime/shared/contract.js";
-import type { KeyPair } from "./dpop.js";
+import { isKeyPair, type KeyPair } from "./dpop.js";
 import type { InTurn } from "./waiting.js";
 
 // A stored format, as docs/client.md gives it. A change needs a new version, and this one must still open.
@@ -41,25 +41,43 @@ export interface SharedStorage {
   inTurn: InTurn;
 }
 
-/** A connection for each use, so that none blocks an upgrade or is dead after the site's data was cleared. */
-function transact<T>(mode: IDBTransactionMode, act: (store: IDBObjectStore) => IDBRequest<T>): Promise<T> {
-  return new Promise<IDBDatabase>((resolve, reject) => {
-    const opening = indexedDB.open(DATABASE);
-    opening.onupgradeneeded = () => opening.result.createObjectStore(STORE);
+function connect(version?: number): Promise<IDBDatabase> {
+  return new Promise((resolve, reject) => {
+    const opening = indexedDB.open(DATABASE, version);
+    opening.onupgradeneeded = () => hasStore(opening.result) || opening.result.createObjectStore(STORE);
     opening.onsuccess = () => resolve(opening.result);
     opening.onerror = () => reject(opening.error);
-  }).then((database) =>
-    new Promise<T>((resolve, reject) => {
-      const transaction = database.transaction(STORE, mode);
-      const request = act(transaction.objectStore(STORE));
-      transaction.oncomplete = () => resolve(request.result);
-      transaction.onabort = () => reject(transaction.error);
-    }).finally(() => database.close()),
-  );
+  });
+}
+
+function hasStore(database: IDBDatabase): boolean {
+  return database.objectStoreNames.contains(STORE);
+}
+
+/** A connection for each use, so that none blocks an upgrade or is dead after the site's data was cleared. */
+async function transact(mode: IDBTransactionMode, act: (store: IDBObjectStore) => IDBRequest): Promise<unknown> {
+  let database = await connect();
+  if (!hasStore(database)) {
+    // Other code opened it first. Only an upgrade can add the store, and a read need not wait for one.
+    database.close();
+    if (mode === "readonly") return undefined;
+    database = await connect(database.version + 1);
+  }
+  return new Promise((resolve, reject) => {
+    const transaction = database.transaction(STORE, mode);
+    const request = act(transaction.objectStore(STORE));
+    transaction.oncomplete = () => resolve(request.result);
+    transaction.onabort = () => reject(transaction.error);
+  }).finally(() => database.close());
 }
 
 function isStored(value: unknown): value is Stored {
   return isRecord(value) && value.version === VERSION;
+}
+
+/** A copy through JSON, such as Playwright's `storageState`, keeps the tokens and leaves empty objects for the keys. */
+function hasItsKeys({ session, deviceKey }: Stored): boolean {
+  return (!session || isKeyPair(session.key)) && (!deviceKey || isKeyPair(deviceKey));
 }
 
 export function openStorage(baseUrl: string): SharedStorage {
@@ -70,9 +88,9 @@ export function openStorage(baseUrl: string): SharedStorage {
   const name = `${DATABASE} ${key}`;
   return {
     async read() {
-      const value: unknown = await transact("readonly", (store) => store.get(key));
+      const value = await transact("readonly", (store) => store.get(key));
       // A later release's record reads as none. Throwing would lock users out of an app that was rolled back.
-      return isStored(value) ? value : undefined;
+      return isStored(value) && hasItsKeys(value) ? value : undefined;
     },
     async write(stored) {
       await transact("readwrite", (store) => store.put({ version: VERSION, ...stored }, key));

@@ -257,4 +257,35 @@ describeWith("Chromium", "our client across reloads and tabs", (chromium) => {
     await page.evaluate(() => client.signOut().then(async () => (await client.api.refreshSession()).code));
     expect(await store.evaluate(async (store) => (await store.get()).version)).toBe(2);
   });
+
+  async function startsAfresh(page: Page, options?: Partial<Kit.ClientOptions>) {
+    await load(page, options);
+    await heardIn(page).toEqual(["nobody"]);
+    expect(await tokenOf(page)).toBe("unauthorized");
+    await page.evaluate((login) => client.signIn(login), LOGIN);
+    await reload(page, options);
+    await heardIn(page).toEqual([ADA.id]);
+    expect(decodeJwt(await page.evaluate(() => client.refresh())).sub).toBe(ADA.id);
+  }
+
+  it.each([false, true])("a record from Playwright's storageState is no session (signed out: %s)", async (out) => {
+    const first = await signedIn({ deviceKey: true });
+    if (out) await first.evaluate(() => client.signOut());
+    const storageState = await first.context().storageState({ indexedDB: true });
+    expect(JSON.stringify(storageState)).toContain("deviceKey");
+    await using context = await first.context().browser().newContext({ storageState, ignoreHTTPSErrors: true });
+    const page = await context.newPage();
+    await page.goto(first.url());
+    await startsAfresh(page, { deviceKey: true });
+  });
+
+  it("a database without its store is no session", async () => {
+    const page = await site.open();
+    await page.evaluate(async () => {
+      const opening = indexedDB.open("stepup-kit");
+      await new Promise((resolve) => opening.addEventListener("success", resolve));
+      opening.result.close();
+    });
+    await startsAfresh(page);
+  });
 });
