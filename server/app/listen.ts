@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as http from "node:http";
 import * as https from "node:https";
 import type { Duplex } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import { types } from "node:util";
 import type { Express } from "express";
 import { toPlainError } from "../http/faults.js";
@@ -85,6 +86,17 @@ function createServer(app: Express, tls: Tls | undefined): http.Server {
   }
 }
 
+/**
+ * A client in this process keeps its connections in a pool until it has read that they are closed. Without this pause
+ * it would send its next call, to a new stub on the same port, down a dead one.
+ */
+async function letClientsNotice(): Promise<void> {
+  // Not every system delivers over loopback at once.
+  await sleep(1);
+  // One turn of the event loop reads the end of the stream, and the next closes the socket.
+  for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
+}
+
 export async function listen(
   app: Express,
   { host, port, tls, log }: { host: string; port: number; tls: Tls | undefined; log: LogLine | undefined },
@@ -108,6 +120,7 @@ export async function listen(
   return {
     port: typeof address === "object" && address ? address.port : port,
     async close(drain) {
+      const hadClients = sockets.size > 0;
       const closed = once(server.close(), "close");
       const dropAll = (): void => {
         for (const socket of sockets) socket.destroy();
@@ -118,6 +131,7 @@ export async function listen(
       await closed;
       clearTimeout(deadline);
       clearInterval(idleSweep);
+      if (hadClients) await letClientsNotice();
     },
   };
 }

@@ -1,5 +1,8 @@
+import { createClient } from "stepup-kit/client";
+import { startServer } from "stepup-kit/server";
 import { startStub } from "stepup-kit/testing";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { freePort } from "../support/net.js";
 import { run, tempFile } from "../support/process.js";
 
 describe("stubs in one process", () => {
@@ -12,6 +15,20 @@ describe("stubs in one process", () => {
     await Promise.all(others.map(async (stub) => (await stub.reach(await stub.signIn(), "transfer:write")).redeem()));
     for (const stub of others) expect(await stub.listChallenges()).toMatchObject([{ redeemed: true }]);
     expect(await first.readJournal()).toEqual([]);
+  });
+
+  it.each([
+    ["startStub", 20, (port: number) => startStub({ port })],
+    ["startServer", 10, (port: number) => startServer({ port }).then(({ url, close }) => ({ url, stop: close }))],
+  ])("of %s follow each other on one port, and no call meets a dead connection", async (_, rounds, start) => {
+    const port = await freePort();
+    for (let round = 0; round < rounds; round++) {
+      const { url, stop } = await start(port);
+      const { api } = createClient({ baseUrl: url });
+      const login = () => api.loginWithPassword({ body: { identifier: "nobody@example.com", password: "none" } });
+      const answers = await Promise.all([login(), login()]).finally(stop);
+      expect(answers.map(({ status }) => status)).toEqual([401, 401]);
+    }
   });
 
   it("take a file's path, and say what is wrong with a configuration", async () => {
