@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
-import { transferableAbortController } from "node:util";
 import type { Config } from "../config/schema.js";
 import { Clock } from "../lib/clock.js";
+import { isBun, newAbortController } from "../lib/outside.js";
 import { openStore } from "../store/open.js";
 import { SharedSettings } from "../store/settings.js";
 import type { Store } from "../store/store.js";
@@ -22,10 +22,9 @@ export interface StubSetup {
 }
 
 function newController(): AbortController {
-  // Node's own kind, which `setMaxListeners` needs, even where a DOM has replaced the global class.
-  const controller = transferableAbortController();
-  // Every waiting call listens, and there is no limit to how many wait.
-  setMaxListeners(0, controller.signal);
+  const controller = newAbortController();
+  // Every waiting call listens, and there is no limit to how many wait. Bun sets none, and refuses a DOM's signal.
+  if (!isBun) setMaxListeners(0, controller.signal);
   return controller;
 }
 

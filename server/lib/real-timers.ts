@@ -2,15 +2,17 @@
 // server and its libraries (build/real-globals.ts), since Express itself stalls on a faked `setImmediate`.
 import timers from "node:timers";
 import promises from "node:timers/promises";
-import { transferableAbortController } from "node:util";
-import { outside } from "./outside.js";
+import { isBun, newAbortController, outside } from "./outside.js";
 
 type Callback = (...args: unknown[]) => void;
 type SetTimer<Made = NodeJS.Timeout> = (callback: Callback, ms?: number, ...args: unknown[]) => Made;
 
 // Vitest and node:test replace the exports of node:timers too, but leave the scheduler's prototype alone.
+// Bun fakes neither.
 const { scheduler } = promises;
-const { wait }: { wait(ms: number, options?: object): Promise<void> } = Object.getPrototypeOf(scheduler);
+const { wait }: { wait(ms: number, options?: object): Promise<void> } = isBun
+  ? scheduler
+  : Object.getPrototypeOf(scheduler);
 
 /** `setTimeout` of node:timers/promises. */
 export async function sleep<T>(ms = 1, value?: T, options?: object): Promise<T | undefined> {
@@ -45,7 +47,7 @@ class Timer {
 
   refresh(): this {
     this.close();
-    const waiting = transferableAbortController();
+    const waiting = newAbortController();
     this.#waiting = waiting;
     const ring = (): void => {
       if (this.#waiting !== waiting) return;
@@ -84,7 +86,7 @@ function timerOf(
   clear: (timer: NodeJS.Timeout) => void,
   repeats: boolean,
 ): SetTimer<NodeJS.Timeout | Timer> {
-  if (isReal(set, clear)) return set;
+  if (isBun || isReal(set, clear)) return set;
   return (callback, ms = 1, ...args) => new Timer(() => callback(...args), ms, repeats);
 }
 

@@ -1,6 +1,7 @@
 import tls from "node:tls";
 import { isLoopback } from "../config/origins.js";
 import { nodeFetch, serverFetch } from "../lib/node-fetch.js";
+import { isBun } from "../lib/outside.js";
 
 /** The ways to trust a stub that serves HTTPS. Without HTTPS, they are harmless. */
 export interface Trust {
@@ -17,19 +18,42 @@ export interface Trust {
   trust(): void;
 }
 
-/** Node 20 cannot add to its trusted certificates once it runs, but `fetch` and node:https both call `tls.connect`. */
-function trustOnPort(port: number, ca: string, stopping: AbortSignal): void {
-  const original = tls.connect;
+/** Until `stopping`, calls of `owner[name]` get their arguments through `change`. */
+function intercept<Name extends string>(
+  owner: Record<NoInfer<Name>, CallableFunction>,
+  name: Name,
+  stopping: AbortSignal,
+  change: (...args: never[]) => unknown[] | undefined,
+): void {
+  const original = owner[name];
   const wrapped = new Proxy(original, {
-    apply(connect, self, [options, ...rest]) {
-      const isStub = !stopping.aborted && Number(options?.port) === port && isLoopback(options.host ?? "localhost");
-      return Reflect.apply(connect, self, [isStub ? { ...options, ca: options.ca ?? ca } : options, ...rest]);
-    },
+    apply: (target, self, args) =>
+      Reflect.apply(target, self, (!stopping.aborted && Reflect.apply(change, self, args)) || args),
   });
-  tls.connect = wrapped;
+  owner[name] = wrapped;
   stopping.addEventListener("abort", () => {
     // Under a later wrapper, of another stub or a mock library, this one has to stay, and does nothing.
-    if (tls.connect === wrapped) tls.connect = original;
+    if (owner[name] === wrapped) owner[name] = original;
+  });
+}
+
+/**
+ * Node 20 cannot add to its trusted certificates once it runs. But every TLS client comes to `tls.connect`, which
+ * hands its options to `tls.createSecureContext`, in whatever form it was imported and called.
+ */
+function trustOnPort(port: number, ca: string, stopping: AbortSignal): void {
+  const isStub = (to: { port?: number | string; host?: string }): boolean =>
+    Number(to.port) === port && isLoopback(to.host || "localhost");
+  intercept(tls, "createSecureContext", stopping, (options?: tls.ConnectionOptions) =>
+    options && isStub(options) ? [{ ...options, ca: options.ca ?? ca }] : undefined,
+  );
+  if (!isBun) return;
+  // Bun's `fetch` is native, and takes the certificate as an option.
+  intercept(globalThis, "fetch", stopping, (input: string | URL | Request, init?: { tls?: object }) => {
+    const url = URL.parse(input instanceof Request ? input.url : String(input));
+    return url && isStub({ port: url.port, host: url.hostname })
+      ? [input, { ...init, tls: { ca, ...init?.tls } }]
+      : undefined;
   });
 }
 

@@ -17,6 +17,12 @@ const RUNNERS = {
     real: "vi.useRealTimers()",
     advance: "vi.advanceTimersByTime",
   },
+  bun: {
+    imports: 'import { afterEach, expect, jest, test } from "bun:test";',
+    fake: "jest.useFakeTimers()",
+    real: "jest.useRealTimers()",
+    advance: "jest.advanceTimersByTime",
+  },
   node: {
     imports: 'import { afterEach, mock, test } from "node:test";\nimport { expect } from "expect";',
     fake: "mock.timers.enable()",

@@ -12,7 +12,7 @@ import { compile, env, installed, sharedProject, succeed, tarball } from "./supp
 const TOOLS = [
   ...["jest@30", "@types/jest@30", "ts-jest@29", "typescript@5.9", "@babel/preset-env@7", "@babel/preset-typescript@7"],
   ...["jest-environment-jsdom@30", "@happy-dom/jest-environment@21", "vitest@4", "happy-dom@21", "jsdom@26"],
-  ...["publint@0.3", "@arethetypeswrong/cli@0.18"],
+  ...["publint@0.3", "@arethetypeswrong/cli@0.18", "bun@1", "@happy-dom/global-registrator@21"],
 ];
 const JEST = "jest/bin/jest.js";
 /** This runner's own variables would tell the inner ones that they are workers. */
@@ -79,6 +79,25 @@ describeWith("Redis", "the README's test and a whole flow, with real and fake ti
       `${TESTS} passed (${TESTS})`,
     ),
   );
+
+  it.each(["nothing", "happy-dom"])("bun test with %s preloaded", async (preloaded) => {
+    const register = `import { GlobalRegistrator } from "@happy-dom/global-registrator";
+      GlobalRegistrator.register({ url: "http://localhost:3000" });`;
+    const cwd = project({
+      ...testFiles("bun"),
+      "preload.ts": preloaded === "happy-dom" ? register : "",
+      "trust.test.ts": `import { expect, test } from "bun:test";
+        test("trusts", async () => {
+          await using stub = await (await import("stepup-kit/testing")).startStub({ https: true });
+          stub.trust();
+          expect((await fetch(stub.url + "/.well-known/jwks.json")).status).toBe(200);
+        });`,
+    });
+    const args = ["test", "--preload", "./preload.ts", "--timeout", "60000"];
+    const env = { ...cleanEnv, STORE: redis.url, XDG_STATE_HOME: cwd };
+    const { code, stderr } = await run(tool(".bin/bun"), args, { cwd, env });
+    expect([code, stderr]).toEqual([0, expect.stringContaining(`${TESTS + 1} pass`)]);
+  });
 
   it.each(["module", "commonjs"])("node:test in a project of the type %s", async (type) => {
     const files = testFiles("node");

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { get } from "node:https";
-import tls from "node:tls";
+import tls, { connect } from "node:tls";
 import { createVerifier } from "stepup-kit/server";
 import { startStub } from "stepup-kit/testing";
 import { afterEach, describe, expect, it, vi } from "vitest";
@@ -28,7 +28,7 @@ describe("startStub({ https: true })", () => {
 
   it("is trusted by the whole process on request, on its own port alone and until it stops", async () => {
     vi.stubEnv("XDG_STATE_HOME", tempFolder());
-    const { connect } = tls;
+    const { createSecureContext } = tls;
     const [stub, other] = await Promise.all([startStub({ https: true }), startStub({ https: true })]);
     expect(other.certificate).toBe(stub.certificate);
     expect(await outcome(stub.url)).toMatch(/SELF_SIGNED/);
@@ -36,7 +36,18 @@ describe("startStub({ https: true })", () => {
     expect([await outcome(stub.url), await outcome(other.url)]).toEqual([200, expect.stringMatching(/SELF_SIGNED/)]);
     const [answer] = await once(get(stub.url.replace("localhost", "127.0.0.1")), "response");
     expect(answer.resume().statusCode).toBe(200);
+    const port = Number(new URL(stub.url).port);
+    for (const form of [
+      [port],
+      [port, "localhost"],
+      [String(port), "127.0.0.1", {}, () => {}],
+      [port, {}],
+      [{ port }],
+    ]) {
+      await once(connect(...form), "secureConnect");
+    }
+    await expect(once(connect(port, "localhost", { ca: [] }), "secureConnect")).rejects.toThrow(/self.signed/);
     await Promise.all([stub.stop(), other.stop()]);
-    expect(tls.connect).toBe(connect);
+    expect(tls.createSecureContext).toBe(createSecureContext);
   });
 });
