@@ -1,7 +1,7 @@
 openapi: 3.1.1
 info:
   title: Step-up authentication
-  version: 0.1.0
+  version: 0.3.0
   description: >-
     Prelude's frontend API for login, step-up and the user's own account, as stepup-kit
     serves it. Unofficial, and not affiliated with Prelude. docs/protocol.md tells which facts Prelude
