@@ -138,3 +138,26 @@ it("plans, lists and clears failures", async () => {
   await call("DELETE /_stub/failures", 204);
   expect(await call("GET /_stub/failures", 200)).toEqual([]);
 });
+
+it("has 0.2's health check, filters by user and early expiry", async () => {
+  expect(await call("GET /_stub/health?t=1", 200)).toEqual({ status: "ok" });
+  const { user_id, session_id, access_token } = await call("POST /_stub/sessions", 200, { scopes: ["a"] });
+  const request = (status: number) =>
+    call(
+      "POST /v1/session/stepup/request",
+      status,
+      { scope: "transfer:write" },
+      { authorization: `Bearer ${access_token}` },
+    );
+  await call(`DELETE /_stub/stepup?user_id=${user_id}`, 204);
+  await request(422);
+  await call(`POST /_stub/stepup/restore?user_id=${user_id}`, 204);
+  await request(200);
+  expect(await call(`GET /_stub/challenges?user_id=${user_id}`, 200)).toHaveLength(1);
+  await call("POST /_stub/challenges/expire", 204, { user_id });
+  await call("POST /_stub/grants/expire", 204, { user_id, scope: "a" });
+  await call("POST /_stub/access-tokens/expire", 204, { session_id });
+  await request(401);
+  await call("POST /_stub/sessions/expire", 204, { session_id });
+  await call("POST /_stub/reset", 400, { user_id });
+});

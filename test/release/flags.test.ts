@@ -11,13 +11,13 @@ import { startRedis } from "../support/redis.js";
 import { describeWith } from "../support/tools.js";
 import { stored } from "./stored.js";
 
-const pair = stored("state/stepup-kit/localhost.pem");
+const pair = stored("0.1/state/stepup-kit/localhost.pem");
 const certificate = new X509Certificate(readFileSync(pair));
 const exitCode = async (args: string[], cwd?: string) => (await run(bin, args, { cwd })).code;
 
 /** The stored certificate expires, so both of Node's clocks show the server the day after it was made. */
-function whileValid() {
-  const now = Date.parse(certificate.validFrom) + 2 * 86_400_000;
+function whileValid({ validFrom } = certificate) {
+  const now = Date.parse(validFrom) + 2 * 86_400_000;
   const script = `import { mock } from "node:test";
     mock.timers.enable({ apis: ["Date"], now: ${now} });
     Object.defineProperty(performance, "timeOrigin", { value: ${now} });`;
@@ -42,7 +42,7 @@ it("has --version, three ways to ask for help, and its exit codes", async () => 
 
 it("serves with --config, --host, --port, --public-url, --control-token and --quiet, until SIGTERM", async () => {
   const flags = ["--host", "localhost", "--public-url", "https://stub.test", "--control-token", "secret", "--quiet"];
-  const { url, stop } = await serveCli(["--config", stored("config.yaml"), ...flags], { bin });
+  const { url, stop } = await serveCli(["--config", stored("0.1/config.yaml"), ...flags], { bin });
   expect(url).toMatch(/^http:\/\/localhost:\d+$/);
   expect((await fetch(`${url}/_stub/clock`)).status).toBe(401);
   const headers = { authorization: "Bearer secret" };
@@ -53,7 +53,7 @@ it("serves with --config, --host, --port, --public-url, --control-token and --qu
 });
 
 it("serves with --cert and --key", async () => {
-  const { url } = await serveCli(["--cert", stored("state/stepup-kit/localhost.crt"), "--key", pair], {
+  const { url } = await serveCli(["--cert", stored("0.1/state/stepup-kit/localhost.crt"), "--key", pair], {
     bin,
     env: whileValid(),
   });
@@ -67,17 +67,51 @@ it.each([
   "serves with --https the certificate that the release kept below %s, and leaves it as it is",
   async (name, below) => {
     const folder = tempFolder();
-    cpSync(stored("state"), join(folder, below), { recursive: true });
+    cpSync(stored("0.1/state"), join(folder, below), { recursive: true });
     const { url } = await serveCli(["--https"], {
       bin,
       env: { ...whileValid(), XDG_STATE_HOME: undefined, [name]: folder },
     });
     expect(await servedFingerprint(url)).toBe(certificate.fingerprint256);
     for (const file of ["stepup-kit/localhost.pem", "stepup-kit/localhost.crt"]) {
-      expect(readFileSync(join(folder, below, file), "utf8")).toBe(readFileSync(stored(`state/${file}`), "utf8"));
+      expect(readFileSync(join(folder, below, file), "utf8")).toBe(readFileSync(stored(`0.1/state/${file}`), "utf8"));
     }
   },
 );
+
+it("serves with --cert-name the certificate that 0.2 kept", async () => {
+  const folder = tempFolder();
+  cpSync(stored("0.2/state"), folder, { recursive: true });
+  const named = new X509Certificate(readFileSync(join(folder, "stepup-kit/localhost+stub.test.pem")));
+  const env = { ...whileValid(named), XDG_STATE_HOME: folder, STEPUP_KIT_HTTPS: "true" };
+  const { url } = await serveCli(["--cert-name", "stub.test", "--issuer", "stub.test"], { bin, env });
+  expect(await servedFingerprint(url)).toBe(named.fingerprint256);
+});
+
+it("has 0.2's init, serve --watch and verify --json", async () => {
+  const cwd = sharedProject();
+  await succeed(cwd, bin, "init");
+  const { url } = await serveCli(["--config", "stub.yaml", "--watch"], { bin, cwd });
+  const flags = ["--base-url", url, "--identifier", "a@example.com", "--scope", "a", "--key", "none.pem", "--kid", "k"];
+  const { code, stdout } = await run(bin, ["verify", ...flags, "--json"], { cwd, env: { STEPUP_KIT_PASSWORD: "x" } });
+  const stopped = { step: expect.any(String), cause: expect.stringContaining("none.pem") };
+  expect([code, JSON.parse(stdout)]).toMatchObject([2, { version: 1, result: "stopped", stopped, calls: 0, rows: [] }]);
+});
+
+it("has 0.2's diff with --common, --lenient and --json, and generate with --only", async () => {
+  const cwd = sharedProject({ from: "test/release/program" });
+  const spec = readFileSync(join(cwd, "shop.yaml"), "utf8");
+  writeFileSync(join(cwd, "new.yaml"), spec.replace("name: tags,", "name: tags, required: true,"));
+  const { code, stdout } = await run(bin, ["diff", "--common", "--lenient", "--json", "shop.yaml", "new.yaml"], {
+    cwd,
+  });
+  const change = { breaking: true, operation: "putOrder", text: expect.stringContaining("tags") };
+  expect([code, JSON.parse(stdout)]).toMatchObject([1, { breaking: true, changes: [change] }]);
+  expect(await exitCode(["diff", "shop.yaml", "shop.yaml"], cwd)).toBe(0);
+  expect(await exitCode(["diff", "shop.yaml", "none.yaml"], cwd)).toBe(2);
+  await succeed(cwd, bin, "generate", "--spec", "shop.yaml", "--only", "client", "--lenient");
+  expect(["client.ts", "server.ts"].map((name) => existsSync(join(cwd, "generated", name)))).toEqual([true, false]);
+});
 
 describeWith("Redis", "--store", (program) => {
   it("shares state between two processes", async () => {

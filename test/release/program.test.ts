@@ -1,33 +1,32 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { bin, compile, sharedProject, succeed } from "../package/support.js";
-import { stored } from "./stored.js";
+import { RELEASES, stored } from "./stored.js";
 
 const project = sharedProject({ from: "test/release/program" });
-const programs = ["package", "shop", "shop-tables"];
+const programs = ["package", "package-0.2", "shop", "shop-tables", "feed", "loose"];
 let errors: unknown;
 
 beforeAll(async () => {
-  cpSync(stored("config.yaml"), join(project, "config.yaml"));
-  await succeed(project, bin, "generate", "--spec", "shop.yaml", "--out", "api");
-  await succeed(project, bin, "generate", "--spec", stored("openapi.yaml"), "--out", "released");
-  const files = [...programs, "package-types", "spec-types"].map((name) => `${name}.ts`);
+  const generate = (spec: string, out: string, ...flags: string[]) =>
+    succeed(project, bin, "generate", "--spec", spec, "--out", out, ...flags);
+  cpSync(stored("0.1/config.yaml"), join(project, "config.yaml"));
+  await generate("shop.yaml", "api");
+  await generate("feed.yaml", "feed", "--bigint");
+  await generate("loose.yaml", "loose");
+  const specTypes = readFileSync(join(project, "spec-types.ts"), "utf8");
+  for (const release of RELEASES) {
+    await generate(stored(`${release}/openapi.yaml`), release);
+    writeFileSync(join(project, `spec-${release}.ts`), specTypes.replaceAll("./0.1/", `./${release}/`));
+  }
+  const typeTests = ["package-types", "fixture-types", ...RELEASES.map((release) => `spec-${release}`)];
+  const options = "--module nodenext --target es2022 --skipLibCheck --outDir out".split(" ");
   // The compiler writes its output in spite of errors, so a type that has changed hides no other failure.
-  errors = await compile(
-    project,
-    "--module",
-    "nodenext",
-    "--target",
-    "es2022",
-    "--skipLibCheck",
-    "--outDir",
-    "out",
-    ...files,
-  ).catch(String);
+  errors = await compile(project, ...options, ...[...programs, ...typeTests].map((name) => `${name}.ts`)).catch(String);
 });
 
-it("compiles what was written against the release's exports and generated output", () => {
+it("compiles what was written against the releases' exports and generated output", () => {
   expect(errors).toBe("");
 });
 
