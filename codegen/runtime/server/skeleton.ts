@@ -35,14 +35,14 @@ export class Skeleton {
   readonly #extras: Extras;
   readonly #gate: Gate;
   readonly #matchers = new Map<string, Matcher<Target>>();
-  readonly #checks: { request: Checks; response: Checks };
+  readonly checks: { request: Checks; response: Checks };
 
   constructor(contract: Contract, errors: Record<string, ErrorEntry>, extras: Extras = {}) {
     this.#contract = contract;
     this.#errors = errors;
     this.#extras = extras;
     this.#gate = new Gate(contract);
-    this.#checks = {
+    this.checks = {
       request: new Checks(contract, "request", extras),
       response: new Checks(contract, "response", extras),
     };
@@ -59,8 +59,8 @@ export class Skeleton {
     const site = { contract, errors: this.#errors, json, settings };
     const match = cached(this.#matchers, basePath, () => createMatcher(targetsBelow(basePath, contract)));
     const readBody = createBodyReader(bodyLimit);
-    const readers = { ...this.#extras, checks: this.#checks.request, json, depthLimit };
-    const responseChecks = this.#checks.response;
+    const readers = { ...this.#extras, checks: this.checks.request, json, depthLimit };
+    const responseChecks = this.checks.response;
 
     const serve = async (req: Request, res: Response, pass: () => void, unread?: Fault): Promise<void> => {
       const found = match(req.method, req.path);
@@ -101,7 +101,7 @@ export class Skeleton {
   }
 
   async warmUp(): Promise<void> {
-    for (const checks of Object.values(this.#checks)) {
+    for (const checks of Object.values(this.checks)) {
       for (const _compiled of checks.compile()) await setTimeout(0, undefined, { ref: false });
     }
   }
