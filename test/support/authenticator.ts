@@ -36,7 +36,7 @@ export class SoftAuthenticator {
       [-3, coordinates[1]],
     ]);
     const id = Buffer.from(this.id, "base64url");
-    const credential = Buffer.concat([this.aaguid, Buffer.from([0, id.length]), id, isoCBOR.encode(cose)]);
+    const credential = Buffer.concat([this.aaguid, Buffer.from([id.length >> 8, id.length]), id, isoCBOR.encode(cose)]);
     const authData = new Uint8Array(Buffer.concat([this.#authData(options.rp.id, HAS_CREDENTIAL), credential]));
     const attestation = new Map([
       ["fmt", this.format],
