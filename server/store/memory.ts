@@ -27,11 +27,6 @@ export class MemoryStore implements Store {
     return this.#live(table.name, id)?.value as Value | undefined;
   }
 
-  async all<Value>(table: Table<Value>): Promise<Value[]> {
-    const ids = [...(this.#tables.get(table.name)?.keys() ?? [])];
-    return ids.flatMap((id) => this.#live(table.name, id) ?? []).map(({ value }) => value as Value);
-  }
-
   async find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>> {
     const found = new Map<string, Value>();
     for (const id of this.#lists.get(listOf(index, key)) ?? []) {

@@ -40,15 +40,6 @@ class RedisStore implements Store {
     return this.#space.liveValue<Value>(await this.#space.connection.send((redis) => redis.get(key)));
   }
 
-  async all<Value>(table: Table<Value>): Promise<Value[]> {
-    const start = this.#space.keyOf(table.name, "");
-    const ids = new Set<string>();
-    await this.#space.scan("string", async (keys) => {
-      for (const key of keys) if (key.startsWith(start)) ids.add(key.slice(start.length));
-    });
-    return (await Promise.all([...ids].map((id) => this.get(table, id)))).filter((value) => value !== undefined);
-  }
-
   find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>> {
     return this.#indexes.find(index, key);
   }

@@ -43,7 +43,6 @@ export interface Window {
 /** All of the stub's state. Values are JSON, and are never changed in place. */
 export interface Store {
   get<Value>(table: Table<Value>, id: string): Promise<Value | undefined>;
-  all<Value>(table: Table<Value>): Promise<Value[]>;
   /** The live records that have this key, by id and in no order. The work does not grow with any others. */
   find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>>;
   /** Applies every swap in one atomic step, or none if any record has changed. This is "spend these and advance". */

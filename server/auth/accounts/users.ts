@@ -61,11 +61,6 @@ export class Users {
     return owner || isWellFormed(identifier) ? { identifier, owner } : undefined;
   }
 
-  /** Walks the store, unless a configured user fits. */
-  async findId(fits: (id: string) => boolean): Promise<string | undefined> {
-    return [...this.#configured.keys()].find(fits) ?? (await this.#store.all(users)).map(({ id }) => id).find(fits);
-  }
-
   async profile(id: string): Promise<Profile> {
     return (await this.#store.get(profiles, id)) ?? EMPTY_PROFILE;
   }

@@ -47,7 +47,3 @@ export async function claimCredential(
   }
   return swap(credentialClaims, key, claim, ceremony.id, ceremony.endsAt);
 }
-
-export function userOfHandle(users: Users, userHandle: string): Promise<string | undefined> {
-  return users.findId((id) => digest(id) === userHandle);
-}
