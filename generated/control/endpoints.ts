@@ -297,6 +297,7 @@ export const endpoints: Record<string, Endpoint> = {
     parameters: [
       { name: "operation", in: "query", style: "form", explode: true, shape: "scalar", required: false },
       { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "refused", in: "query", style: "form", explode: true, shape: "scalar", required: false },
       { name: "limit", in: "query", style: "form", explode: true, shape: "scalar", required: false },
     ],
     responses: [

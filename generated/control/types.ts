@@ -355,13 +355,30 @@ export interface components {
             email?: string;
             phone?: string;
             password?: string;
+            label?: components["schemas"]["Label"];
+            /**
+             * @description Added to the access tokens of each of the user's sessions. None may be the service's own,
+             * such as `sub`.
+             */
+            claims?: {
+                [key: string]: unknown;
+            };
+            /** @description On the access tokens of each of the user's sessions, with no step-up. */
+            scopes?: string[];
         };
         User: {
             id: string;
             email?: string;
             phone?: string;
             password: string;
+            label?: components["schemas"]["Label"];
+            claims?: {
+                [key: string]: unknown;
+            };
+            scopes?: string[];
         };
+        /** @description What the inspector calls a user, such as a test's title. At most 200 characters. */
+        Label: string;
         NewSession: {
             /** @description A new user is created when absent. */
             user_id?: string;
@@ -403,6 +420,7 @@ export interface components {
         Challenge: {
             id: string;
             user_id: string;
+            user_label?: components["schemas"]["Label"];
             session_id: string;
             scope: string;
             grant_mode: string;
@@ -417,6 +435,8 @@ export interface components {
             metadata?: {
                 [key: string]: string;
             };
+            /** @description The code that the current step waits for, once one was sent. */
+            otp_code?: string;
             redeemed: boolean;
             /** Format: date-time */
             expires_at: string;
@@ -431,6 +451,7 @@ export interface components {
             step: string;
             /** @description For a login by an unknown identifier, the id that its user will get. */
             user_id: string;
+            user_label?: components["schemas"]["Label"];
             challenge_id: string;
         };
         Clock: {
@@ -473,6 +494,7 @@ export interface components {
             /** @description What a successful call did. */
             detail?: string;
             user_id?: string;
+            user_label?: components["schemas"]["Label"];
             /** @description The challenge that the call started or advanced. */
             challenge_id?: string;
             /** @description The step that it then stood at, or `completed`. */
@@ -2468,6 +2490,8 @@ export interface operations {
             query?: {
                 operation?: string;
                 user_id?: string;
+                /** @description Only the calls that were refused or dropped, or with `false` only the others. */
+                refused?: boolean;
                 /** @description Keep only this many of the newest. */
                 limit?: number;
             };

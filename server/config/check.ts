@@ -25,6 +25,7 @@ const TYPE_NAMES: Record<string, string> = {
   boolean: "true or false",
   array: "a list",
   object: "a mapping of keys to values",
+  record: "a mapping of keys to values",
 };
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
@@ -56,7 +57,11 @@ function withoutNulls(value: unknown, keepKeys: boolean, depth = 0): unknown {
     ([key, member]) => member !== null || (keepKeys && !MODES.includes(key)),
   );
   return Object.fromEntries(
-    entries.map(([key, member]) => [key, withoutNulls(member ?? undefined, keepKeys, depth + 1)]),
+    entries.map(([key, member]) => [
+      key,
+      // Claims are the user's own data, where `null` is a value.
+      key === "claims" ? (member ?? undefined) : withoutNulls(member ?? undefined, keepKeys, depth + 1),
+    ]),
   );
 }
 

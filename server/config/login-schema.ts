@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { quote } from "../lib/text.js";
 import { name } from "../rules/decision-schema.js";
+import { PASSWORD_SCOPE } from "../rules/names.js";
 import { pasteable } from "./pasted.js";
 
 const ignored = z.string().optional().describe("The stub sends no message, and ignores it.");
@@ -10,6 +11,8 @@ const fields = z.strictObject({
   is_default: z.boolean().optional().describe("Serves calls that name none. Default: true without an id."),
   channel_type: z.enum(["sms", "email"]).optional().describe("Default: both."),
   granted_scopes: z.array(name).default([]).describe("Scopes of a session that began this way."),
+  grant_change_password: z.boolean().optional().describe(`The older way to list ${PASSWORD_SCOPE} in granted_scopes.`),
+  code_size: z.int().min(4).max(10).optional().describe("The digits of a code. Default: 6."),
   config_type: z.literal("otp").optional(),
   template_id: ignored,
   sender_id: ignored,
@@ -18,6 +21,9 @@ const fields = z.strictObject({
 const loginConfig = pasteable("login_config", fields).transform((entry) => ({
   ...entry,
   is_default: entry.is_default ?? entry.id === undefined,
+  granted_scopes: entry.grant_change_password
+    ? [...new Set([...entry.granted_scopes, PASSWORD_SCOPE])]
+    : entry.granted_scopes,
 }));
 
 export const otpLoginSchema = z.strictObject({

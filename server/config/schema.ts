@@ -1,17 +1,9 @@
 import { z } from "zod";
 import { quote } from "../lib/text.js";
-import { name } from "../rules/decision-schema.js";
-import { EMAIL_ADDRESS, PHONE_NUMBER } from "../rules/identifiers.js";
 import { otpLoginSchema, passwordCompliancySchema } from "./login-schema.js";
 import { isWebOrigin, NOT_AN_ORIGIN, passkeySchema } from "./passkey-schema.js";
 import { stepUpSchema } from "./stepup-schema.js";
-
-export const userSchema = z.strictObject({
-  id: name.optional().describe("Default: usr_1, usr_2 and so on, by position."),
-  email: z.string().trim().toLowerCase().regex(EMAIL_ADDRESS, "must be an email address").optional(),
-  phone: z.string().trim().regex(PHONE_NUMBER, "must be in E.164 form, like +15555550100").optional(),
-  password: z.string().min(1).optional().describe("Without one, a login by password gets password_not_set."),
-});
+import { userSchema } from "./user-schema.js";
 
 const users = z
   .array(userSchema)
@@ -50,7 +42,7 @@ export const configSchema = z.strictObject({
     .string()
     .regex(/^\d{4,10}$/, "must be 4 to 10 digits")
     .optional()
-    .describe("The one-time code of every OTP step and login. Default: six random digits."),
+    .describe("The one-time code of every OTP step and login. Default: random digits."),
   rate_limit: z
     .strictObject({ requests: z.int().min(1), per_seconds: z.int().min(1).max(86_400) })
     .optional()

@@ -41,9 +41,22 @@ function passkeyWarnings(config: PasskeyConfig): Problem[] {
   return warnings;
 }
 
+function loginWarnings({ otp_code, otp_login }: Config): Problem[] {
+  return otp_login.login_configs.flatMap(({ code_size }, index) => {
+    if (otp_code === undefined || code_size === undefined || code_size === otp_code.length) return [];
+    const message = `otp_code has ${otp_code.length} digits and is sent all the same; give both one length`;
+    return [{ path: ["login_configs", index, "code_size"], message }];
+  });
+}
+
 /** One line for each, which names the key and says what to change. */
-export function configWarnings({ stepup, passkey }: Config): string[] {
+export function configWarnings(config: Config): string[] {
+  const { stepup, passkey } = config;
   const under = (key: string, problems: Problem[]): string[] =>
     problems.map(({ path, message }) => `warning: ${describeProblem({ path: [key, ...path], message })}`);
-  return [...under("stepup", stepup ? stepUpWarnings(stepup) : []), ...under("passkey", passkeyWarnings(passkey))];
+  return [
+    ...under("stepup", stepup ? stepUpWarnings(stepup) : []),
+    ...under("passkey", passkeyWarnings(passkey)),
+    ...under("otp_login", loginWarnings(config)),
+  ];
 }

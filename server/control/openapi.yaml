@@ -481,6 +481,10 @@ paths:
       parameters:
         - { name: operation, in: query, schema: { type: string } }
         - { name: user_id, in: query, schema: { type: string } }
+        - name: refused
+          in: query
+          description: Only the calls that were refused or dropped, or with `false` only the others.
+          schema: { type: boolean }
         - {
             name: limit,
             in: query,
@@ -591,6 +595,15 @@ components:
         email: { type: string }
         phone: { type: string }
         password: { type: string }
+        label: { $ref: "#/components/schemas/Label" }
+        claims:
+          type: object
+          description: Added to the access tokens of each of the user's sessions. None may be the service's own, such as `sub`.
+          additionalProperties: true
+        scopes:
+          type: array
+          description: On the access tokens of each of the user's sessions, with no step-up.
+          items: { type: string }
     User:
       type: object
       required: [id, password]
@@ -599,6 +612,12 @@ components:
         email: { type: string }
         phone: { type: string }
         password: { type: string }
+        label: { $ref: "#/components/schemas/Label" }
+        claims: { type: object, additionalProperties: true }
+        scopes: { type: array, items: { type: string } }
+    Label:
+      type: string
+      description: What the inspector calls a user, such as a test's title. At most 200 characters.
     NewSession:
       type: object
       additionalProperties: false
@@ -646,6 +665,7 @@ components:
       properties:
         id: { type: string }
         user_id: { type: string }
+        user_label: { $ref: "#/components/schemas/Label" }
         session_id: { type: string }
         scope: { type: string }
         grant_mode: { type: string }
@@ -663,6 +683,7 @@ components:
         metadata:
           type: object
           additionalProperties: { type: string }
+        otp_code: { type: string, description: "The code that the current step waits for, once one was sent." }
         redeemed: { type: boolean }
         expires_at: { type: string, format: date-time }
     Otp:
@@ -674,6 +695,7 @@ components:
         to: { type: string, description: The phone number or email address. }
         step: { type: string, description: "The step's key, or `login`." }
         user_id: { type: string, description: "For a login by an unknown identifier, the id that its user will get." }
+        user_label: { $ref: "#/components/schemas/Label" }
         challenge_id: { type: string }
     Clock:
       type: object
@@ -710,6 +732,7 @@ components:
         reason: { type: string, description: Why the call was refused. }
         detail: { type: string, description: What a successful call did. }
         user_id: { type: string }
+        user_label: { $ref: "#/components/schemas/Label" }
         challenge_id: { type: string, description: The challenge that the call started or advanced. }
         step: { type: string, description: "The step that it then stood at, or `completed`." }
         duration_ms: { type: number }

@@ -22,6 +22,11 @@ export interface Reported {
   res: Response;
 }
 
+/** A dropped connection counts too. */
+export function wasRefused({ status }: Outcome): boolean {
+  return status === undefined || status >= 400;
+}
+
 export function formatEntry(entry: JournalEntry): string {
   const { time, method, path, status = "dropped", code, user_id, duration_ms, reason, detail, warnings } = entry;
   const facts = [time.slice(11, 19), method, path, status, code, user_id, `${Math.round(duration_ms)}ms`];

@@ -36,6 +36,8 @@ export interface Challenge {
   passed: number;
   /** The ids of the evidence that passed them, which thus stays spent however the clock is moved. */
   evidenceIds?: string[];
+  /** The positions of the steps that the control API passed, which their client cannot know. */
+  passedFromOutside?: number[];
   /** The `jti` of the one token that is not spent. Absent once the challenge is redeemed. */
   tokenId?: string;
   tokenDigest?: string;
@@ -103,6 +105,7 @@ export function openChallenge(
     tokenId: subject.tokenId,
     tokenDigest: undefined,
     evidenceIds: undefined,
+    passedFromOutside: undefined,
     otp: undefined,
     passkeyChallenge: undefined,
     grantMode: decision.grant_mode ?? "single-use",
@@ -111,6 +114,17 @@ export function openChallenge(
     passed: 0,
     exp: deadline(steps, 0, now),
   };
+}
+
+/** Adds to a refusal that its likely cause is a step passed behind the client's back. Default: the last one done. */
+export function notingOutsidePass<Code extends string>(
+  refusal: Refusal<Code>,
+  { steps, passed, passedFromOutside }: Challenge,
+  position = passed - 1,
+): Refusal<Code> {
+  if (!passedFromOutside?.includes(position)) return refusal;
+  const cause = `${quote(steps[position]?.key)} was passed from outside, by the inspector's "Pass step" or by passStep`;
+  return { ...refusal, reason: `${refusal.reason} ${cause}, and the client was not told.` };
 }
 
 /** Refuses unless `key` is the current step, and one that `source` may speak for. */
@@ -124,12 +138,16 @@ export function checkTurn(
   }
   // A key may be listed twice, so the search starts at the current step.
   const position = keys.indexOf(key, challenge.passed);
-  if (position < 0) return refuse("token_mismatch", `The step ${quote(key)} is already done.`);
+  if (position < 0) {
+    const done = refuse("token_mismatch", `The step ${quote(key)} is already done.`);
+    return notingOutsidePass(done, challenge, keys.lastIndexOf(key));
+  }
   if (source === "backend" && isBuiltInStep(key)) {
     return refuse("token_mismatch", `The step ${quote(key)} is built in, so the app's backend cannot finish it.`);
   }
   if (position === challenge.passed) return undefined;
-  return refuse("step_bypassed", `The step ${quote(key)} comes later; ${quote(currentStep(challenge))} is next.`);
+  const early = `The step ${quote(key)} comes later; ${quote(currentStep(challenge))} is next.`;
+  return notingOutsidePass(refuse("step_bypassed", early), challenge);
 }
 
 /** The only way forward, for every kind of step. */

@@ -6,6 +6,9 @@ export interface Identifier {
   value: string;
 }
 
+/** Of what a user is called in the inspector. */
+export const LABEL_LENGTH = 200;
+
 export const EMAIL_ADDRESS = /^[^\s@]{1,64}@[^\s@]{1,255}$/;
 /** RFC 5322's dot-atom, with the letters of any script. */
 const DOT_ATOM = /^[^\p{C}()<>[\]:;\\,".]+(?:\.[^\p{C}()<>[\]:;\\,".]+)*$/u;

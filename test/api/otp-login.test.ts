@@ -146,3 +146,13 @@ it("keeps a login's ticket and a step's apart, and checks a login's proof when t
   expect((await proved({ htm: "GET" })).outcome).toBe("401 invalid_dpop_proof");
   expect((await proved({})).outcome).toBe("200");
 });
+
+it("takes an entry's code_size, also for a second code, and the older grant_change_password", async () => {
+  const entry = { config_type: "otp", channel_type: "email", code_size: 8, grant_change_password: true } as const;
+  const login_configs = [entry, { id: "plain", grant_change_password: false }];
+  const { stub } = await openWorld({ otp_login: { login_configs } });
+  await (await startOtpLogin(stub, ADA.email)).retry();
+  expect((await signInByOtp(stub, ADA.email)).scopes).toEqual([PASSWORD_WRITE]);
+  expect((await signInByOtp(stub, ADA.email, { login_config_id: "plain" })).scopes).toEqual([]);
+  expect((await stub.listOtps()).map(({ code }) => code.length)).toEqual([8, 8, 8, 6]);
+});

@@ -53,6 +53,8 @@ it.each([
 });
 
 const doubtful = {
+  otp_code: "123456",
+  otp_login: { login_configs: [{ code_size: 4 }, { id: "six", code_size: 6 }] },
   stepup: {
     allowed_scopes: [
       { scope: "prld:passkey:write", mode: "direct" as const, direct: { status: "continue" as const } },
@@ -74,6 +76,7 @@ const WARNINGS = [
   /warning: passkey.aaguid_allowlist: .*direct or enterprise/,
   /warning: passkey.allowed_origins\[0\]: /,
   /warning: passkey.android_apps\[0\]: /,
+  /warning: otp_login.login_configs\[0\].code_size: otp_code has 6 digits/,
 ].map((pattern) => expect.stringMatching(pattern));
 
 it("warns of what Prelude would refuse or cannot work: in the log, or else once on the console", async () => {

@@ -10,7 +10,7 @@ describeOnEachStore("the control API", (open) => {
     const user = await stub.createUser();
     expect(user).toMatchObject({
       email: expect.stringMatching(/@example\.com$/),
-      phone: expect.stringMatching(/^\+1555/),
+      phone: expect.stringMatching(/^\+1\d{3}55501\d\d$/),
     });
     expect(decodeJwt((await signIn(user)).accessToken).sub).toBe(user.id);
     await expect(stub.createUser({ id: ADA.id })).rejects.toThrow(/conflict.*usr_ada/);

@@ -1,4 +1,5 @@
-import { newSession, sessionOfRefreshToken, swapSession, untilRevoked } from "../../auth/accounts/sessions.js";
+import { newSession, sessionOfRefreshToken, swapSession } from "../../auth/accounts/sessions.js";
+import { sessionTerms } from "../../auth/accounts/users.js";
 import { checkVerifier, planLogin } from "../../auth/login/logins.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -53,8 +54,8 @@ export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword
         const login = await stub.store.get(logins, claims.jti);
         if (!login) return refuse("token_reused", "The login's challenge token is spent.");
         const scopes = login === true ? [] : login.grantedScopes;
-        const opened = newSession({ ...holder, grants: untilRevoked(scopes) }, stub.clock.seconds());
-        const { grants } = await stub.users.profile(claims.sub);
+        const [user, { grants }] = await Promise.all([stub.users.get(claims.sub), stub.users.profile(claims.sub)]);
+        const opened = newSession({ ...holder, ...sessionTerms(user, { scopes }) }, stub.clock.seconds());
         const accessToken = await stub.accessTokens.issue(opened.session, grants, exchange.baseUrl);
         const { refreshTokenHeader } = credentials;
         const found = refreshTokenHeader ? await sessionOfRefreshToken(stub.store, refreshTokenHeader) : undefined;

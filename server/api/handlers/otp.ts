@@ -34,16 +34,17 @@ async function beginLogin(
   stub: Stub,
   body: Schemas["OtpLoginRequest"],
 ): Promise<FirstCode | Conflict | Extract<Reply<"otpSend">, Refusal>> {
-  const login = await newOtpLogin(stub, body);
-  if (isRefusal(login)) return login;
+  const begun = await newOtpLogin(stub, body);
+  if (isRefusal(begun)) return begun;
+  const { login, digits } = begun;
   const ticket = newOpaqueToken("otp", login.id);
-  const sent = await sendLoginCode(stub, login, digest(ticket));
+  const sent = await sendLoginCode(stub, login, { ticketDigest: digest(ticket), digits });
   return sent === CONFLICT ? sent : { sent, ticket, exp: login.exp };
 }
 
 async function resend(stub: Stub, ticket: string): Promise<SentOtp | Conflict | Refusal<"unauthorized">> {
   const login = await loginOfTicket(stub.store, ticket);
-  if (login) return sendLoginCode(stub, login, login.otp.ticketDigest);
+  if (login) return sendLoginCode(stub, login, { ticketDigest: login.otp.ticketDigest, digits: login.otp.code.length });
   const waiting = await challengeOfTicket(stub.store, ticket);
   if (isRefusal(waiting)) return waiting;
   const session = await liveSession(stub.store, waiting.challenge.sessionId);

@@ -7,6 +7,7 @@ import { otpInbox, type SentOtp } from "../../store/tables.js";
 import type { Stub } from "../stub.js";
 
 const MAX_WRONG_TRIES = 5;
+const DEFAULT_DIGITS = 6;
 
 export const STALE_TICKET = refuse(
   "unauthorized",
@@ -21,11 +22,11 @@ type Keep = (otp: PendingOtp) => Swap;
 /** Replaces the code, with a new count of wrong tries. It goes to the inbox, and nowhere else. */
 export async function deliverCode(
   { config, clock, store }: CodeSender,
-  { ticketDigest, to }: Pick<PendingOtp, "ticketDigest" | "to">,
+  { ticketDigest, to, digits = DEFAULT_DIGITS }: Pick<PendingOtp, "ticketDigest" | "to"> & { digits?: number },
   purpose: Pick<SentOtp, "step" | "user_id" | "challenge_id">,
   keep: Keep,
 ): Promise<SentOtp | Conflict> {
-  const code = config.otp_code ?? String(randomInt(1_000_000)).padStart(6, "0");
+  const code = config.otp_code ?? String(randomInt(10 ** digits)).padStart(digits, "0");
   if (!(await store.commit([keep({ ticketDigest, to, code, wrongTries: 0 })]))) return CONFLICT;
   const sent = { time: clock.iso(), code, to, ...purpose };
   await store.append(otpInbox, sent);

@@ -8,13 +8,23 @@ import {
   toIdentifier,
 } from "../../rules/identifiers.js";
 import { type Store, type Swap, swap } from "../../store/store.js";
-import { identifierOwners, type Profile, profiles, type User, users } from "../../store/tables.js";
+import { identifierOwners, type Profile, profiles, type Session, type User, users } from "../../store/tables.js";
+import { untilRevoked } from "./sessions.js";
 
 const EMPTY_PROFILE: Profile = { identifiers: [], passkeys: [], grants: [] };
 
 export function toUser(fields: Config["users"][number]): User {
   const passwordDigest = fields.password === undefined ? undefined : digest(fields.password);
-  return { id: fields.id, identifiers: identifiersOf(fields), passwordDigest };
+  const { id, label, claims, scopes } = fields;
+  return { id, identifiers: identifiersOf(fields), passwordDigest, label, claims, scopes };
+}
+
+type Standing = Pick<User, "claims" | "scopes">;
+
+/** What a new session of the user begins with. Its own claims win over theirs. */
+export function sessionTerms(user: Standing | undefined, own: Standing): Pick<Session, "grants" | "claims"> {
+  const scopes = new Set([...(user?.scopes ?? []), ...(own.scopes ?? [])]);
+  return { grants: untilRevoked([...scopes]), claims: user?.claims ? { ...user.claims, ...own.claims } : own.claims };
 }
 
 export function swapProfile(userId: string, before: Profile, change: Partial<Profile>): Swap {

@@ -35,7 +35,7 @@ function chooseConfig(
 export async function newOtpLogin(
   { config, users, clock }: Pick<Stub, "config" | "users" | "clock">,
   { identifier: { type, value }, code_challenge, login_config_id }: components["schemas"]["OtpLoginRequest"],
-): Promise<NewLogin | Refusal<"invalid_identifier" | "no_login_config" | "unauthorized">> {
+): Promise<{ login: NewLogin; digits?: number } | Refusal<"invalid_identifier" | "no_login_config" | "unauthorized">> {
   const found = await users.lookUp(type, value);
   if (!found) return refuse("invalid_identifier", `identifier.value must be ${describeForm(type)}.`);
   const chosen = chooseConfig(config.otp_login, type, login_config_id);
@@ -44,7 +44,7 @@ export async function newOtpLogin(
   if (!owner && !config.otp_login.create_users) {
     return refuse("unauthorized", `No user has this ${describeType(type)}, and otp_login.create_users is off.`);
   }
-  return {
+  const login = {
     id: newId("cha"),
     userId: owner ?? newId("usr"),
     identifier,
@@ -52,6 +52,7 @@ export async function newOtpLogin(
     grantedScopes: chosen.granted_scopes,
     exp: clock.seconds() + LOGIN_SECONDS,
   };
+  return { login, digits: chosen.code_size };
 }
 
 export async function loginOfTicket(store: Store, ticket: string): Promise<OtpLogin | undefined> {
@@ -63,9 +64,13 @@ function keepIn(login: NewLogin | OtpLogin): (otp: PendingOtp) => Swap {
   return (otp) => swap(otpLogins, login.id, "otp" in login ? login : undefined, { ...login, otp }, login.exp * 1000);
 }
 
-export function sendLoginCode(stub: CodeSender, login: NewLogin, ticketDigest: string): Promise<SentOtp | Conflict> {
+export function sendLoginCode(
+  stub: CodeSender,
+  login: NewLogin,
+  code: { ticketDigest: string; digits?: number },
+): Promise<SentOtp | Conflict> {
   const purpose = { step: LOGIN_STEP, user_id: login.userId, challenge_id: login.id };
-  return deliverCode(stub, { ticketDigest, to: login.identifier.value }, purpose, keepIn(login));
+  return deliverCode(stub, { ...code, to: login.identifier.value }, purpose, keepIn(login));
 }
 
 /** The right code ends the wait, makes the user if need be and opens the login, in one atomic step. */

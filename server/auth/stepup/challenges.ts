@@ -104,19 +104,20 @@ async function registration(
 
 /**
  * Spends the challenge token, applies `alongside` and advances, all in one atomic step.
- * With `keepToken`, the token that the client holds stays the unspent one.
+ * With `fromOutside`, the token that the client holds stays the unspent one.
  */
 export async function passStep(
   stub: Stub,
   challenge: Challenge,
   evidence: Evidence,
-  options: { alongside?: Swap[]; keepToken?: boolean } = {},
+  options: { alongside?: Swap[]; fromOutside?: boolean } = {},
 ): Promise<Issued | Conflict | StepRefusal> {
-  const tokenId = options.keepToken ? challenge.tokenId : randomUUID();
+  const tokenId = options.fromOutside ? challenge.tokenId : randomUUID();
   const next = advance(challenge, evidence, { tokenId, now: stub.clock.seconds() });
   if (isRefusal(next)) return next;
   const registering = await registration(stub.users, next);
   if (isRefusal(registering)) return registering;
+  if (options.fromOutside) next.passedFromOutside = [...(challenge.passedFromOutside ?? []), challenge.passed];
   const issued = await issue(stub, next);
   const swaps = [swapChallenge(challenge, issued.challenge), ...registering, ...(options.alongside ?? [])];
   return (await stub.store.commit(swaps)) ? issued : CONFLICT;

@@ -3,6 +3,7 @@ import {
   type Challenge,
   checkTurn,
   currentStep,
+  notingOutsidePass,
   type PendingOtp,
   type StepOrderRefusal,
 } from "../../rules/challenge.js";
@@ -29,9 +30,8 @@ export async function challengeOfTicket(
   ticket: string,
 ): Promise<{ challenge: Challenge; otp: PendingOtp } | Refusal<"unauthorized">> {
   const challenge = await store.get(challenges, recordIdOf(ticket));
-  return challenge?.otp && matchesDigest(ticket, challenge.otp.ticketDigest)
-    ? { challenge, otp: challenge.otp }
-    : STALE_TICKET;
+  if (challenge?.otp && matchesDigest(ticket, challenge.otp.ticketDigest)) return { challenge, otp: challenge.otp };
+  return challenge ? notingOutsidePass(STALE_TICKET, challenge) : STALE_TICKET;
 }
 
 export async function recipientOf(users: Users, challenge: Challenge): Promise<string | Refusal<"invalid_identifier">> {
@@ -66,7 +66,7 @@ export async function checkCode(
   const outOfTurn = checkOtpTurn(challenge);
   if (outOfTurn) return outOfTurn;
   const { otp } = challenge;
-  if (!otp || !matchesDigest(ticket, otp.ticketDigest)) return STALE_TICKET;
+  if (!otp || !matchesDigest(ticket, otp.ticketDigest)) return notingOutsidePass(STALE_TICKET, challenge);
   const wrong = await tryCode(stub.store, otp, code, keepIn(challenge));
   if (wrong) return wrong;
   return passStep(stub, challenge, { key: currentStep(challenge), status: COMPLETED, source: "otp" });

@@ -10,7 +10,7 @@ import { CONFLICT, untilSettled } from "../../store/store.js";
 import { challengesOf, findChallenge, positionOf, recentChallenges } from "./challenge-lookup.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
-import { checkUser } from "./users.js";
+import { checkUser, withLabels } from "./users.js";
 
 const NO_STEP_LEFT = refuse("conflict", "The challenge is completed, and has no step to pass.");
 
@@ -24,6 +24,7 @@ function describe(challenge: Challenge): components["schemas"]["Challenge"] {
     current_step: currentStep(challenge),
     steps: stepsWithProgress(challenge),
     metadata: challenge.metadata,
+    otp_code: challenge.otp?.code,
     redeemed: challenge.tokenId === undefined,
     expires_at: new Date(challenge.exp * 1000).toISOString(),
   };
@@ -35,7 +36,7 @@ export function challengeHandlers(
   return {
     async listChallenges({ query: { user_id } }) {
       const found = await (user_id === undefined ? recentChallenges(stub) : challengesOf(stub, user_id));
-      return (await checkUser(stub, user_id)) ?? { status: 200, body: found.map(describe) };
+      return (await checkUser(stub, user_id)) ?? { status: 200, body: await withLabels(stub, found.map(describe)) };
     },
 
     passStep: ({ body }) =>
@@ -44,7 +45,7 @@ export function challengeHandlers(
         if (isRefusal(challenge)) return challenge;
         if (isCompleted(challenge)) return NO_STEP_LEFT;
         const evidence = { key: body.step ?? currentStep(challenge), status: COMPLETED, source: "control" } as const;
-        const issued = await passStep(stub, challenge, evidence, { keepToken: true });
+        const issued = await passStep(stub, challenge, evidence, { fromOutside: true });
         if (issued === CONFLICT) return issued;
         if (isRefusal(issued)) return refuse("conflict", issued.reason);
         return { status: 200, body: { challenge: describe(issued.challenge), ...issued.body } } as const;
