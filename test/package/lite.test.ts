@@ -8,16 +8,14 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { freePort } from "../support/net.js";
 import { root, serveCli, tempFile } from "../support/process.js";
 import { install } from "./npm.js";
-import { bin, compile, installed, sharedProject, succeed } from "./support.js";
+import { bin, compile, installed, liteTarball, sharedProject, succeed } from "./support.js";
 
 const folder = mkdtempSync(join(tmpdir(), "stepup-kit-"));
 const project = join(folder, "my app");
 const from = "test/package/lite";
 
 beforeAll(async () => {
-  const dist = join(installed, "node_modules/stepup-kit/dist");
-  const file = readdirSync(dist).find((name) => /^stepup-kit-lite-.*\.tgz$/.test(name));
-  await install(project, [join(dist, file)]);
+  await install(project, [liteTarball()]);
   cpSync(join(root, from), project, { recursive: true });
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));

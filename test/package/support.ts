@@ -1,5 +1,5 @@
 // For the tests of `npm run test:package`, which share one tarball and one install of it.
-import { cpSync, mkdtempSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inject } from "vitest";
 import { root, tempFolder } from "../support/process.js";
@@ -11,6 +11,15 @@ export const tarball = inject("tarball");
 /** A project that has installed the tarball and nothing else. Tests only read it. */
 export const installed = inject("installed");
 export const bin = join(installed, "node_modules/.bin/stepup-kit");
+
+/** The second package, where docs/lite.md says that it is. */
+export function liteTarball() {
+  const dist = join(installed, "node_modules/stepup-kit/dist");
+  return join(
+    dist,
+    readdirSync(dist).find((name) => /^stepup-kit-lite-.*\.tgz$/.test(name)),
+  );
+}
 
 interface ProjectOptions {
   /** A folder of this repository, whose files the project starts with. */
