@@ -1,7 +1,7 @@
 import { createPrivateKey } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { calculateJwkThumbprint } from "jose";
-import { readTextFile } from "../../codegen/text-file.js";
+import { readBytes, readTextFile } from "../../codegen/text-file.js";
 import { isLoopback } from "../config/origins.js";
 import { plainBaseUrl } from "../lib/arguments.js";
 import { toRsaJwk } from "../lib/rsa-key.js";
@@ -37,10 +37,17 @@ function readTarget(flags: VerifyFlags): Omit<App, "key"> & { baseUrl: string; k
   return { baseUrl, account: { identifier, password }, scope, keyFile };
 }
 
+/** DER is a sequence, tagged 0x30, and unlike text that begins with "0" has control characters in its first bytes. */
+function keyText(file: string): string {
+  const bytes = readBytes(file, KEY_FILE_BYTES);
+  const isDer = bytes[0] === 0x30 && bytes.subarray(1, 8).some((byte) => byte > 0 && byte < 9);
+  return isDer ? bytes.toString("base64") : readTextFile(file, KEY_FILE_BYTES);
+}
+
 async function readKey(file: string, kid: string | undefined): Promise<App["key"]> {
   if (/-----BEGIN|^\s*\{|^MII[\w+/=]{500}/.test(file))
     throw new Error("--key takes the path of a file, not the key itself.");
-  const jwk = await toRsaJwk(readTextFile(file, KEY_FILE_BYTES), "--key");
+  const jwk = await toRsaJwk(keyText(file), "--key");
   const privateKey = createPrivateKey({ key: { ...jwk }, format: "jwk" });
   return { kid: kid ?? jwk.kid ?? (await calculateJwkThumbprint(jwk)), privateKey };
 }

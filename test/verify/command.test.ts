@@ -37,6 +37,21 @@ it("exits with 0 and prints a table, given a PEM as Windows saves it and named a
   for (const secret of [ADA.password, ...target.tokens]) expect(stdout).not.toContain(secret);
 });
 
+it.each([
+  ["DER", APP_KEY.privateKey.export({ type: "pkcs8", format: "der" })],
+  ["DER of PKCS #1", APP_KEY.privateKey.export({ type: "pkcs1", format: "der" })],
+  ["an indented PEM", pem.replace(/^/gm, "    ")],
+  ["a set of one key", `{ "keys": [${jwk}] }`],
+])("reads the key from %s", async (_, content) => {
+  const target = await openTarget();
+  target.manner = () => Response.json({ code: "unauthorized", type: "unauthorized" }, { status: 401 });
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  vi.stubEnv("STEPUP_KIT_PASSWORD", ADA.password);
+  onTestFinished(() => void vi.unstubAllEnvs().restoreAllMocks());
+  await verifyInProcess({ ...usualFlags(target.url), key: tempFile("key", content) });
+  expect(target.paths, log.mock.calls[0][0]).not.toEqual([]);
+});
+
 it("exits with 1 on a difference, prints JSON alone, and really waits", async () => {
   const target = await openTarget();
   const times: number[] = [];
@@ -81,6 +96,8 @@ it.each([
   [() => ({ scope: "prld:email:register" }), {}, /changes accounts/],
   [() => ({ key: "missing.pem" }), {}, /read the key\. missing.pem: no such file/],
   [() => ({ key: pem }), {}, /path of a file, not the key itself/],
+  [() => ({ key: pem.replace(/-----.*|\n/g, "") }), {}, /path of a file, not the key itself/],
+  [() => ({ key: tempFile("key.der", Buffer.from("3082010a0282", "hex")) }), {}, /--key must be an RSA private key/],
   [() => ({ key: tempFile("key.json", jwk.slice(0, -9)) }), {}, /begins like JSON, but is not/],
   [() => ({ key: tempFile("key.json", JSON.stringify(APP_KEY.jwk)) }), {}, /--key must be an RSA private key/],
 ])("gives 2, and makes no call, for wrong input: %#", async (flags, env, message) => {
