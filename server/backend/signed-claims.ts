@@ -10,9 +10,14 @@ type TokenKind = Required<Omit<WantedKey, "kid">>;
 export const ACCESS_TOKEN: TokenKind = { kty: "RSA", algorithms: ["RS256"] };
 export const CHALLENGE_TOKEN: TokenKind = { kty: "OKP", algorithms: ["EdDSA", "Ed25519"] };
 
+/** All tokens of one key have the same header, and decoding it takes a tenth of the whole check. */
+let latest: { encoded: string; header: ProtectedHeaderParameters } | undefined;
+
 function headerOf(token: string): ProtectedHeaderParameters {
+  const encoded = token.slice(0, token.indexOf(".") + 1);
   try {
-    return decodeProtectedHeader(token);
+    if (latest?.encoded !== encoded) latest = { encoded, header: decodeProtectedHeader(token) };
+    return latest.header;
   } catch (cause) {
     throw new Invalid("it is not a well-formed JWT", { cause });
   }

@@ -1,5 +1,13 @@
 import type { JWK } from "jose";
-import { checkedClock, checkMembers, checkNoMore, checkText, isRecord, wrongArgument } from "../lib/arguments.js";
+import {
+  checkedClock,
+  checkMembers,
+  checkNoMore,
+  checkText,
+  isRecord,
+  withoutMapArguments,
+  wrongArgument,
+} from "../lib/arguments.js";
 import { importSigningKey, newPrivateJwk, type PublicJwk } from "../lib/key-pair.js";
 import { toRsaJwk } from "../lib/rsa-key.js";
 import { signClaims, withChosenClaims } from "../lib/sign-claims.js";
@@ -14,6 +22,8 @@ const UNSET_KEY =
   "privateKey is undefined, as from an unset variable, so the signer makes a key of its own, which no other process " +
   'or route shares. Make a lasting one with "npx stepup-kit keygen".';
 
+type SignOptions = { claims?: Record<string, unknown> };
+
 export interface VerificationSigner {
   /** The public key, for the configuration's `jwks_url`. To rotate, serve the `keys` of two signers together. */
   readonly jwks: { keys: PublicJwk[] };
@@ -23,10 +33,7 @@ export interface VerificationSigner {
    * A token that says this user passed this step. It has a new `jti` and is good for five minutes.
    * `claims` are added or replace those; `null` leaves one out.
    */
-  sign(
-    step: { userId: string; challengeId: string; key: string },
-    options?: { claims?: Record<string, unknown> },
-  ): Promise<string>;
+  sign(step: { userId: string; challengeId: string; key: string }, options?: SignOptions): Promise<string>;
 }
 
 export interface SignerOptions {
@@ -61,7 +68,7 @@ export async function createVerificationSigner(options: SignerOptions = {}): Pro
   if (privateKey === undefined && "privateKey" in options) warnOnce(UNSET_KEY);
   const jwk = await (privateKey === undefined ? newPrivateJwk(ALGORITHM) : toRsaJwk(privateKey, "privateKey"));
   const kid = options.kid ?? jwk.kid;
-  if (kid !== undefined) checkText("kid", kid);
+  if (kid !== undefined && typeof kid !== "string") throw wrongArgument("kid", "a string", kid);
   const key = await importSigningKey({ ...jwk, kid }, ALGORITHM);
   const jwks = { keys: [key.publicJwk] };
   return {
@@ -69,8 +76,9 @@ export async function createVerificationSigner(options: SignerOptions = {}): Pro
     serveJwks(_req, res) {
       if (!sendJson(res, 200, jwks)) throw new TypeError(NO_JWKS_ROUTE);
     },
-    async sign(step, signOptions = {}, ...rest: unknown[]) {
-      checkNoMore("sign", rest);
+    async sign(step, ...rest: (SignOptions | undefined)[]) {
+      const [signOptions = {}, ...more] = withoutMapArguments(rest);
+      checkNoMore("sign", more);
       checkMembers("The step", step, STEP_MEMBERS, []);
       checkMembers("sign's options", signOptions, ["claims"], ["claims"]);
       for (const name of STEP_MEMBERS) checkText(name, step[name]);

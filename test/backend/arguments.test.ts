@@ -120,7 +120,7 @@ describe("the signer", () => {
       { privateKey: generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey.export({ format: "jwk" }) },
       /of 1024/,
     ],
-    ...["", 7].map((kid) => [{ privateKey, kid }, /kid must be a string/]),
+    [{ privateKey, kid: 7 }, /kid must be a string/],
     [{ privateKey, now: 7 }, /now must be a function/],
   ])("is not made from wrong options: %#", async (options, message) => {
     await expect(createVerificationSigner(options)).rejects.toThrow(message);
@@ -160,7 +160,9 @@ describe("the signer", () => {
     expect(await kidOf({ privateKey: privateKey.replaceAll("\n", "\\n") })).toBe(await kidOf({ privateKey: jwk }));
     expect(await kidOf({ privateKey: { ...jwk, kid: "own" } })).toBe("own");
     expect(await kidOf({ privateKey: { ...jwk, kid: "own" }, kid: "chosen" })).toBe("chosen");
+    expect(await kidOf({ privateKey, kid: "" })).toBe("");
     const { sign } = await createVerificationSigner({ privateKey, now: () => NOW * 1000 });
+    expect(await Promise.all([step, step].map(sign))).toHaveLength(2);
     expect(decodeJwt(await sign(step))).toMatchObject({ iat: NOW, nbf: NOW, exp: NOW + 300, status: "completed" });
   });
 });

@@ -11,12 +11,12 @@ describe("the signer", () => {
   const rsa = generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey;
 
   it.each([
-    ["a new key", undefined],
-    ["a PKCS#1 PEM", rsa.export({ type: "pkcs1", format: "pem" })],
-    ["a JWK", rsa.export({ format: "jwk" })],
-  ])("with %s finishes a step, and publishes nothing private", async (_, privateKey) => {
+    ["a new key", {}],
+    ["a PKCS#1 PEM", { privateKey: rsa.export({ type: "pkcs1", format: "pem" }) }],
+    ["a JWK", { privateKey: rsa.export({ format: "jwk" }) }],
+  ])("with %s finishes a step, and publishes nothing private", async (_, options) => {
     const { stub, ada, backend, advance } = await openWorld({ access_token_ttl: 3600 });
-    const signer = await createVerificationSigner({ privateKey, now: stub.now });
+    const signer = await createVerificationSigner({ ...options, now: stub.now });
     backend.jwks = signer.serveJwks;
     await advance(1000);
     const token = await ada.challenge();
