@@ -1,9 +1,10 @@
 import { contractOf } from "./emit/contract.js";
 import { print } from "./print.js";
-import { findChanges, routeKey } from "./report/changes.js";
+import type { Baseline } from "./report/baseline.js";
+import { findChanges } from "./report/changes.js";
 import { leftOutReport, refusalReport } from "./report/left-out.js";
 import { changeReport, count } from "./report/report.js";
-import type { Contract } from "./runtime/shared/contract.js";
+import { sharedPart } from "./report/routes.js";
 import { Files } from "./spec/place.js";
 import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";
@@ -37,7 +38,7 @@ export async function runDiff(oldFile: string, nextFile: string, options: DiffOp
   return breaking ? EXIT.breaking : EXIT.compatible;
 }
 
-async function read(file: string, { lenient }: DiffOptions): Promise<Contract | undefined> {
+async function read(file: string, { lenient }: DiffOptions): Promise<Baseline | undefined> {
   try {
     const reading = await readSpec(file, new Files(), { lenient });
     print("error", leftOutReport(reading));
@@ -47,10 +48,4 @@ async function read(file: string, { lenient }: DiffOptions): Promise<Contract | 
     else print("error", [error instanceof TextFileError ? error.message : `${file}: cannot be read: ${error}`]);
     return undefined;
   }
-}
-
-/** A route that the other spec has, but that was left out there, counts as shared: it must not pass unseen. */
-function sharedPart(contract: Contract, other: Contract): Contract {
-  const routes = new Set([...other.operations, ...(other.omitted ?? [])].map(routeKey));
-  return { ...contract, operations: contract.operations.filter((operation) => routes.has(routeKey(operation))) };
 }

@@ -1,10 +1,11 @@
-import { type Contract, isRecord, type Schema } from "../runtime/shared/contract.js";
+import { type Baseline, FORMAT, remarksOf } from "../report/baseline.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { NOTES, rewrite } from "../spec/keywords.js";
 import type { Spec } from "../spec/read.js";
 import { data, layOut } from "./text.js";
 
 /** The spec without its prose. `writeOnly` stays, for the validator to keep such a property out of responses. */
-export function contractOf({ notes: _, ...spec }: Spec): Contract {
+export function contractOf({ notes, ...spec }: Spec): Baseline {
   const lean = (schema: Schema): Schema =>
     rewrite(schema, (node) =>
       Object.fromEntries(Object.entries(node).filter(([key]) => !NOTES.has(key) || key === "writeOnly")),
@@ -24,35 +25,36 @@ export function contractOf({ notes: _, ...spec }: Spec): Contract {
       })),
     })),
     schemas: Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, lean(schema)])),
+    remarks: remarksOf(spec, notes),
   };
 }
 
-const CONTRACT_START = "export const contract: Contract = ";
-
-/** Format 1 names no number and is JSON. Format 2 has bare keys and trailing commas. */
-const FORMAT = 2;
-
-export function emitContract(contract: Contract): string {
+export function emitContract({ remarks = {}, ...contract }: Baseline): string {
   return `import type { Contract } from "./runtime/shared/contract.js";
 
 /** What the skeleton enforces, and what the next change report starts from (format ${FORMAT}). */
-${layOut(CONTRACT_START, data(contract), ";")}
+${layOut("export const contract: Contract = ", data(contract), ";")}
+
+/** Defaults, deprecations and read-only marks. Only the change report reads them. */
+${layOut("export const remarks: object = ", data(remarks), ";")}
 `;
 }
 
 /** Reads an earlier `contract.ts` back as data, without running it. */
-export function parseContract(text: string): Contract | undefined {
-  const start = text.indexOf(CONTRACT_START);
-  if (start < 0 || Number(text.slice(0, start).match(/\(format (\d+)\)/)?.[1] ?? 1) > FORMAT) return undefined;
+export function parseContract(text: string): Baseline | undefined {
+  const [head = "", ...exported] = text.split(/^export const (?:contract: Contract|remarks: object) = /m);
+  const format = Number(head.match(/\(format (\d+)\)/)?.[1] ?? 1);
+  if (format > FORMAT || exported.length !== (format < 3 ? 1 : 2)) return undefined;
   try {
-    const contract: Contract = JSON.parse(asJson(text.slice(start + CONTRACT_START.length, text.lastIndexOf("}") + 1)));
-    return Array.isArray(contract.operations) && isRecord(contract.schemas) ? contract : undefined;
+    const [contract, remarks] = exported.map((code) => JSON.parse(asJson(code.slice(0, code.lastIndexOf("}") + 1))));
+    const isWhole = Array.isArray(contract.operations) && isRecord(contract.schemas);
+    return isWhole ? { ...contract, format, remarks } : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** Either format, also once a formatter has changed its quotes and commas. */
+/** Any format, also once a formatter has changed its quotes and commas. */
 function asJson(literal: string): string {
   const token = /"[^"\\]*(?:\\.[^"\\]*)*"|'([^'\\]*(?:\\.[^'\\]*)*)'|([\p{ID_Continue}$.]+):|,(?=\s*[}\]])/gu;
   return literal.replace(token, (text, singleQuoted?: string, key?: string) => {

@@ -1,51 +1,176 @@
-import { isRecord, type Schema } from "../runtime/shared/contract.js";
-import { entriesOf, listOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
+import { type Check, createCompiler } from "../runtime/server/validator.js";
+import { cached } from "../runtime/shared/cached.js";
+import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { entriesOf, listOf, NOTES, rewrite, type SchemaObject, stringsOf, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
+import { REMARKS } from "./baseline.js";
 
 /** One kind of value that a schema allows: a single type, and perhaps a single value of it. */
-export interface Alternative {
+export interface Alternative extends Branch {
   type: string;
   /** As JSON. */
   value?: string;
+}
+
+interface Branch {
   /** The schemas that all apply to it. */
   parts: SchemaObject[];
+  /** The option that it takes in each `oneOf`. */
+  picks: [choice: unknown, option: number][];
+  /** The choices that were not spelled out. */
+  open: Schema[];
 }
 
-/** Choices inside choices multiply, so past this many they are no longer told apart. */
+/** Choices side by side multiply, so past this many branches the rest are compared each by itself. */
 const MOST_BRANCHES = 2000;
 
-/** Spells out what several schemas allow together, so that two ways of writing one thing compare as equal. */
-export function alternativesOf(all: readonly Schema[], schemas: SchemaSet): Alternative[] {
-  return branchesOf(all, schemas).flatMap((parts) => {
-    const types = common(parts.flatMap(({ type }) => (type === undefined ? [] : [withIntegers(stringsOf(type))])));
-    const lists = parts.flatMap((part) =>
-      "const" in part ? [[part.const]] : Array.isArray(part.enum) ? [part.enum] : [],
+/** What an alternative has already taken into account. */
+const SPELLED_OUT = new Set(["$ref", "type", "enum", "const", "allOf", "anyOf", "oneOf", ...NOTES]);
+
+/** Spells out what schemas allow, so that two ways of writing one thing compare as equal. */
+export class Alternatives {
+  readonly #known = new Map<string, Alternative[]>();
+  readonly #ids = new Map<Schema, number>();
+  readonly #checks = new Map<string, Check>();
+  readonly #tags = new Map<Alternative, Map<string, string>>();
+  #compile: ((schema: Schema) => Check) | undefined;
+
+  constructor(private readonly schemas: SchemaSet) {}
+
+  /** The same for two lists of the same schemas, however they are referred to. */
+  identify(all: readonly Schema[]): string {
+    const ids = all.map((each) => {
+      const isBare = isRecord(each) && Object.keys(each).length === 1;
+      const name = isBare ? this.schemas.nameOf(each) : undefined;
+      return name === undefined ? cached(this.#ids, each, () => this.#ids.size) : `#${name}`;
+    });
+    return [...new Set(ids)].sort().join();
+  }
+
+  /** What all of these schemas allow together. */
+  of(all: readonly Schema[]): Alternative[] {
+    return cached(this.#known, this.identify(all), () =>
+      this.#branchesOf(all).flatMap((branch) => this.#spell(branch)),
     );
-    const values = common(lists.map((list) => list.map((value) => JSON.stringify(value))));
+  }
+
+  #spell(branch: Branch): Alternative[] {
+    const { parts } = branch;
+    const types = common(parts.flatMap(({ type }) => (type === undefined ? [] : [withIntegers(stringsOf(type))])));
+    const values = common(
+      parts
+        .flatMap((part) => [part.enum, "const" in part && [part.const]])
+        .filter(Array.isArray)
+        .map((list) => list.map((value) => JSON.stringify(value))),
+    );
     if (values) {
-      const typed = values.map((value) => ({ type: typeOf(JSON.parse(value)), value, parts }));
-      return typed.filter(({ type }) => types?.includes(type) ?? true);
+      return values
+        .map((value) => ({ ...branch, type: typeOf(JSON.parse(value)), value }))
+        .filter(({ type, value }) => (types?.includes(type) ?? true) && this.#meetsRules(JSON.parse(value), branch));
     }
     const implied = parts.some((part) => part.properties) ? "object" : "any";
-    const distinct = types?.filter((type) => type !== "integer" || !types.includes("number"));
-    return (distinct ?? [implied]).map((type) => ({ type, parts }));
-  });
+    const isWhole = parts.some(
+      ({ multipleOf, format }) => Number.isInteger(multipleOf) || /^int(32|64)$/.test(`${format}`),
+    );
+    const distinct = types?.filter((type) => type !== (types.includes("number") && !isWhole ? "integer" : "number"));
+    return (distinct ?? [implied]).map((type) => ({ ...branch, type }));
+  }
+
+  #branchesOf(all: readonly Schema[]): Branch[] {
+    const found = new Set(all);
+    for (const part of found) {
+      if (!isRecord(part)) continue;
+      const name = this.schemas.nameOf(part);
+      for (const member of name === undefined ? listOf(part.allOf) : [this.schemas.named[name] ?? true])
+        found.add(member);
+    }
+    if (found.has(false)) return [];
+    // A reference is a part only for what stands beside it.
+    const parts = [...found].filter(isRecord).filter((part) => Object.keys(part).join() !== "$ref");
+    let branches: Branch[] = [{ parts, picks: [], open: [] }];
+    for (const part of parts) {
+      for (const key of ["oneOf", "anyOf"].filter((each) => each in part)) {
+        const options = listOf(part[key]).flatMap((option, place) =>
+          this.#branchesOf([option]).map((branch) =>
+            key === "oneOf" ? both(branch, { parts: [], picks: [[part[key], place]], open: [] }) : branch,
+          ),
+        );
+        const isTooMany = branches.length > 1 && branches.length * options.length > MOST_BRANCHES;
+        const factors = isTooMany ? [{ parts: [], picks: [], open: [{ [key]: part[key] }] }] : options;
+        branches = branches.flatMap((branch) => factors.map((option) => both(branch, option)));
+      }
+    }
+    return branches;
+  }
+
+  /** Whether the skeleton would take this value for that alternative. */
+  admits(alternative: Alternative, value: unknown): boolean {
+    if (alternative.value !== undefined) return alternative.value === JSON.stringify(value);
+    return isWithinType(typeOf(value), alternative.type) && this.#meetsRules(value, alternative);
+  }
+
+  #meetsRules(value: unknown, { parts, open }: Branch): boolean {
+    const rules = parts.map((part) => Object.entries(part).filter(([key]) => !SPELLED_OUT.has(key)));
+    const allOf = [...rules.filter((each) => each.length > 0).map(Object.fromEntries), ...open];
+    if (allOf.length === 0) return true;
+    const check = cached(this.#checks, JSON.stringify(allOf), () => {
+      this.#compile ??= compilerFor(this.schemas);
+      return this.#compile({ allOf });
+    });
+    return check(value, "") === undefined;
+  }
+
+  /** The properties that have one fixed value, by which objects in a choice are known. */
+  tagsOf(alternative: Alternative): Map<string, string> {
+    return cached(this.#tags, alternative, () => {
+      const properties = alternative.parts.flatMap((part) => entriesOf(part.properties));
+      const tags = properties.flatMap(([name, schema]): [string, string][] => {
+        const resolved = this.schemas.resolve(schema);
+        const values = isRecord(resolved) ? valuesOf(resolved) : undefined;
+        return values?.length === 1 ? [[name, JSON.stringify(values[0])]] : [];
+      });
+      return new Map(tags);
+    });
+  }
+
+  /** Such as `kind "cat"`. */
+  tagOf(alternative: Alternative): string {
+    return [...this.tagsOf(alternative)]
+      .map((tag) => tag.join(" "))
+      .sort()
+      .join(", ");
+  }
+
+  describe(each: Alternative): string {
+    const detail = each.type === "object" ? this.tagOf(each) || fieldsOf(each).join() : "";
+    return each.value ?? (each.type === "any" ? "any value" : detail ? `object (${detail})` : each.type);
+  }
 }
 
-function branchesOf(all: readonly Schema[], schemas: SchemaSet): SchemaObject[][] {
-  if (all.some((schema) => schemas.resolve(schema) === false)) return [];
-  const parts = all.flatMap((schema) => schemas.parts(schema, ["allOf"]));
-  let branches = [parts];
-  for (const choice of parts.flatMap(({ oneOf, anyOf }) => [oneOf, anyOf].filter(Boolean))) {
-    const options = listOf(choice).flatMap((option) => branchesOf([option], schemas));
-    if (branches.length * options.length > MOST_BRANCHES) break;
-    branches = branches.flatMap((branch) => options.map((option) => [...new Set([...branch, ...option])]));
-  }
-  return branches;
+/** The skeleton's own validator, so that both agree on what a format or a pattern takes. */
+function compilerFor({ named }: SchemaSet): (schema: Schema) => Check {
+  const lean = (schema: Schema): Schema =>
+    rewrite(schema, (node) => Object.fromEntries(Object.entries(node).filter(([key]) => !REMARKS.includes(key))));
+  const schemas = Object.fromEntries(Object.entries(named).map(([name, schema]) => [name, lean(schema)]));
+  const roots = Object.keys(named).map((name) => ({ $ref: SCHEMA_PREFIX + name }));
+  const compile = createCompiler(schemas, roots, { direction: "request", bigint: false });
+  return (schema) => compile(lean(schema));
+}
+
+function both(a: Branch, b: Branch): Branch {
+  return {
+    parts: [...new Set([...a.parts, ...b.parts])],
+    picks: [...a.picks, ...b.picks],
+    open: [...a.open, ...b.open],
+  };
 }
 
 function withIntegers(types: string[]): string[] {
   return types.includes("number") ? [...types, "integer"] : types;
+}
+
+export function isWithinType(inner: string, outer: string): boolean {
+  return outer === "any" || withIntegers([outer]).includes(inner);
 }
 
 function common(lists: string[][]): string[] | undefined {
@@ -58,42 +183,11 @@ function typeOf(value: unknown): string {
   return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
 }
 
-/** Describes those of `left` that none of `others` allows. No object covers another: they are compared by field. */
-export function uncovered(left: Iterable<Alternative>, others: Alternative[], schemas: SchemaSet): Set<string> {
-  const values = new Set(others.map(({ value }) => value));
-  const types = new Set(withIntegers(others.flatMap(({ type, value }) => (value === undefined ? [type] : []))));
-  const isCovered = ({ type, value }: Alternative): boolean =>
-    types.has("any") ||
-    (value === undefined ? type !== "object" && types.has(type) : values.has(value) || types.has(type));
-  const describe = (each: Alternative): string => {
-    const detail = each.type === "object" ? tagOf(each, schemas) || fieldsOf(each) : "";
-    return each.value ?? (each.type === "any" ? "any value" : detail ? `object (${detail})` : each.type);
-  };
-  return new Set([...left].filter((each) => !isCovered(each)).map(describe));
+export function fieldsOf({ parts }: Alternative): string[] {
+  return [...new Set(parts.flatMap((part) => entriesOf(part.properties).map(([name]) => name)))].sort();
 }
 
-export function fieldsOf(alternative: Alternative): string {
-  return [...propertiesOf(alternative).keys()].sort().join();
-}
-
-/** For each property, the schemas that apply to it. */
-function propertiesOf({ parts }: Alternative): Map<string, Schema[]> {
-  const properties = new Map<string, Schema[]>();
-  for (const [name, schema] of parts.flatMap((part) => entriesOf(part.properties))) {
-    properties.set(name, [...(properties.get(name) ?? []), schema]);
-  }
-  return properties;
-}
-
-/** The properties that have one fixed value, such as `kind "cat"`, by which objects in a choice are known. */
-export function tagOf(alternative: Alternative, schemas: SchemaSet): string {
-  const tags = [...propertiesOf(alternative)].flatMap(([name, all]) => {
-    const fixed = all
-      .map((schema) => schemas.resolve(schema))
-      .filter(isRecord)
-      .map((part) => ("const" in part ? [part.const] : part.enum))
-      .find((values) => Array.isArray(values) && values.length === 1);
-    return fixed ? [`${name} ${JSON.stringify(fixed).slice(1, -1)}`] : [];
-  });
-  return tags.sort().join(", ");
+/** What its parts say for one keyword. */
+export function rulesOf({ parts }: Alternative, key: string): unknown[] {
+  return parts.flatMap((part) => (key in part ? [part[key]] : []));
 }

@@ -10,8 +10,20 @@ export interface Change {
   schemas?: string[];
 }
 
-/** Who writes the value. A client is broken by less room in what it sends, and by more in what it gets. */
-export type Flow = "request" | "response" | "error";
+export type Note = (breaking: boolean, text: string) => void;
+
+/**
+ * Who writes the value. A client is broken by less room in what it sends, and by more in what it gets. "exact" is a
+ * request that may also have fields that its schema does not declare.
+ */
+export type Flow = "request" | "response" | "error" | "exact";
+
+export function isInput(flow: Flow): boolean {
+  return flow === "request" || flow === "exact";
+}
+
+/** A value that travels as text, by how a list would in its place: `a=1&a=2`, `a=1,2`, or in no such way. */
+export type Text = "repeated" | "joined" | "single";
 
 /** Where an operation has a schema. */
 export interface Use {
@@ -19,6 +31,7 @@ export interface Use {
   /** Such as `response 200 body`. */
   part: string;
   flow: Flow;
+  text?: Text | undefined;
 }
 
 /** A difference between two schemas, as seen from one use of them. */
@@ -40,6 +53,27 @@ export function grouped<T>(items: readonly T[], keyOf: (item: T) => string): Map
     if (!groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return groups;
+}
+
+/** Matches two lists by each key in turn, the surest first. What finds no match stands beside `undefined`. */
+export function pairs<T extends object>(
+  old: readonly T[],
+  next: readonly T[],
+  ...keys: ((item: T, isOld: boolean) => string)[]
+): [was: T | undefined, is: T | undefined][] {
+  const matches = new Map<T, T>();
+  const unmatched = new Set(next);
+  for (const keyOf of keys) {
+    const waiting = grouped([...unmatched].reverse(), (item) => keyOf(item, false));
+    for (const was of old) {
+      const is = matches.has(was) ? undefined : waiting.get(keyOf(was, true))?.pop();
+      if (is && unmatched.delete(is)) matches.set(was, is);
+    }
+  }
+  return [
+    ...old.map((was): [T, T | undefined] => [was, matches.get(was)]),
+    ...[...unmatched].map((is): [undefined, T] => [undefined, is]),
+  ];
 }
 
 /** Says each change once: at a use that it breaks if there is one, and else at the first. */

@@ -8,29 +8,39 @@ export interface Origin {
   location: string;
 }
 
+/** Ends the name of a schema's old version, where both versions are in one set. No name from a spec has a tilde. */
+export const OLD = "~old";
+
+/** As JSON, the same in either version. */
+export function asWritten(value: unknown): string {
+  return `${JSON.stringify(value)}`.replaceAll(`${OLD}"`, '"');
+}
+
+/** A schema and every schema inside it, each with the way down to it. */
+export function* nodesIn(schema: Schema, location: string): Generator<[location: string, node: SchemaObject]> {
+  if (!isRecord(schema)) return;
+  yield [location, schema];
+  for (const [key, value] of Object.entries(schema)) {
+    if (ONE.has(key)) yield* nodesIn(asSchema(value), `${location}/${key}`);
+    const inner = MAP.has(key) ? entriesOf(value) : LIST.has(key) ? listOf(value).entries() : [];
+    for (const [step, child] of inner) yield* nodesIn(child, `${location}/${key}/${step}`);
+  }
+}
+
+/** A sibling such as Pet.request is what the generator made of Pet. */
+export function declaredName(key: string, named: Record<string, Schema>): string {
+  const stem = key.replace(/(\.(request|response|text|multipart|base)_*)+$/, "");
+  return Object.hasOwn(named, stem) || Object.hasOwn(named, stem + OLD) ? stem : key;
+}
+
 /** Traces a difference back to the named schemas that were edited, however many others are made of them. */
 export class Origins {
   readonly #origins = new Map<Schema, Origin>();
 
-  constructor(...versions: Record<string, Schema>[]) {
-    for (const named of versions) {
-      for (const [key, schema] of Object.entries(named)) {
-        // A sibling such as Pet.request is what the generator made of Pet.
-        const stem = key.replace(/\.(request|response|text|multipart)_*$/, "");
-        const name = Object.hasOwn(named, stem) ? stem : key;
-        this.#index(schema, { name, location: name });
-      }
-    }
-  }
-
-  #index(schema: Schema, origin: Origin): void {
-    if (!isRecord(schema)) return;
-    this.#origins.set(schema, origin);
-    for (const [key, value] of Object.entries(schema)) {
-      const inner = MAP.has(key) ? entriesOf(value) : LIST.has(key) ? listOf(value).entries() : [];
-      for (const [step, child] of ONE.has(key) ? [["", asSchema(value)] as const] : inner) {
-        this.#index(child, { ...origin, location: `${origin.location}/${key}/${step}` });
-      }
+  constructor(named: Record<string, Schema>) {
+    for (const [key, schema] of Object.entries(named)) {
+      const name = declaredName(key.replace(OLD, ""), named);
+      for (const [location, node] of nodesIn(schema, name)) this.#origins.set(node, { name, location });
     }
   }
 
@@ -52,7 +62,7 @@ export class Origins {
     return [...after].flatMap((part) => {
       const origin = this.#origins.get(part);
       const was = origin && earlier.get(origin.location);
-      return origin && was && JSON.stringify(aspect(was)) !== JSON.stringify(aspect(part)) ? [origin] : [];
+      return origin && was && asWritten(aspect(was)) !== asWritten(aspect(part)) ? [origin] : [];
     });
   }
 }

@@ -1,173 +1,269 @@
+import { cached } from "../runtime/shared/cached.js";
 import type { Schema } from "../runtime/shared/contract.js";
-import { asSchema, listOf, propertyOf, type SchemaObject } from "../spec/keywords.js";
-import type { SchemaSet } from "../spec/schema-set.js";
-import { type Alternative, alternativesOf, fieldsOf, tagOf, uncovered } from "./alternatives.js";
-import { Fields } from "./fields.js";
-import { type Finding, type Flow, grouped, type Use } from "./findings.js";
+import { entriesOf, listOf, propertyOf, type SchemaObject } from "../spec/keywords.js";
+import { type Alternative, Alternatives, isWithinType, rulesOf } from "./alternatives.js";
+import type { Versions } from "./baseline.js";
+import { Coverage } from "./coverage.js";
+import { type Field, Fields, itemIn, otherFields, requiredBy } from "./fields.js";
+import { type Finding, type Flow, isInput, type Text, type Use } from "./findings.js";
+import { allHave, compareRemarks, compareRule, type Say } from "./keyword-changes.js";
+import { pairAlternatives } from "./likeness.js";
 import { Origins } from "./origins.js";
+import { rangeOf } from "./ranges.js";
+import { RULES, type Within } from "./rules.js";
 
-interface Job {
-  before: Schema[];
-  after: Schema[];
-  use: Use;
+/** A pass over two schemas: the report's own, or a trial that only asks whether anything in them breaks. */
+interface Walk {
+  /** A trial has none. */
+  use?: Use;
+  broken: boolean;
+  queue: Job[];
+  seen: Set<string>;
+  fields: Fields;
+}
+
+interface Place {
+  walk: Walk;
   path: string;
   /** That of the use, but inside an error only `code` is a way to fail. */
   flow: Flow;
+  text?: Text | undefined;
 }
 
-/** Notes a difference. `aspect` picks from a schema what the difference is about, to find the schemas that have it. */
-type Say = (breaking: boolean, what: string, aspect: (part: SchemaObject) => unknown) => void;
+interface Job extends Place {
+  before: Schema[];
+  after: Schema[];
+}
 
-const LOWER = ["minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties", "minContains"];
-const UPPER = ["maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties", "maxContains"];
-/** Rules that cannot be ranked: any new form of one counts as stricter. */
-const RULES = [
-  ...["pattern", "format", "multipleOf", "uniqueItems", "not", "if", "then", "else", "contains", "propertyNames"],
-  ...["patternProperties", "dependentRequired", "dependentSchemas", "unevaluatedProperties", "unevaluatedItems"],
-];
+/** Trials inside trials use the stack. Past this many, the answer is the safe one: it breaks. */
+const MOST_TRIALS = 40;
 
-/** Compares schemas of two versions. Each pair is compared once a flow, so the time is linear however much is shared. */
+/** Compares schemas of two versions. Each pair is compared once a flow, however much is shared. */
 export class SchemaComparison {
   readonly findings: Finding[] = [];
-  readonly #seen = new Set<string>();
-  readonly #ids = new Map<Schema, number>();
+  /** For a name that is gone, the new one that was found in its place. */
+  readonly replaced = new Map<string, string>();
   readonly #origins: Origins;
-  readonly #fields: Fields;
-  #queue: Job[] = [];
+  readonly #alternatives: Alternatives;
+  readonly #coverage: Coverage;
+  readonly #report: Walk;
+  readonly #verdicts = new Map<string, boolean>();
+  #trials = 0;
 
-  constructor(
-    private readonly old: SchemaSet,
-    private readonly next: SchemaSet,
-  ) {
-    this.#origins = new Origins(old.named, next.named);
-    this.#fields = new Fields(this.#origins);
-  }
-
-  compare(before: Schema | undefined, after: Schema | undefined, use: Use): void {
-    this.#queue = [{ before: [before ?? true], after: [after ?? true], use, path: "", flow: use.flow }];
-    for (const job of this.#queue) {
-      const key = `${job.flow} ${this.#identify(job.before, this.old)} ${this.#identify(job.after, this.next)}`;
-      if (this.#seen.has(key)) continue;
-      this.#seen.add(key);
-      this.#compareChoices(job);
-    }
-  }
-
-  #identify(all: Schema[], schemas: SchemaSet): string {
-    const ids = all.map((each) => {
-      const schema = schemas.resolve(each);
-      if (!this.#ids.has(schema)) this.#ids.set(schema, this.#ids.size);
-      return typeof schema === "boolean" ? `${schema}` : this.#ids.get(schema);
+  constructor(private readonly versions: Versions) {
+    this.#origins = new Origins(versions.schemas.named);
+    this.#alternatives = new Alternatives(versions.schemas);
+    this.#report = this.#newWalk();
+    this.#coverage = new Coverage(this.#alternatives, (inner, outer, flow) => {
+      const key = [inner, outer].map(({ type, parts }) => `${type} ${this.#alternatives.identify(parts)}`);
+      return this.#holds(key.join(" in "), flow, (place) => this.#compareAlike(inner, outer, place));
     });
-    return [...new Set(ids)].sort().join();
   }
 
-  #sayerFor({ use, path }: Job, before: Alternative[], after: Alternative[]): Say {
+  compare(before: Schema = true, after: Schema = true, use: Use): void {
+    const walk = { ...this.#report, use, queue: [] };
+    this.#descend({ walk, path: "", flow: use.flow, text: use.text }, [before], [after], "");
+    this.#finish(walk);
+  }
+
+  #newWalk(): Walk {
+    return { broken: false, queue: [], seen: new Set(), fields: new Fields(this.#origins) };
+  }
+
+  #descend(place: Place, before: Schema[], after: Schema[], step: string): void {
+    if (JSON.stringify(before) === JSON.stringify(after)) return;
+    const key = `${place.flow} ${place.text} ${this.#alternatives.identify(before)} ${this.#alternatives.identify(after)}`;
+    if (place.walk.seen.has(key)) return;
+    place.walk.seen.add(key);
+    place.walk.queue.push({ ...place, before, after, path: place.path + step });
+  }
+
+  #finish(walk: Walk): void {
+    for (const job of walk.queue) if (!walk.broken) this.#compareChoices(job);
+  }
+
+  /** Runs a trial. One that meets itself again, in a schema that contains itself, holds there. */
+  #holds(key: string, flow: Flow, start: (place: Place) => void): boolean {
+    if (this.#trials === MOST_TRIALS) return false;
+    return cached(this.#verdicts, `${flow} ${key}`, () => {
+      this.#verdicts.set(`${flow} ${key}`, true);
+      const walk = this.#newWalk();
+      this.#trials++;
+      start({ walk, path: "", flow });
+      this.#finish(walk);
+      this.#trials--;
+      return !walk.broken;
+    });
+  }
+
+  #isWithin(inner: Schema[], outer: Schema[]): boolean {
+    const key = [inner, outer].map((all) => this.#alternatives.identify(all)).join(" in ");
+    return outer.length === 0 || this.#holds(key, "exact", (place) => this.#descend(place, inner, outer, ""));
+  }
+
+  #sayerFor({ walk, path }: Place, before: Alternative[], after: Alternative[]): Say {
     const partsOf = (all: Alternative[]): Set<SchemaObject> => new Set(all.flatMap(({ parts }) => parts));
     return (breaking, what, aspect) => {
-      const origins = this.#origins.of(partsOf(before), partsOf(after), aspect);
-      this.findings.push({ use, path, what, breaking, origins });
+      if (!walk.use) walk.broken ||= breaking;
+      else
+        this.findings.push({
+          use: walk.use,
+          path,
+          what,
+          breaking,
+          origins: this.#origins.of(partsOf(before), partsOf(after), aspect),
+        });
     };
   }
 
   #compareChoices(job: Job): void {
-    const before = new Set(alternativesOf(job.before, this.old));
-    const after = new Set(alternativesOf(job.after, this.next));
-    const [allBefore, allAfter] = [[...before], [...after]];
-    const isChoice = [allBefore, allAfter].some((all) => all.filter(({ type }) => type === "object").length > 1);
-
-    const namesOf = ({ parts }: Alternative): string => this.#origins.namesOf(parts).join();
-    const namesakes = [grouped(allBefore, namesOf), grouped(allAfter, namesOf)];
-    const isKnownByName = (names: string): boolean =>
-      names !== "" && namesakes.every((all) => all.get(names)?.length === 1);
-
-    // From the surest likeness to the loosest.
-    const likenesses: ((each: Alternative, schemas: SchemaSet) => string)[] = [
-      (each, schemas) => `${tagOf(each, schemas)} ${JSON.stringify(each.parts.at(-1))}`,
-      (each, schemas) => `${tagOf(each, schemas)} ${fieldsOf(each)}`,
-      (each, schemas) => (isChoice ? tagOf(each, schemas) : ""),
-      (each, schemas) => (isKnownByName(namesOf(each)) ? namesOf(each) : tagOf(each, schemas)),
-    ];
-    for (const likeness of likenesses) {
-      const keyOf = (each: Alternative, schemas: SchemaSet): string =>
-        `${each.type} ${each.value ?? (each.type === "object" && !isChoice ? "" : likeness(each, schemas))}`;
-      const waiting = grouped([...after].reverse(), (each) => keyOf(each, this.next));
-      for (const each of before) {
-        const match = waiting.get(keyOf(each, this.old))?.pop();
-        if (!match) continue;
-        before.delete(each);
-        after.delete(match);
-        this.#compareAlike(each, match, job);
+    const alternatives = this.#alternatives;
+    const [before, after] = [alternatives.of(job.before), alternatives.of(job.after)];
+    const say = this.#sayerFor(job, before, after);
+    const lost: Alternative[] = [];
+    const gained: Alternative[] = [];
+    for (const [was, is] of pairAlternatives(before, after, alternatives, this.#origins)) {
+      if (was && is) {
+        this.#compareAlike(was, is, job);
+        if (job.walk.use) this.#compareNames(was, is);
+        if (before.length > 1 && was.type === "object") compareRemarks([was], [is], this.#sayerFor(job, [was], [is]));
       }
+      if (was && !(is && isWithinType(was.type, is.type))) lost.push(was);
+      if (is && !(was && isWithinType(is.type, was.type))) gained.push(is);
     }
+    compareRemarks(before, after, say);
 
-    const lost = uncovered(before, allAfter, this.old);
-    const gained = uncovered(after, allBefore, this.next);
-    const stillAllowed = allAfter.flatMap(({ type, value }) => (value !== undefined && lost.has(type) ? [value] : []));
-    const except = stillAllowed.length > 0 ? `, other than ${stillAllowed.join(" or ")}` : "";
-    const say = this.#sayerFor(job, allBefore, allAfter);
     const kinds = (part: SchemaObject): unknown => [part.type, part.enum, part.const, part.oneOf, part.anyOf];
-    if (lost.size > 0) say(job.flow === "request", ` can no longer be ${[...lost].join(" or ")}${except}`, kinds);
+    const list = (all: Alternative[]): string =>
+      [...new Set(all.map((each) => alternatives.describe(each)))].join(" or ");
+    const [sent, taken] = isInput(job.flow) ? [before, after] : [after, before];
+    const gone = this.#coverage.uncovered(lost, after, isInput(job.flow) ? job.text : undefined);
+    if (gone.length > 0) {
+      const kept = after.filter(
+        ({ type, value }) => value !== undefined && gone.some((each) => each.value === undefined && each.type === type),
+      );
+      say(
+        isInput(job.flow),
+        ` can no longer be ${list(gone)}${kept.length > 0 ? `, other than ${list(kept)}` : ""}`,
+        kinds,
+      );
+    }
+    const fresh = job.walk.use
+      ? this.#coverage.uncovered(gained, before, isInput(job.flow) ? undefined : job.text)
+      : [];
     // A new way to fail leaves a client failing as before; any other new value is one that it cannot expect.
-    if (gained.size > 0) say(job.flow === "response", ` can now be ${[...gained].join(" or ")}`, kinds);
-    const wider = [...after].find(({ type }) => type === "number");
-    for (const each of before) if (wider && each.type === "integer") this.#compareAlike(each, wider, job);
+    const isNewError = ({ type }: Alternative): boolean =>
+      job.flow === "error" && before.some((each) => each.type === type);
+    if (fresh.length > 0) say(!isInput(job.flow) && !fresh.every(isNewError), ` can now be ${list(fresh)}`, kinds);
+
+    const ambiguous = job.flow === "error" ? undefined : this.#coverage.ambiguous(sent, taken);
+    const when = isInput(job.flow) ? "can no longer be" : "can now be";
+    if (ambiguous) say(true, ` ${when} ${list([ambiguous])} that matches two options of the oneOf`, kinds);
   }
 
-  #compareAlike(before: Alternative, after: Alternative, job: Job): void {
-    if (before.value !== undefined || before.type === "null") return;
-    const say = this.#sayerFor(job, [before], [after]);
-    for (const key of [...LOWER, ...UPPER, ...RULES]) {
-      const [was, is] = [valuesOf(before, key), valuesOf(after, key)];
-      if (was.length + is.length === 0 || show(was) === show(is)) continue;
-      const tightest = (values: unknown[]): number =>
-        Math.max(...values.map((value) => Number(value) * (LOWER.includes(key) ? 1 : -1)));
-      const stricter = RULES.includes(key) ? is.length > 0 : tightest(is) > tightest(was);
-      say(stricter && job.flow === "request", ` has ${key} ${show(is)}, was ${show(was)}`, (part) => part[key]);
-    }
-    if (after.type === "array") {
-      this.#descend(job, valuesOf(before, "items"), valuesOf(after, "items"), "[]");
-      const [was = [], is = []] = [before, after].map((each) => listOf(valuesOf(each, "prefixItems")[0]));
-      for (let place = 0; place < Math.max(was.length, is.length); place++) {
-        this.#descend(job, was.slice(place, place + 1), is.slice(place, place + 1), `[${place}]`);
-      }
-    }
-    if (after.type === "object" || after.type === "any") this.#compareFields(before, after, job, say);
+  #compareNames(before: Alternative, after: Alternative): void {
+    const only = ({ parts }: Alternative, others: object): string[] =>
+      this.#origins.namesOf(parts).filter((name) => !Object.hasOwn(others, name));
+    const [gone, fresh] = [only(before, this.versions.next.schemas), only(after, this.versions.old.schemas)];
+    if (gone.length === fresh.length)
+      for (const [place, name] of gone.entries()) cached(this.replaced, name, () => fresh[place] ?? name);
   }
 
-  #compareFields(before: Alternative, after: Alternative, job: Job, say: Say): void {
-    const isInput = job.flow === "request";
-    const [wasExtra, isExtra] = [valuesOf(before, "additionalProperties"), valuesOf(after, "additionalProperties")];
+  #compareAlike(before: Alternative, after: Alternative, place: Place): void {
+    if (before.value !== undefined) return;
+    const say = this.#sayerFor(place, [before], [after]);
+    const type = before.type === "any" ? after.type : before.type;
+    const concerns = (...types: string[]): boolean => type === "any" || types.includes(type);
+    const within: Within = (inner, outer) => this.#isWithin([inner], [outer]);
+    for (const rule of RULES)
+      if (!rule.types || concerns(...rule.types)) compareRule(rule, before, after, place.flow, within, say);
+    if (concerns("array")) this.#compareItems(before, after, place);
+    if (concerns("object")) this.#compareFields(before, after, place, say);
+    for (let index = 0; index < Math.max(before.open.length, after.open.length); index++) {
+      this.#descend(place, before.open.slice(index, index + 1), after.open.slice(index, index + 1), "");
+    }
+  }
+
+  #compareItems(before: Alternative, after: Alternative, place: Place): void {
+    const length = Math.max(
+      0,
+      ...[before, after].flatMap((each) => rulesOf(each, "prefixItems").map((items) => listOf(items).length)),
+    );
+    const [, most] = rangeOf(isInput(place.flow) ? before : after, "Items");
+    const inner: Place = { ...place, text: place.text && "single" };
+    for (let index = 0; index <= length && index < -most.limit; index++) {
+      this.#descend(
+        inner,
+        itemIn(before.parts, index),
+        itemIn(after.parts, index),
+        index < length ? `[${index}]` : "[]",
+      );
+    }
+  }
+
+  #compareFields(before: Alternative, after: Alternative, place: Place, say: Say): void {
+    // An object inside a form is JSON.
+    const inner: Place = { ...place, text: place.text && place.path === "" ? "repeated" : undefined };
+    const rest: Place = { ...inner, flow: place.flow === "error" ? "response" : place.flow };
+    const [wasExtra, isExtra] = [otherFields(before.parts), otherFields(after.parts)];
     const closed = isExtra.includes(false);
-    const extra = (part: SchemaObject): unknown => part.additionalProperties;
-    if (wasExtra.includes(false) === closed) this.#descend(job, wasExtra, isExtra, ".*");
-    else say(closed && isInput, ` ${closed ? "no longer allows" : "now allows"} other fields`, extra);
+    const extra = (part: SchemaObject): unknown => [part.additionalProperties, part.unevaluatedProperties];
+    if (wasExtra.includes(false) === closed) this.#descend(rest, wasExtra, isExtra, ".*");
+    else say(closed === isInput(place.flow), ` ${closed ? "no longer allows" : "now allows"} other fields`, extra);
 
-    for (const [field, was, is] of this.#fields.toCompare(before.parts, after.parts, `${job.flow} ${closed}`)) {
-      const [had, has] = [was.schemas.length > 0, is.schemas.length > 0];
-      const declares = (part: SchemaObject): boolean => propertyOf(part, field) !== undefined;
-      const requires = (part: SchemaObject): boolean => this.#fields.requiredBy(part).has(field);
-      const added = `.${field} was added${is.required ? ", and is required" : ""}`;
-      if (had && !has) say(!isInput || closed, `.${field} was removed`, declares);
-      else if (has && !had) say(isInput && is.required && !was.required, added, declares);
-      else if (was.required !== is.required) {
-        say(is.required === isInput, `.${field} is now ${is.required ? "required" : "optional"}`, requires);
-      }
-      const flow = job.flow === "error" && field !== "code" ? "response" : job.flow;
-      if (had && has) this.#descend({ ...job, flow }, was.schemas, is.schemas, `.${field}`);
+    const patternsOf = (each: Alternative): [string, Schema][] => rulesOf(each, "patternProperties").flatMap(entriesOf);
+    for (const pattern of new Set([before, after].flatMap(patternsOf).map(([pattern]) => pattern))) {
+      const [was = [], is = []] = [before, after].map((each) => {
+        const own = otherFields(each.parts, (part) =>
+          entriesOf(part.patternProperties).flatMap(([key, schema]) => (key === pattern ? [schema] : [])),
+        );
+        const patterns = new Map(patternsOf(each));
+        // What is sent under another pattern may match this one too.
+        const isSent = (each === before) === isInput(place.flow);
+        return isSent && patterns.size > 0 && !patterns.has(pattern)
+          ? [{ anyOf: [{ allOf: own }, ...patterns.values()] }]
+          : own;
+      });
+      this.#descend(rest, was, is, `./${pattern}/`);
+    }
+
+    for (const [name, was, is] of place.walk.fields.toCompare(
+      before.parts,
+      after.parts,
+      `${place.flow} ${inner.text}`,
+    )) {
+      if (JSON.stringify(was) !== JSON.stringify(is))
+        this.#compareField(name, was, is, name === "code" ? inner : rest, say);
     }
   }
 
-  #descend(job: Job, before: unknown[], after: unknown[], step: string): void {
-    if (before.length + after.length === 0) return;
-    this.#queue.push({ ...job, before: before.map(asSchema), after: after.map(asSchema), path: job.path + step });
+  #compareField(name: string, was: Field, is: Field, place: Place, say: Say): void {
+    const { flow } = place;
+    const [sent, taken] = isInput(flow) ? [was, is] : [is, was];
+    const isMissed = taken.required && !sent.required;
+    const declares = (part: SchemaObject): boolean => propertyOf(part, name) !== undefined;
+    const andRequired = is.required ? ", and is required" : "";
+
+    // A field that is read-only is in no request, and one that is write-only in no answer.
+    const [flag, only] = isInput(flow) ? ["readOnly", "read-only"] : ["writeOnly", "write-only"];
+    const [wasAbsent, isAbsent] = [was, is].map(
+      ({ schemas }) => flow !== "exact" && allHave(this.#alternatives.of(schemas), flag),
+    );
+    if ((wasAbsent || !was.declared) && (isAbsent || !is.declared) && (wasAbsent || isAbsent) && !isMissed) return;
+    if (wasAbsent !== isAbsent && was.declared && is.declared) {
+      const what = isAbsent ? `is now ${only}` : `is no longer ${only}${andRequired}`;
+      say(isAbsent || isMissed, `.${name} ${what}`, (part) => propertyOf(part, name));
+    } else if (was.declared !== is.declared) {
+      // A client sends a field only if the spec declares it, or says what other fields must be.
+      const isUnsent = flow === "request" && !was.declared && !was.required && this.#isWithin([], was.schemas);
+      const isGone = !isInput(flow) && !is.declared;
+      const breaking = isMissed || isGone || !(isUnsent || this.#isWithin(sent.schemas, taken.schemas));
+      say(breaking, `.${name} ${is.declared ? `was added${andRequired}` : "was removed"}`, declares);
+    } else {
+      const requires = (part: SchemaObject): boolean => requiredBy(part).has(name);
+      if (was.required !== is.required)
+        say(isMissed, `.${name} is now ${is.required ? "required" : "optional"}`, requires);
+      this.#descend(place, was.schemas, is.schemas, `.${name}`);
+    }
   }
-}
-
-function valuesOf({ parts }: Alternative, key: string): unknown[] {
-  return parts.flatMap((part) => (key in part ? [part[key]] : []));
-}
-
-function show(values: unknown[]): string {
-  return [...new Set(values.map((value) => JSON.stringify(value)))].sort().join(" and ") || "none";
 }

@@ -2,7 +2,7 @@
 
 import type { Contract } from "../runtime/shared/contract.js";
 
-/** What the skeleton enforces, and what the next change report starts from (format 2). */
+/** What the skeleton enforces, and what the next change report starts from (format 3). */
 export const contract: Contract = {
   basePath: "",
   operations: [
@@ -2862,3 +2862,6 @@ export const contract: Contract = {
     },
   },
 };
+
+/** Defaults, deprecations and read-only marks. Only the change report reads them. */
+export const remarks: object = {};

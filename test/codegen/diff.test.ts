@@ -1,29 +1,8 @@
-import { join } from "node:path";
-import { parseArgs } from "node:util";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { diffCommand } from "../../codegen/cli.js";
-import { answer, failure, integer, object, project, ref, specOf, string, takes } from "./support.js";
+import { diff, gives, texts } from "./diffing.js";
+import { answer, failure, integer, object, ref, specOf, string, takes } from "./support.js";
 
-async function diff(old, next, ...flags) {
-  const { spec, folder } = project(old, { "new.txt": next });
-  const [log, error] = ["log", "error"].map((stream) =>
-    vi
-      .spyOn(console, stream)
-      .mockClear()
-      .mockImplementation(() => {}),
-  );
-  onTestFinished(() => vi.restoreAllMocks());
-  const code = await diffCommand([spec, join(folder, "new.txt"), ...flags], parseArgs);
-  const [out, errors] = [log, error].map(({ mock }) => mock.calls.join("\n").replaceAll(`${folder}/`, ""));
-  return { code, out, errors };
-}
-
-const texts = async (old, next) =>
-  JSON.parse((await diff(old, next, "--json")).out).changes.map(({ breaking, text }) =>
-    breaking ? `! ${text}` : text,
-  );
-const gives = (schema, status = 200) => ({ responses: { [status]: answer(schema) } });
 const one = specOf({ "get /a": {} });
 const two = specOf({ "get /a": {}, "get /b": {} });
 

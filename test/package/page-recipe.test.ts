@@ -25,8 +25,8 @@ if (result.ok) console.log(result.data.ticket);
 `;
 
 test('the recipe "Prelude changed a page" leads from the page to the line that has to follow', async () => {
-  const docs = readFileSync(join(root, "docs/generator.md"), "utf8");
-  const recipe = docs.match(/### Prelude changed a page.*?```sh\n(.*?)\n```/s)[1].split("\n");
+  const docs = readFileSync(join(root, "docs/diff.md"), "utf8");
+  const recipe = docs.match(/## Prelude changed a page.*?```sh\n(.*?)\n```/s)[1].split("\n");
 
   const cwd = sharedProject();
   const files = {

@@ -1,0 +1,103 @@
+import { type Contract, type Parameter, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { rewrite } from "../spec/keywords.js";
+import type { Notes } from "../spec/operations.js";
+import { SchemaSet } from "../spec/schema-set.js";
+import { Variants } from "../spec/variants.js";
+import { grouped } from "./findings.js";
+import { nodesIn, OLD } from "./origins.js";
+
+/** Of `contract.ts`. Format 1 names no number and is JSON, 2 has bare keys and trailing commas, and 3 adds remarks. */
+export const FORMAT = 3;
+
+/** What the report lists and the skeleton does not enforce. Its validator would act on them, so they stand apart. */
+export const REMARKS = ["default", "deprecated", "readOnly"];
+
+/** One version of an API, as the report compares it. */
+export interface Baseline extends Contract {
+  /** If it was read from a `contract.ts`. */
+  format?: number;
+  /** By the place that they belong to. */
+  remarks?: Record<string, object>;
+}
+
+/** Every parameter, header and body. Its place does not depend on the order of a list. */
+function* partsOf({ operations }: Contract): Generator<[place: string, part: { schema?: Schema }]> {
+  const nameOf = (parameter: Parameter): string => `${parameter.in} ${parameter.name}`;
+  for (const { id, parameters, body, responses } of operations) {
+    for (const parameter of parameters) yield [`${id} ${nameOf(parameter)}`, parameter];
+    for (const media of body?.content ?? []) yield [`${id} body ${media.type}`, media];
+    for (const { status, headers = [], content } of responses) {
+      for (const header of headers) yield [`${id} ${status} ${nameOf(header)}`, header];
+      for (const media of content) yield [`${id} ${status} ${media.type}`, media];
+    }
+  }
+}
+
+/** Everything that can have a remark. */
+function* placesOf(contract: Contract): Generator<[place: string, holder: object]> {
+  for (const operation of contract.operations) yield [operation.id, operation];
+  for (const [place, part] of partsOf(contract)) {
+    yield [place, part];
+    yield* nodesIn(part.schema ?? true, `${place} #`);
+  }
+  for (const [name, schema] of Object.entries(contract.schemas)) yield* nodesIn(schema, `#/${name}`);
+}
+
+export function remarksOf(spec: Contract, notes: Notes): Record<string, object> {
+  const remarks: Record<string, object> = {};
+  for (const [place, holder] of placesOf(spec)) {
+    const found = Object.entries(notes.get(holder) ?? holder).filter(([key]) => REMARKS.includes(key));
+    if (found.length > 0) remarks[place] = Object.fromEntries(found);
+  }
+  return remarks;
+}
+
+export interface Versions {
+  old: Contract;
+  next: Contract;
+  /** Those of both versions. Two schemas that are written alike mean the same, whatever they refer to. */
+  schemas: SchemaSet;
+  /** That of the old version. */
+  format: number;
+}
+
+/** Copies of two versions with their remarks in place, and without what the old one's format could not record. */
+export function sideBySide(before: Baseline, after: Baseline): Versions {
+  const { format = FORMAT } = before;
+  const [old, next] = [structuredClone(before), structuredClone(after)];
+  for (const version of format >= 3 ? [old, next] : []) {
+    const remarks = new Map(Object.entries(version.remarks ?? {}));
+    for (const [place, holder] of placesOf(version)) Object.assign(holder, remarks.get(place));
+  }
+  if (format === 1) {
+    for (const operation of next.operations) delete operation.server;
+    // It knew a file only by `format: binary`.
+    const variants = new Variants(new SchemaSet(old.schemas));
+    for (const media of old.operations.flatMap(({ body }) => body?.content ?? [])) {
+      if (media.kind === "multipart") media.schema = variants.of(media.schema ?? true, "multipart");
+    }
+  }
+
+  const schemas = new SchemaSet({ ...next.schemas });
+  const changed = changedNames(old, next);
+  const marked = (schema: Schema): Schema =>
+    rewrite(schema, (node) => {
+      const name = schemas.nameOf(node) ?? "";
+      return changed.has(name) ? { ...node, $ref: SCHEMA_PREFIX + name + OLD } : node;
+    });
+  for (const name of changed) schemas.named[name + OLD] = marked(old.schemas[name] ?? true);
+  for (const [, part] of partsOf(old)) if (part.schema !== undefined) part.schema = marked(part.schema);
+  return { old, next, schemas, format };
+}
+
+/** The old version's schemas that were edited, or lead to one that was. */
+function changedNames(old: Contract, next: Contract): Set<string> {
+  const schemas = new SchemaSet(old.schemas);
+  const named = Object.entries(old.schemas);
+  const references = named.flatMap(([name, schema]) => schemas.namesIn(schema).map((target) => ({ name, target })));
+  const referrers = grouped(references, ({ target }) => target);
+  const edited = named.filter(([name, schema]) => JSON.stringify(schema) !== JSON.stringify(next.schemas[name]));
+  const changed = new Set(edited.map(([name]) => name));
+  for (const target of changed) for (const { name } of referrers.get(target) ?? []) changed.add(name);
+  return changed;
+}
