@@ -27,9 +27,11 @@ export function wasRefused({ status }: Outcome): boolean {
   return status === undefined || status >= 400;
 }
 
-export function formatEntry(entry: JournalEntry): string {
+/** A `brief` line leaves out the time, the user and the duration. */
+export function formatEntry(entry: JournalEntry, { brief = false } = {}): string {
   const { time, method, path, status = "dropped", code, user_id, duration_ms, reason, detail, warnings } = entry;
-  const facts = [time.slice(11, 19), method, path, status, code, user_id, `${Math.round(duration_ms)}ms`];
+  const call = [method, path, status, code];
+  const facts = brief ? call : [time.slice(11, 19), ...call, user_id, `${Math.round(duration_ms)}ms`];
   const remarks = [reason, detail, ...warnings.map((warning) => `Warning: ${warning}`)].filter(Boolean).join(" ");
   return facts.filter(Boolean).join(" ") + (remarks && ` - ${remarks}`);
 }

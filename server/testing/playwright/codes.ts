@@ -1,10 +1,13 @@
-import { formatEntry } from "../../http/reporter.js";
 import type { StubHandle } from "../connect.js";
 
 const POLL_MS = 50;
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-export function codeReader(stub: StubHandle, user_id: string): (options?: { timeout?: number }) => Promise<string> {
+export function codeReader(
+  stub: StubHandle,
+  user_id: string,
+  explain: () => Promise<string>,
+): (options?: { timeout?: number }) => Promise<string> {
   const given = new Set<string>();
 
   /** Not by position, as the inbox drops its oldest. With `otp_code` and a frozen clock, two entries can be equal. */
@@ -29,8 +32,6 @@ export function codeReader(stub: StubHandle, user_id: string): (options?: { time
       if (code !== undefined) return code;
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     } while (performance.now() < deadline);
-    const [last] = await stub.readJournal({ user_id, limit: 1 });
-    const hint = last ? `Their last call: ${formatEntry(last)}` : "The stub has had no call of theirs.";
-    throw new Error(`No new code was sent to ${user_id} within ${timeout} ms. ${hint}`);
+    throw new Error(`No new code was sent to ${user_id} within ${timeout} ms.\n${await explain()}`);
   };
 }

@@ -1,11 +1,13 @@
 import { test as base, type Page, type TestInfo } from "@playwright/test";
 import { isLoopback } from "../../config/origins.js";
-import { formatEntry } from "../../http/reporter.js";
 import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
+import { LABEL_LENGTH } from "../../rules/identifiers.js";
 import { connectStub, type StubHandle } from "../connect.js";
 import { codeReader } from "./codes.js";
 import { expireInPage } from "./expiry.js";
+import { attachJournal, summarizeJournal } from "./journal.js";
+import { watchCalls, watchedIn } from "./page-calls.js";
 import { addAuthenticator, registerPasskey, type VirtualAuthenticator } from "./passkey.js";
 import { type SdkSignIn, sessionsIn, signInSdk } from "./sdk-session.js";
 
@@ -20,7 +22,7 @@ export interface StubTestOptions {
 export interface StubFixtures {
   /** The control API. Give its calls `user_id: user.id`, and they leave other tests alone. */
   stub: StubHandle;
-  /** A new user. If the test fails, their journal is attached to it. */
+  /** A new user, labelled with the test's title. If the test fails, their journal is attached to it. */
   user: { id: string; email: string; phone: string; password: string };
   /** `page`, where Prelude's web SDK has a session of `user` on the origin of `baseURL`. */
   signedInPage: Page;
@@ -44,12 +46,8 @@ export interface StubFixtures {
   passkey: VirtualAuthenticator;
 }
 
-async function attachJournal(stub: StubHandle, user_id: string, testInfo: TestInfo): Promise<void> {
-  const body = await stub.readJournal({ user_id }).then(
-    (entries) => entries.map(formatEntry).join("\n") || `The stub has had no call of ${user_id}.`,
-    (error) => `The journal could not be read: ${messageOf(error)}`,
-  );
-  await testInfo.attach("stub-journal", { body, contentType: "text/plain" });
+function labelOf({ title }: TestInfo): string {
+  return title.length > LABEL_LENGTH ? `${title.slice(0, LABEL_LENGTH - 1).replace(/\p{Cs}$/u, "")}…` : title;
 }
 
 /**
@@ -73,6 +71,11 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await use({ ignoreHTTPSErrors: protocol === "https:" && isLoopback(hostname), ...contextOptions });
   },
 
+  context: async ({ context }, use, testInfo) => {
+    watchCalls(context, watchedIn(testInfo));
+    await use(context);
+  },
+
   stub: async ({ stubUrl, stubControlToken: controlToken, ignoreHTTPSErrors }, use) => {
     const fetch = (request: Request): Promise<Response> =>
       nodeFetch(request, { rejectUnauthorized: !ignoreHTTPSErrors }).catch((cause) => {
@@ -84,15 +87,16 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
   },
 
   user: async ({ stub }, use, testInfo) => {
-    const { id, email = "", phone = "", password } = await stub.createUser();
+    const { id, email = "", phone = "", password } = await stub.createUser({ label: labelOf(testInfo) });
     await use({ id, email, phone, password });
     if (testInfo.status !== "passed" && testInfo.status !== "skipped") await attachJournal(stub, id, testInfo);
     // All tests share one limit on waiting plans. After a reset, there is no user and nothing to clear.
     await stub.clearFailures({ user_id: id }).catch(() => {});
   },
 
-  signIn: ({ stub, user, baseURL }, use) =>
+  signIn: ({ stub, user, baseURL }, use, testInfo) =>
     use(async (page, options) => {
+      watchCalls(page.context(), watchedIn(testInfo));
       const session = await signInSdk(stub, page, { user_id: user.id, url: baseURL, ...options });
       sessionsIn(page.context()).unshift(session);
       return { session_id: session.session_id };
@@ -106,7 +110,8 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await use(page);
   },
 
-  nextCode: ({ stub, user }, use) => use(codeReader(stub, user.id)),
+  nextCode: ({ stub, user }, use, testInfo) =>
+    use(codeReader(stub, user.id, () => summarizeJournal(stub, user.id, testInfo))),
 
   authenticator: async ({ page, browserName }, use, testInfo) => {
     testInfo.skip(browserName !== "chromium", "Only Chromium has a virtual authenticator.");

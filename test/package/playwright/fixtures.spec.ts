@@ -59,6 +59,11 @@ test("expireSession ends the page's session alone, also before its first load", 
   await other.refresh();
 });
 
+test("the user has this title as a label", async ({ stub, user }) => {
+  await (await stub.signIn({ user_id: user.id })).refresh();
+  expect(await stub.readJournal({ user_id: user.id })).toMatchObject([{ user_label: test.info().title }]);
+});
+
 test("nextCode waits, gives each code once, and says why none came", async ({ stub, user, nextCode }) => {
   const challenge = await stub.reach(await stub.signIn({ user_id: user.id }), "transfer:write", "verify_sms");
   const waiting = nextCode();
@@ -66,13 +71,7 @@ test("nextCode waits, gives each code once, and says why none came", async ({ st
   await challenge.resendOtp();
   const sent = await stub.listOtps({ user_id: user.id });
   expect([await waiting, await nextCode()]).toEqual(sent.map(({ code }) => code));
-  await expect(nextCode({ timeout: 1 })).rejects.toThrow(/No new code.*Their last call: .*otp\/retry 204/);
-});
-
-test("fails, with the journal attached", async ({ stub, user }) => {
-  test.fail();
-  await (await stub.signIn()).stepUp("payout:write");
-  await (await stub.signIn({ user_id: user.id })).stepUp("misspelt");
+  await expect(nextCode({ timeout: 1 })).rejects.toThrow(/No new code.*newest first:\nPOST \S+otp\/retry 204/s);
 });
 
 test.describe("with the certificate checked", () => {

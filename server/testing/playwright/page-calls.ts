@@ -1,0 +1,56 @@
+// What a test's pages saw of the service. The stub cannot tell whose call it is that has no token, or never arrives.
+import type { BrowserContext, Request, TestInfo } from "@playwright/test";
+import { REASON_HEADER } from "../../http/reporter.js";
+import { plainLine } from "../../lib/text.js";
+import type { JournalEntry } from "../../store/tables.js";
+
+export interface PageCall {
+  /** The SDK's `domain`. */
+  host: string;
+  /** The page's. */
+  origin: string | undefined;
+  entry: JournalEntry;
+}
+
+export interface Watched {
+  contexts: Set<BrowserContext>;
+  /** Oldest first. */
+  calls: PageCall[];
+}
+
+const byTest = new WeakMap<TestInfo, Watched>();
+
+export function watchedIn(testInfo: TestInfo): Watched {
+  const watched = byTest.get(testInfo) ?? { contexts: new Set(), calls: [] };
+  byTest.set(testInfo, watched);
+  return watched;
+}
+
+export function watchCalls(context: BrowserContext, { contexts, calls }: Watched): void {
+  if (contexts.has(context)) return;
+  contexts.add(context);
+
+  function note(request: Request, outcome: Pick<JournalEntry, "status" | "reason">, date = ""): void {
+    const { host, pathname: path } = new URL(request.url());
+    if (!path.startsWith("/v1/session/") || request.isNavigationRequest()) return;
+    // A service worker's request has no frame.
+    const origin = URL.parse((request.serviceWorker() ?? request.frame()).url())?.origin;
+    const time = new Date(Date.parse(date) || Date.now()).toISOString();
+    const duration_ms = Math.max(0, request.timing().responseStart);
+    calls.push({
+      host,
+      origin,
+      entry: { time, method: request.method(), path, ...outcome, duration_ms, warnings: [] },
+    });
+  }
+
+  context.on("response", (response) => {
+    const { date, [REASON_HEADER.toLowerCase()]: reason } = response.headers();
+    note(response.request(), { status: response.status(), reason }, date);
+  });
+  context.on("requestfailed", (request) => {
+    const cause = plainLine(request.failure()?.errorText ?? "");
+    // Leaving a page ends its calls, which is no fault.
+    if (!/abort|cancel/i.test(cause)) note(request, { reason: `The page got no answer: ${cause}.` });
+  });
+}
