@@ -113,17 +113,75 @@ describeWith("Chromium", "the inspector", (chromium) => {
     await see(button(card, "Copy verification token for manager_approval")).toBeFocused();
 
     await press(button(card, "Pass step manager_approval"), "Space");
-    await see(page.getByRole("status")).toHaveText("Passed manager_approval. The client can redeem its token.");
+    await see(page.getByRole("status")).toHaveText(
+      "Passed manager_approval, and a waiting page is not told. The client can redeem its token.",
+    );
     await see(card.locator(".badge")).toHaveText("completed");
     await see(card.getByRole("button")).toHaveCount(0);
+    await see(card).toContainText("left");
     await see(card).toBeFocused();
 
     expect((await challenge.redeem()).scope).toBe("transfer:write");
     await nextPoll();
     await see(card.locator(".badge")).toHaveText("redeemed");
+    await see(card).not.toContainText("left");
     await stub.reset();
     await nextPoll();
     await see(panel(page, "Challenges")).toBeFocused();
+  });
+
+  it("offers first what a waiting page needs", async () => {
+    const stub = await frozenStub();
+    const client = await stub.signIn();
+    await client.stepUp("transfer:write");
+    const challenge = await client.stepUp("prld:passkey:write");
+    const { page, nextPoll } = await open(stub.url);
+    const [byCode, custom] = [rows(page, "Challenges").first(), rows(page, "Challenges").last()];
+    await see(custom.getByRole("button")).toHaveText(["Copy verification token", "Pass step"]);
+    await see(byCode).toContainText("has not asked for a code yet");
+
+    await challenge.sendOtp();
+    await nextPoll();
+    await see(page.locator(".row .primary:visible")).toHaveText(["Copy code", "Copy verification token"]);
+    await press(byCode.getByRole("button").first());
+    await see(page.getByRole("status")).toHaveText("Copied the code.");
+    await challenge.checkOtp(await page.evaluate(() => navigator.clipboard.readText()));
+    expect(challenge.completed).toBe(true);
+  });
+
+  it("filters every panel by a user and the journal by refusals, and keeps both in the URL", async () => {
+    const stub = await frozenStub();
+    const ids: string[] = [];
+    for (const label of ["pays by code", "pays late"]) {
+      const { id } = await stub.createUser({ label });
+      const challenge = await (await stub.signIn({ user_id: id })).stepUp("prld:passkey:write");
+      await challenge.sendOtp();
+      await challenge.checkOtp("0").catch(() => ids.push(id));
+    }
+    const { page } = await open(stub.url, { allowed: /status of 404/ });
+    const users = page.locator(".row").getByRole("link");
+    await see(users).toHaveCount(10);
+
+    await rows(page, "OTP inbox").getByRole("link", { name: "pays by code" }).click();
+    await see(users).toHaveText(Array(5).fill("pays by code"));
+    await page.getByLabel("Refusals only").check();
+    await see(rows(page, "Journal")).toContainText(["bad_check_code"]);
+    await see(page).toHaveURL(`${stub.url}/_stub/?user=${ids[0]}&refused=1`);
+    await page.reload();
+    await see(users).toHaveText(Array(3).fill("pays by code"));
+    await see(page.getByLabel("Refusals only")).toBeChecked();
+
+    await press(button(page, "Show all users"));
+    await see(users).toHaveCount(6);
+    await page.goBack();
+    await see(users).toHaveCount(3);
+
+    await stub.reset();
+    await page.goto(`${stub.url}/_stub/?user=${ids[0]}`);
+    await see(page.getByText("The stub has no such user")).toBeVisible();
+    await see(page.getByText("No call fits the filter.")).toBeVisible();
+    await see(alert(page)).toHaveCount(0);
+    expect((await fetch(`${stub.url}/_stub?user=a`)).url).toBe(`${stub.url}/_stub/?user=a`);
   });
 
   it("offers the token in a field when there is no clipboard", async () => {
@@ -201,7 +259,9 @@ describeWith("Chromium", "the inspector", (chromium) => {
     const stub = await frozenStub();
     const markup = "<img/src=x>";
     const email = `${markup}${"a".repeat(50)}@example.com`;
-    const client = await stub.signIn({ user_id: (await stub.createUser({ email })).id });
+    const client = await stub.signIn({
+      user_id: (await stub.createUser({ email, label: markup + "w".repeat(180) })).id,
+    });
     await (await client.stepUp("prld:passkey:write", { metadata: { note: markup } })).sendOtp();
     await expect(client.stepUp("transfer:write", { metadata: { [`${markup}long`]: "" } })).rejects.toThrow();
     // `fetch` would escape the path.
@@ -212,6 +272,8 @@ describeWith("Chromium", "the inspector", (chromium) => {
     await see(rows(page, "OTP inbox")).toContainText(email);
     await see(rows(page, "Journal").nth(0)).toContainText(`GET /${markup}`);
     await see(rows(page, "Journal").nth(1)).toContainText(`key "${markup}long"`);
+    await rows(page, "Challenges").getByRole("link", { name: markup }).click();
+    await see(page.locator("#filter")).toContainText(markup);
     await see(page.locator("main img")).toHaveCount(0);
     const overflow = (all: Element[]) => all.map((each) => each.scrollWidth - each.clientWidth);
     expect(await page.locator("html, .panel").evaluateAll(overflow)).toEqual([0, 0, 0, 0]);

@@ -12,6 +12,7 @@ const page = express.static(packageFile("server/control/inspector/page"), {
 /** The page holds no data, so it needs no control token: it asks its user for one. */
 export function inspectorFiles(prefix: string): RequestHandler {
   // The redirect is relative, so that a proxy's path prefix survives it.
-  const addSlash: RequestHandler = (req, res, next) => (req.path.endsWith("/") ? next() : res.redirect(`.${prefix}/`));
+  const addSlash: RequestHandler = (req, res, next) =>
+    req.path.endsWith("/") ? next() : res.redirect(`.${prefix}/${new URL(req.url, "http://stub").search}`);
   return express.Router().get(prefix, addSlash).use(prefix, page);
 }

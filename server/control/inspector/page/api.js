@@ -52,10 +52,16 @@ async function call(method, path, body) {
   throw new CallError(message, response.status);
 }
 
+/** Leaves out the filters that are not set. */
+function list(path, filters) {
+  const query = String(new URLSearchParams(Object.entries(filters).filter(([, value]) => value)));
+  return call("GET", query ? `${path}?${query}` : path);
+}
+
 export const getClock = () => call("GET", "clock");
-export const listChallenges = () => call("GET", "challenges");
-export const listOtps = () => call("GET", "otps");
-export const readJournal = (limit) => call("GET", `journal?limit=${limit}`);
+export const listChallenges = (user_id) => list("challenges", { user_id });
+export const listOtps = (user_id) => list("otps", { user_id });
+export const readJournal = (user_id, refused, limit) => list("journal", { user_id, refused, limit });
 export const changeClock = (change) => call("POST", "clock", change);
 export const passStep = (challenge, step) => call("POST", "challenges/pass", { challenge, step });
 export const mintVerificationToken = (challenge) => call("POST", "verification-tokens", { challenge });

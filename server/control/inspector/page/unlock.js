@@ -15,6 +15,7 @@ function setLocked(locked) {
   byId("unlock").hidden = !locked;
   byId("controls").hidden = locked;
   byId("panels").hidden = locked;
+  if (locked) byId("filter").hidden = true;
 }
 
 export function askForToken() {
