@@ -8,6 +8,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/login/email/password",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -24,6 +25,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "POST",
     path: "/v1/session/login/passkey/begin",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -37,6 +39,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/login/passkey/finish",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -48,10 +51,9 @@ export const endpoints: Record<string, Endpoint> = {
   loginFinalize: {
     method: "POST",
     path: "/v1/session/login/finalize",
-    parameters: [
-      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
-    ],
+    parameters: [{ name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar" }],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -75,6 +77,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/refresh",
     parameters: [],
     body: { required: false, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -122,6 +125,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/stepup/request",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -148,10 +152,9 @@ export const endpoints: Record<string, Endpoint> = {
   stepUpContinue: {
     method: "POST",
     path: "/v1/session/stepup/continue",
-    parameters: [
-      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
-    ],
+    parameters: [{ name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar" }],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -231,10 +234,9 @@ export const endpoints: Record<string, Endpoint> = {
   otpCheck: {
     method: "POST",
     path: "/v1/session/otp/check",
-    parameters: [
-      { name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar", required: false },
-    ],
+    parameters: [{ name: "Prelude-Device-Proof", in: "header", style: "simple", explode: false, shape: "scalar" }],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -271,6 +273,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/me/passkeys/register/begin",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -284,6 +287,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/v1/session/me/passkeys/register/finish",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -300,6 +304,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/v1/session/me/passkeys",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -311,7 +316,7 @@ export const endpoints: Record<string, Endpoint> = {
   renamePasskey: {
     method: "PATCH",
     path: "/v1/session/me/passkeys/{id}",
-    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar", required: true }],
+    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar" }],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
     responses: [
       { status: "204", content: [] },
@@ -326,7 +331,7 @@ export const endpoints: Record<string, Endpoint> = {
   deletePasskey: {
     method: "DELETE",
     path: "/v1/session/me/passkeys/{id}",
-    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar", required: true }],
+    parameters: [{ name: "id", in: "path", style: "simple", explode: false, shape: "scalar" }],
     responses: [
       { status: "204", content: [] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -358,6 +363,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/v1/session/password/compliancy",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -369,9 +375,10 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/v1/session/me/list",
     parameters: [
-      { name: "limit", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "offset", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "limit", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "offset", in: "query", style: "form", explode: true, shape: "scalar" },
     ],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       {
@@ -388,8 +395,8 @@ export const endpoints: Record<string, Endpoint> = {
     method: "POST",
     path: "/v1/session/me/revoke",
     parameters: [
-      { name: "target", in: "query", style: "form", explode: true, shape: "scalar", required: true },
-      { name: "session_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "target", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "session_id", in: "query", style: "form", explode: true, shape: "scalar" },
     ],
     responses: [
       { status: "204", content: [] },
@@ -404,6 +411,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/.well-known/jwks.json",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -414,6 +422,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/.well-known/step-up-jwks.json",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },

@@ -2,6 +2,7 @@
 import {
   type Contract,
   isRecord,
+  isRedirect,
   type Location,
   type Media,
   type Operation,
@@ -10,6 +11,7 @@ import {
 } from "../runtime/shared/contract.js";
 import { asSchema, entriesOf, rewrite } from "../runtime/shared/schema-keywords.js";
 import { SchemaSet } from "../spec/schema-set.js";
+import { successesOf } from "./accept.js";
 
 export interface Extras {
   /** Whole lines. */
@@ -73,6 +75,7 @@ function isPlainString({ schema }: Parameter): boolean {
 
 export function clientExtras(contract: Contract): Extras {
   const { parameters, forms, hasMultipart } = inputsOf(contract);
+  const redirects = contract.operations.some(({ responses }) => responses.some(isRedirect));
   return extrasOf([
     bigintPart(contract),
     [contract.operations.some(({ server }) => server), "ownBaseUrl", "client/base-url"],
@@ -80,7 +83,18 @@ export function clientExtras(contract: Contract): Extras {
     [parameters.some((each) => each.in === "query"), "writeQuery", "client/write-pairs"],
     [forms.length > 0, "writeForm", "client/write-form"],
     [hasMultipart, "writeMultipart", "client/write-multipart"],
+    [contract.operations.some(hasChoice), "checkAccepted", "client/check-accepted"],
+    [redirects, "afterRedirect, redirectMode", "client/redirects"],
   ]);
+}
+
+/** Whether a success has several media types, among which `accept` chooses. */
+export function hasChoice(operation: Operation): boolean {
+  return successesOf(operation).some(({ content }) => content.length > 1);
+}
+
+export function hasUploads(contract: Contract): boolean {
+  return inputsOf(contract).hasMultipart;
 }
 
 export function sendsEvents({ responses }: Operation): boolean {

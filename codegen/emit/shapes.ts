@@ -1,6 +1,6 @@
-import type { DeclaredResponse, Media, Operation } from "../runtime/shared/contract.js";
+import { admitsText, type DeclaredResponse, type Media, type Operation } from "../runtime/shared/contract.js";
 import type { Spec } from "../spec/read.js";
-import { sendsEvents } from "./extras.js";
+import { hasChoice, sendsEvents } from "./extras.js";
 import { type Code, docComment, layOut, literal, objectType, propertyName, union } from "./text.js";
 
 const JSON_TYPE = "application/json";
@@ -54,7 +54,9 @@ function shapeOf(operation: Operation): Code {
   return objectType({
     parameters: `operations[${literal(id)}]["parameters"]`,
     request: union(body?.required ? requests : [...requests, "NoBody"]),
+    ...asText(body?.content ?? []),
     response: union(operation.responses.map((response) => responseOf(response, operation))),
+    ...(hasChoice(operation) && { hasChoice: "true" }),
     always: union(always.map(literal)),
     sometimes: union(schemes.filter((name) => !always.includes(name)).map(literal)),
   });
@@ -71,6 +73,16 @@ function contents(content: readonly Media[], helper: "RequestBody" | "ResponseBo
   });
 }
 
+/** The media types that are read as bytes or as JSON, but for which a sender may also give a string. */
+function asText(content: readonly Media[]): { asText?: Code } {
+  const members = content.flatMap((media, place) => {
+    if (!admitsText(media)) return [];
+    const [body, type] = media.kind === "binary" ? ["string | Uint8Array", "string"] : ["string", literal(media.type)];
+    return [objectType({ body, [place === 0 ? "contentType?" : "contentType"]: type })];
+  });
+  return members.length > 0 ? { asText: union(members) } : {};
+}
+
 function responseOf(response: DeclaredResponse, operation: Operation): Code {
   const { status, content, codes = [], headers = [] } = response;
   const where = `${literal(operation.id)}, ${/^\d+$/.test(status) ? status : literal(status)}`;
@@ -83,6 +95,7 @@ function responseOf(response: DeclaredResponse, operation: Operation): Code {
     code: union([...codes.map(literal), ...(response.open || codes.length === 0 ? ["undefined"] : [])]),
     headers: fields.length > 0 ? objectType(Object.fromEntries(fields)) : "unknown",
     content: content.length > 0 ? union(contents(content, "ResponseBody", where)) : "NoBody",
+    ...asText(content),
   });
 }
 

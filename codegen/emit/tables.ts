@@ -1,4 +1,5 @@
-import type { Contract, Endpoint, ErrorEntry, Schema } from "../runtime/shared/contract.js";
+import type { Contract, Endpoint, ErrorEntry, Media, Parameter } from "../runtime/shared/contract.js";
+import { defaultAccept } from "./accept.js";
 import { data, layOut, literal } from "./text.js";
 
 function constant(name: string, value: unknown): string {
@@ -54,17 +55,23 @@ export type ErrorCodeOf<Id extends OperationId> = Id extends unknown
 
 /** What a browser needs of the contract: no schemas, unless they must say where the bigints are. */
 export function emitEndpoints(contract: Contract): string {
-  const bare = <T extends { schema?: Schema }>({ schema: _, ...rest }: T): Omit<T, "schema"> => rest;
-  const endpoints = byId<Endpoint>(contract, ({ method, path, server, parameters, body, responses }) => ({
-    method,
-    path,
-    ...(server && { server }),
-    parameters: parameters.map(bare),
-    ...(body && { body: { ...body, content: body.content.map(bare) } }),
-    responses: responses.map(({ headers: _, ...response }) =>
-      contract.bigint ? response : { ...response, content: response.content.map(bare) },
-    ),
-  }));
+  const bareParameter = ({ schema, required, commaFree, ...rest }: Parameter): Parameter => rest;
+  const bareMedia = ({ schema, texts, files, ...rest }: Media): Media => rest;
+  const endpoints = byId<Endpoint>(contract, (operation) => {
+    const { method, path, server, parameters, body, responses } = operation;
+    const accept = defaultAccept(operation);
+    return {
+      method,
+      path,
+      ...(server && { server }),
+      parameters: parameters.map(bareParameter),
+      ...(body && { body: { ...body, content: body.content.map(bareMedia) } }),
+      ...(accept && { accept }),
+      responses: responses.map(({ headers: _, ...response }) =>
+        contract.bigint ? response : { ...response, content: response.content.map(bareMedia) },
+      ),
+    };
+  });
   return `import type { Endpoint } from "./runtime/shared/contract.js";
 
 ${layOut("export const endpoints: Record<string, Endpoint> = ", data(endpoints), ";")}

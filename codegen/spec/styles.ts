@@ -1,10 +1,11 @@
 /** How the parameters of a request and the fields of a form are written. */
-import { FILE, type Location, type Media, own, type Parameter, type Schema } from "../runtime/shared/contract.js";
-import { asSchema, entriesOf, stringsOf } from "./keywords.js";
+import { type Location, type Media, own, type Parameter, type Schema } from "../runtime/shared/contract.js";
+import { mayHoldComma } from "./commas.js";
+import { filesOf, mayBeFile, undeclaredOf } from "./fields.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 
-type Style = Pick<Parameter, "style" | "explode" | "shape" | "fields" | "open" | "nested">;
+type Style = Pick<Parameter, "style" | "explode" | "shape" | "fields" | "open" | "nested" | "commaFree">;
 
 /** How a parameter is written, or a field of a form whose `encoding` is at `place`. */
 export function styleOf(place: Place, fallback: string, location: Location, schema: Schema, schemas: SchemaSet): Style {
@@ -14,12 +15,7 @@ export function styleOf(place: Place, fallback: string, location: Location, sche
   const shape = types.has("array") ? "array" : types.has("object") && types.size === 1 ? "object" : "scalar";
   const inPairs = location === "query" && (explode || style === "deepObject");
   const properties = schemas.properties(schema);
-  const others = schemas
-    .parts(schema)
-    .flatMap(({ additionalProperties, patternProperties }) => [
-      ...(additionalProperties ? [asSchema(additionalProperties)] : []),
-      ...entriesOf(patternProperties).map(([, each]) => each),
-    ]);
+  const others = undeclaredOf(schema, schemas);
   // Each member that takes brackets. A list of scalars in an object can repeat its name instead.
   const deep = [
     ...(types.has("array") ? [schemas.items(schema)] : []),
@@ -32,6 +28,8 @@ export function styleOf(place: Place, fallback: string, location: Location, sche
     const name = place.at("name").value ?? place.key;
     throw place.error(`OpenAPI defines no way to write the nested values of ${name}; give it "content" with JSON`);
   }
+  const hasCommas = location === "query" ? style === "form" && !explode : location === "path";
+  const isList = shape === "array" || (shape === "object" && !explode);
   return {
     style,
     explode,
@@ -39,6 +37,7 @@ export function styleOf(place: Place, fallback: string, location: Location, sche
     ...(types.has("object") && { fields: [...properties.keys()].sort() }),
     ...(types.has("object") && (properties.size === 0 || others.length > 0) && { open: true }),
     ...(inPairs && deep.length > 0 && { nested: true }),
+    ...(hasCommas && isList && !mayHoldComma(schema, schemas) && { commaFree: true }),
   };
 }
 
@@ -47,15 +46,7 @@ function isStructured(schema: Schema, schemas: SchemaSet): boolean {
   return types.has("object") || types.has("array");
 }
 
-/** A value with no declared type may be one too. */
-function mayBeFile(schema: Schema, schemas: SchemaSet): boolean {
-  const candidates = schemas.types(schema).has("array") ? [schema, schemas.items(schema)] : [schema];
-  return candidates.some(
-    (each) => schemas.types(each).size === 0 || schemas.parts(each).some((part) => stringsOf(part.enum).includes(FILE)),
-  );
-}
-
-type FormLayout = Pick<Media, "fields" | "styled" | "texts" | "partTypes">;
+type FormLayout = Pick<Media, "fields" | "styled" | "texts" | "files" | "partTypes">;
 
 export function formLayout(place: Place, schema: Schema, isMultipart: boolean, schemas: SchemaSet): FormLayout {
   const fields: NonNullable<Media["fields"]> = {};
@@ -89,10 +80,18 @@ export function formLayout(place: Place, schema: Schema, isMultipart: boolean, s
   const texts = [...schemas.properties(schema)].flatMap(([name, property]) =>
     isMultipart && (own(fields, name)?.startsWith("json") || !mayBeFile(property, schemas)) ? name : [],
   );
+  const files = isMultipart
+    ? filesOf(
+        schema,
+        schemas,
+        styled.map(({ name }) => name),
+      )
+    : {};
   return {
     fields,
     ...(styled.length > 0 && { styled }),
     ...(texts.length > 0 && { texts }),
+    ...(Object.keys(files).length > 0 && { files }),
     ...(Object.keys(partTypes).length > 0 && { partTypes }),
   };
 }

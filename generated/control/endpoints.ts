@@ -7,6 +7,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/_stub/health",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -19,6 +20,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/users",
     parameters: [],
     body: { required: false, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -33,6 +35,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/sessions",
     parameters: [],
     body: { required: false, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -48,6 +51,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/proofs",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -60,7 +64,7 @@ export const endpoints: Record<string, Endpoint> = {
   setStepUp: {
     method: "PUT",
     path: "/_stub/stepup",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
     responses: [
       { status: "204", content: [] },
@@ -74,7 +78,7 @@ export const endpoints: Record<string, Endpoint> = {
   removeStepUp: {
     method: "DELETE",
     path: "/_stub/stepup",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
     responses: [
       { status: "204", content: [] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -87,7 +91,7 @@ export const endpoints: Record<string, Endpoint> = {
   restoreStepUp: {
     method: "POST",
     path: "/_stub/stepup/restore",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
     responses: [
       { status: "204", content: [] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -112,7 +116,8 @@ export const endpoints: Record<string, Endpoint> = {
   listChallenges: {
     method: "GET",
     path: "/_stub/challenges",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -127,6 +132,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/challenges/pass",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -142,6 +148,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/verification-tokens",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -214,10 +221,11 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/_stub/otps",
     parameters: [
-      { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "challenge_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "to", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "challenge_id", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "to", in: "query", style: "form", explode: true, shape: "scalar" },
     ],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -230,6 +238,7 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/_stub/clock",
     parameters: [],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -243,6 +252,7 @@ export const endpoints: Record<string, Endpoint> = {
     path: "/_stub/clock",
     parameters: [],
     body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -268,7 +278,8 @@ export const endpoints: Record<string, Endpoint> = {
   listFailures: {
     method: "GET",
     path: "/_stub/failures",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -281,7 +292,7 @@ export const endpoints: Record<string, Endpoint> = {
   clearFailures: {
     method: "DELETE",
     path: "/_stub/failures",
-    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false }],
+    parameters: [{ name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" }],
     responses: [
       { status: "204", content: [] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
@@ -295,11 +306,12 @@ export const endpoints: Record<string, Endpoint> = {
     method: "GET",
     path: "/_stub/journal",
     parameters: [
-      { name: "operation", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "refused", in: "query", style: "form", explode: true, shape: "scalar", required: false },
-      { name: "limit", in: "query", style: "form", explode: true, shape: "scalar", required: false },
+      { name: "operation", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "user_id", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "refused", in: "query", style: "form", explode: true, shape: "scalar" },
+      { name: "limit", in: "query", style: "form", explode: true, shape: "scalar" },
     ],
+    accept: "application/json",
     responses: [
       { status: "200", content: [{ type: "application/json", kind: "json" }] },
       { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },

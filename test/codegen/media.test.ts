@@ -49,10 +49,8 @@ test("a multipart body arrives with its files", async () => {
   expect([rest, file.name, await file.text(), await more[0].text()]).toEqual([values, "one.txt", "one", "two"]);
 });
 
-test("a file field takes nothing but a file", async () => {
-  for (const body of [{ count: 1 }, { file: "text" }, { file: "(a file)" }]) {
-    await expect(client.upload({ body })).rejects.toMatchObject({ status: 400 });
-  }
+test("a multipart body that lacks its file, or is broken, is refused", async () => {
+  await expect(client.upload({ body: { count: 1 } })).rejects.toMatchObject({ status: 400 });
   const broken = await post("/upload", "--x", { "content-type": "multipart/form-data; boundary=x" });
   expect(broken.body.kind).toBe("unreadable_body");
 });
@@ -87,6 +85,10 @@ test.each([
   ["filename=a.txt; filename*=utf-8''%C3%A9.txt", "é.txt"],
   ['filename="a%22; name=b%20"', 'a"; name=b%20'],
   ['filename="a\\"b"', 'a"b'],
+  [String.raw`filename="a\\b\"; c\\"`, 'a\\b"; c\\'],
+  [String.raw`filename="\\host\share\a"`, String.raw`\\host\share\a`],
+  ['filename="a\\"; size=1', "a\\"],
+  ["size=1", ""],
 ])("a file keeps its name and its bytes: %s", async (attribute, name) => {
   const { file } = await upload(`content-disposition: form-data; name=file; ${attribute}\r\n\r\n\xff\r\n`);
   expect([file.name, [...new Uint8Array(await file.arrayBuffer())]]).toEqual([name, [255, 13, 10]]);
@@ -96,8 +98,8 @@ test("the client writes no part that contradicts its charset", async () => {
   await expect(client.latin({ body: { note: "é" } })).rejects.toThrow("cannot be sent as latin1");
 });
 
-test("whatever FormData writes arrives", async () => {
-  const text = fc.string({ unit: fc.constantFrom(..."a \";='é😀-", "\r\n"), minLength: 1 });
+test("whatever FormData or the client writes arrives", async () => {
+  const text = fc.string({ unit: fc.constantFrom(..."a \";='é😀-\\\\", "\r\n"), minLength: 1 });
   const property = fc.asyncProperty(text, text, fc.uint8Array(), async (tag, name, bytes) => {
     const body = new FormData();
     body.append("tags", tag);
@@ -106,6 +108,8 @@ test("whatever FormData writes arrives", async () => {
     const { tags, file } = seen.at(-1).body;
     const arrived = [tags, file.name, file.type, new Uint8Array(await file.arrayBuffer())];
     expect(arrived).toEqual([[tag], name, "image/png", bytes]);
+    await client.upload({ body: { file } });
+    expect(seen.at(-1).body.file.name).toBe(name);
   });
   await fc.assert(property, { seed: 9, numRuns: 40 });
 });

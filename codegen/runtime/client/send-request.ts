@@ -1,5 +1,5 @@
 import { writable } from "../shared/charset.js";
-import { concreteType, type Endpoint, findMedia } from "../shared/contract.js";
+import { admitsText, concreteType, type Endpoint, findMedia } from "../shared/contract.js";
 import { isPlain, plainJson, toData } from "../shared/json.js";
 import { createPathBasedClient, mergeHeaders } from "./openapi-fetch.js";
 import { readResult } from "./read-response.js";
@@ -7,6 +7,7 @@ import type { ClientOptions, Transport } from "./types.js";
 import type { Address, Params, Payload, Writers } from "./writers.js";
 
 interface AnyInput extends Transport {
+  accept?: string;
   body?: unknown;
   contentType?: string;
   params?: Params;
@@ -25,25 +26,43 @@ export function createCaller<Client>(
   const methods = Object.entries(endpoints).map(([id, endpoint]) => [
     id,
     async (input: AnyInput = {}) => {
+      const accept = input?.accept;
       if (!isPlain(input)) throw new TypeError(`${id} takes an object, such as { body } or { params }.`);
-      return read(id, endpoint, await call(endpoint, options, input, writers), writers.json);
+      // Whoever reads an answer as it arrives may be after the stream, not the JSON beside it.
+      const streams = read !== readResult;
+      const preferred = streams && /stream|ndjson|jsonl/.test(endpoint.accept ?? "") ? undefined : endpoint.accept;
+      const response = await call(endpoint, preferred, options, input, writers);
+      const result = await read(
+        id,
+        writers.afterRedirect?.(id, endpoint, response) ?? endpoint,
+        response,
+        writers.json,
+      );
+      if (accept && !streams) writers.checkAccepted?.(id, endpoint, accept, result);
+      return result;
     },
   ]);
   return Object.fromEntries(methods);
 }
 
-async function call(endpoint: Endpoint, options: ClientOptions, input: AnyInput, writers: Writers): Promise<Response> {
-  const { body, contentType, params = {}, ...transport } = input;
+async function call(
+  endpoint: Endpoint,
+  preferred: string | undefined,
+  options: ClientOptions,
+  input: AnyInput,
+  writers: Writers,
+): Promise<Response> {
+  const { accept, body, contentType, params = {}, ...transport } = input;
   const address = (writers.writeParameters ?? withoutParameters)(endpoint, params, writers);
   const payload = body === undefined ? undefined : writeBody(endpoint, body, contentType, writers);
-  const headers = mergeHeaders({ "content-type": payload?.type }, options.headers, input.headers, address.headers);
+  const defaults = { accept: preferred, "content-type": payload?.type };
+  const headers = mergeHeaders(defaults, options.headers, input.headers, address.headers, { accept });
   if (address.cookies?.length) headers.set("cookie", [headers.get("cookie") ?? [], address.cookies].flat().join("; "));
 
   const fetch = input.fetch ?? options.fetch ?? globalThis.fetch;
   let response: Response | undefined;
   await createPathBasedClient()[address.path]?.[endpoint.method]?.({
-    // A redirect that the spec declares is an answer, not a detour.
-    ...(endpoint.responses.some(({ status }) => /^3(?!04)/.test(status)) && { redirect: "manual" }),
+    redirect: writers.redirectMode?.(endpoint) ?? "follow",
     ...options,
     ...transport,
     baseUrl: input.baseUrl ?? writers.ownBaseUrl?.(endpoint, options.baseUrl) ?? options.baseUrl,
@@ -73,7 +92,7 @@ function writeBody(endpoint: Endpoint, body: unknown, contentType: string | unde
   const route = `${endpoint.method} ${endpoint.path}`;
   if (!media) throw new TypeError(`${route} takes no ${contentType ?? "request"} body.`);
   if (media.fields && writeForm) return writeForm(endpoint.method, media, body, writers);
-  const type = contentType ?? concreteType(media);
+  const type = contentType ?? (typeof body === "string" && admitsText(media) ? "text/plain" : concreteType(media));
   const written = media.kind === "json" ? json.stringify(toData(body)) : body;
   if (written?.constructor === Object || Array.isArray(written))
     throw new TypeError(`${route} takes ${type} as text or bytes.`);

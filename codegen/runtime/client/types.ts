@@ -1,4 +1,4 @@
-import type { Nothing, Shape, Slot, StatusRange } from "../shared/operation-types.js";
+import type { Nothing, OrText, Shape, Slot, StatusRange } from "../shared/operation-types.js";
 
 export type Fetch = (request: Request) => Promise<Response>;
 
@@ -18,7 +18,39 @@ export interface ClientOptions extends Transport {
   baseUrl: string;
 }
 
-export type Input<S extends Shape> = S["request"] & Slot<"params", S["parameters"]> & Transport;
+export type Input<S extends Shape> = OrText<S["request"], S> &
+  Slot<"params", S["parameters"]> &
+  Transport & {
+    /** The media type to ask for. Default: JSON, if the operation has it. */
+    accept?: Acceptable<S> | undefined;
+  };
+
+type Successes<R extends Shape["response"]> = R extends unknown
+  ? [Extract<R["status"], StatusRange<2>>] extends [never]
+    ? never
+    : R
+  : never;
+
+/** A range such as `image/*` is `string`. */
+type Acceptable<S extends Shape> = NonNullable<Successes<S["response"]>["content"]["contentType"]>;
+
+/** The members of `Content` that name a type, or else its ranges, or else all. */
+type Matching<Content, Type> = Or<Named<Content, Type>, Or<Ranges<Content>, Content>>;
+type Named<Content, Type> = Extract<Content, { contentType?: Type }>;
+type Ranges<Content> = Content extends { contentType?: infer Type } ? (string extends Type ? Content : never) : never;
+type Or<First, Second> = [First] extends [never] ? Second : First;
+
+/** A failure keeps all its types, as servers seldom let a caller choose those. */
+type Narrowed<R extends Shape["response"], Type> = R extends unknown
+  ? Type extends unknown
+    ?
+        | Success<
+            Extract<R["status"], StatusRange<2>>,
+            (string extends Type ? R["content"] : Matching<R["content"], Type>)["body"]
+          >
+        | Extract<Outcome<R>, { ok: false }>
+    : never
+  : never;
 
 type Success<Status, Body> = [Status] extends [never]
   ? never
@@ -51,3 +83,14 @@ export type Streamed<Result> = Result extends { ok: true; status: infer Status }
 
 export type Method<S extends Shape, Result = Outcome<S["response"]>> =
   Nothing extends Input<S> ? (input?: Input<S>) => Promise<Result> : (input: Input<S>) => Promise<Result>;
+
+/**
+ * The method of an operation whose success has several media types. The plain signature comes last, for `ReturnType`.
+ * Both have the same type parameter, or a function that stands in for the method would get no type for its input.
+ */
+export interface NarrowingMethod<S extends Shape> {
+  <Type extends Acceptable<S>>(input: Input<S> & { accept: Type }): Promise<Narrowed<S["response"], Type>>;
+  <_Type extends Acceptable<S>>(...input: Parameters<Method<S>>): Promise<Outcome<S["response"]>>;
+}
+
+export type ApiMethod<S extends Shape> = S extends { hasChoice: true } ? NarrowingMethod<S> : Method<S>;

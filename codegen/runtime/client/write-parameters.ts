@@ -33,7 +33,7 @@ export function writeParameters(
     path: fillPath(path, new Map(given("path").map((each) => [each[0].name, pathText(...each)]))),
     query: writeQuery?.(query, inQuery) ?? "",
     headers: Object.fromEntries(given("header").map((each) => [each[0].name, plainText(...each)])),
-    cookies: given("cookie").map((each) => `${each[0].name}=${encodeURIComponent(plainText(...each))}`),
+    cookies: given("cookie").map((each) => `${each[0].name}=${cookieText(plainText(...each))}`),
   };
 }
 
@@ -73,6 +73,20 @@ function plainText(parameter: Parameter, value: unknown): string {
   if (Object.keys(value).some((key) => key.includes("=")))
     throw unsendable(parameter.name, `a property's name contains "="`);
   return assignments(items).join(",");
+}
+
+/**
+ * Escapes only what a cookie cannot hold (RFC 6265, 4.1.1), since many servers undo no escape. Express does, unless
+ * one is broken, so a "%" is escaped where it would otherwise be decoded.
+ */
+function cookieText(text: string): string {
+  const escaped = text.replace(/[^!-~]+|["%,;\\]/g, encodeURIComponent);
+  try {
+    decodeURIComponent(text);
+  } catch {
+    if (!/[^!-~]|[",;\\]/.test(text)) return text;
+  }
+  return escaped;
 }
 
 function assignments(namesAndValues: string[]): string[] {

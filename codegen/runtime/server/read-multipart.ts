@@ -1,24 +1,30 @@
 /**
- * Takes a `multipart/form-data` body apart. Not by `Response.formData()`, which replaces the bytes of a text that is
- * not UTF-8, and refuses what .NET and others send.
+ * Takes a `multipart/form-data` body apart. Libraries decide without the spec which parts are text, and lose data.
+ * `Response.formData()` and busboy 1.6 both replace the bytes that are not UTF-8 in a part with no file name. The
+ * first refuses what .NET sends. busboy skips in silence a part with `name=tags[]` or a browser's `filename="a\"`,
+ * gives no value for a text in Shift_JIS, and undoes neither `%22` nor base64.
  */
-import { File } from "node:buffer";
+import { File, isUtf8 } from "node:buffer";
 import { unescape as unescapeLeniently } from "node:querystring";
 import { decodeField } from "../shared/charset.js";
+import { type Media, own } from "../shared/contract.js";
 import { Unreadable } from "../shared/json.js";
-import { addPair } from "./read-pairs.js";
+import { addPair, rootOf } from "./read-pairs.js";
 import type { Pairs } from "./readers.js";
 
 const BROKEN = "is not valid multipart/form-data";
 
-/** A part is a file if it has a file name, unless its field is one of `texts`. */
-export function readMultipart(bytes: Buffer, contentType: string, texts: readonly string[] = []): Pairs {
+/** The boundaries of browsers and of Node's FormData, which write a backslash as it is. */
+const FORM_DATA = /^-+(WebKitFormBoundary|geckoformboundary|formdata-undici)/;
+
+export function readMultipart(bytes: Buffer, contentType: string, media: Media): Pairs {
   const parts: Pairs = new Map();
-  for (const part of between(bytes, attributesOf(contentType).get("boundary"))) {
+  const boundary = attributesOf(contentType).get("boundary") ?? "";
+  for (const part of between(bytes, boundary)) {
     const end = part.indexOf("\r\n\r\n");
     const head = part.subarray(0, Math.max(end, 0)).toString();
     const header = (name: string): string => new RegExp(`\r\n${name}:([^\r]*)`, "i").exec(head)?.[1]?.trim() ?? "";
-    const disposition = attributesOf(header("content-disposition"));
+    const disposition = attributesOf(header("content-disposition"), !FORM_DATA.test(boundary));
     const name = disposition.get("name");
     if (name === undefined) throw new Unreadable(BROKEN);
     const written = part.subarray(end + 4);
@@ -29,14 +35,23 @@ export function readMultipart(bytes: Buffer, contentType: string, texts: readonl
     // This is how a browser sends a file input in which nothing was chosen.
     if (filename === "" && content.length === 0) continue;
     const type = header("content-type") || "text/plain";
-    const isText = filename === undefined || texts.includes(name);
-    addPair(parts, name, isText ? decodeField(content, type) : new File([new Uint8Array(content)], filename, { type }));
+    const isFile = filename === undefined ? isNamelessFile(name, content, type, media) : !media.texts?.includes(name);
+    const value = isFile ? new File([new Uint8Array(content)], filename ?? "", { type }) : decodeField(content, type);
+    addPair(parts, name, value);
   }
   return parts;
 }
 
+/** RFC 7578, 4.2 lets a file come with no name, so only the spec can tell it from a text. */
+function isNamelessFile(name: string, content: Buffer, type: string, { files, texts }: Media): boolean {
+  const others = texts?.includes(rootOf(name)) ? undefined : own(files, "*");
+  const when = own(files, name) ?? own(files, name.replace(/\[\d*\]/g, "")) ?? others;
+  if (when !== "if-binary") return when === "always" || (when === "unless-empty" && content.length > 0);
+  return /^(image|audio|video)\/|\/(octet-stream|pdf|zip)/i.test(type) || (!/charset=/i.test(type) && !isUtf8(content));
+}
+
 /** What stands between each two boundaries. */
-function between(bytes: Buffer, boundary: string | undefined): Buffer[] {
+function between(bytes: Buffer, boundary: string): Buffer[] {
   const delimiter = Buffer.from(`\r\n--${boundary}`);
   const body = Buffer.concat([Buffer.from("\r\n"), bytes]);
   const parts: Buffer[] = [];
@@ -49,9 +64,16 @@ function between(bytes: Buffer, boundary: string | undefined): Buffer[] {
   throw new Unreadable(BROKEN);
 }
 
-/** The `; name=value` of a header. In quotes, browsers escape with a percent sign and others with a backslash. */
-function attributesOf(header: string): Map<string, string> {
-  const found = [...header.matchAll(/;\s*([\w*]+)=(?:"((?:\\"(?!;|$)|[^"])*)"|([^;\s]*))/g)];
-  const unquote = (text: string): string => text.replace(/\\"/g, '"').replace(/%(22|0D|0A)/g, decodeURIComponent);
-  return new Map(found.map(([, key = "", quoted, bare = ""]) => [key.toLowerCase(), quoted ? unquote(quoted) : bare]));
+/** `; name=value`, where the value is quoted with every backslash an escape, or quoted otherwise, or bare. */
+const ATTRIBUTE = /;\s*([\w*]+)=(?:"((?:\\[\\"]|[^"\\])*)"(?=\s*(?:;|$))|"((?:\\"(?!;|$)|[^"])*)"|([^;\s]*))/g;
+
+/** In quotes, browsers escape with a percent sign and others with a backslash. A lone backslash is no escape. */
+function attributesOf(header: string, escapesBackslashes = true): Map<string, string> {
+  const attributes = new Map<string, string>();
+  for (const [, key = "", escaped, quoted, bare = ""] of header.matchAll(ATTRIBUTE)) {
+    const escapes = escaped !== undefined && escapesBackslashes ? /\\([\\"])/g : /\\(")/g;
+    const text = (escaped ?? quoted)?.replace(escapes, "$1").replace(/%(22|0D|0A)/g, decodeURIComponent);
+    attributes.set(key.toLowerCase(), text ?? bare);
+  }
+  return attributes;
 }

@@ -19,6 +19,8 @@ export interface Parameter {
   open?: boolean;
   /** It holds objects or lists within lists, which are written with brackets: `filter[age][gte]=5`. */
   nested?: boolean;
+  /** No item can hold a comma, so an escaped one separates too: `ids=1%2C2`. */
+  commaFree?: boolean;
   schema?: Schema;
 }
 
@@ -32,6 +34,8 @@ export interface Media {
   styled?: Parameter[];
   /** The fields of a multipart body that hold no file, even if a part comes with a file name. */
   texts?: string[];
+  /** The fields that take a file, by when a part with no file name is one. "*" stands for undeclared fields. */
+  files?: Record<string, "always" | "unless-empty" | "if-binary">;
   /** The Content-Type that `encoding` gives to a part of a multipart body. */
   partTypes?: Record<string, string>;
   schema?: Schema;
@@ -56,6 +60,8 @@ export interface Endpoint {
   body?: { required: boolean; content: Media[] };
   responses: DeclaredResponse[];
   server?: OwnServer;
+  /** The Accept header of a call that names no type. Only the client has it. */
+  accept?: string;
 }
 
 /** The server of an operation that is not at the spec's first one. */
@@ -128,6 +134,10 @@ export function isSuccess(status: number): boolean {
   return status >= 200 && status < 300;
 }
 
+export function isRedirect({ status }: DeclaredResponse): boolean {
+  return /^3(?!04)/.test(status);
+}
+
 /** `default` stands for failures, and for successes only where no success is declared. */
 export function findResponse(responses: readonly DeclaredResponse[], status: number): DeclaredResponse | undefined {
   const declared = (key: string): DeclaredResponse | undefined => responses.find((each) => each.status === key);
@@ -147,6 +157,11 @@ export function findMedia(content: readonly Media[], contentType: string): Media
   // `application/*+json` takes every type with that suffix, and application/json itself.
   const suffix = type.split(/[/+]/).pop();
   return declared(type) ?? declared(`${main}/*+${suffix}`) ?? declared(`${main}/*`) ?? declared("*/*");
+}
+
+/** These types hold text as well, though the spec's schema has them read as bytes or as JSON. */
+export function admitsText({ type, kind }: Media): boolean {
+  return kind === "binary" ? type === "*/*" : kind === "json" && type === "text/plain";
 }
 
 /** The Content-Type to send when the caller names none. A range cannot be sent as it is. */

@@ -21,6 +21,10 @@ type ToNumber<Text> = Text extends `${infer Value extends number}` ? Value : nev
 /** `StatusRange<4>` is 400 to 499. */
 export type StatusRange<First extends Digit> = ToNumber<`${First}${Digit}${Digit}`>;
 
+/** What a sender may give for a request or a response: its `Content`, or a string where it has `asText`. */
+export type OrText<Content, Holder> =
+  Content | (Holder extends { asText: infer Text extends Shape["request"] } ? Text : never);
+
 export type Nothing = Record<never, never>;
 
 /** `{ key: Value }`, optional when `Value` requires nothing. */

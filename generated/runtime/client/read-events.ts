@@ -9,18 +9,33 @@ export interface ServerEvent {
   id: string | undefined;
 }
 
+const EVENT_LIMIT = 16 * 1024 * 1024;
+
 /**
  * The events of a stream, each as it arrives. Leaving the loop closes the connection. It does not reconnect.
+ * An event or a line of more than `limit` characters, by default 16 Mi, closes it too and throws a RangeError.
  *
  * @example
  * const result = await createStreamClient({ baseUrl }).feed();
  * if (result.ok) for await (const { data } of readEvents(result.data)) console.log(data);
  */
-export async function* readEvents(stream: ByteStream): AsyncGenerator<ServerEvent, void> {
+export async function* readEvents(
+  stream: ByteStream,
+  { limit = EVENT_LIMIT }: { limit?: number } = {},
+): AsyncGenerator<ServerEvent, void> {
+  if (!(limit > 0)) throw new TypeError("The limit of readEvents must be a number above 0.");
+  const assertFits = (length: number): void => {
+    if (length > limit)
+      throw new RangeError(`An event is longer than ${limit} characters. readEvents takes a higher { limit }.`);
+  };
   let event = "";
   let data: string[] = [];
   let id: string | undefined;
-  for await (const line of readLines(stream)) {
+  let length = 0;
+  for await (const line of readLines(stream, assertFits)) {
+    // Comments may keep an idle stream open for ever, so the count starts with an event's data.
+    length = (data.length > 0 ? length + 1 : 0) + line.length;
+    if (line !== "") assertFits(length);
     const [field, value = ""] = line.split(/: ?(.*)/s);
     if (field === "data") data.push(value);
     else if (field === "event") event = value;
@@ -32,7 +47,7 @@ export async function* readEvents(stream: ByteStream): AsyncGenerator<ServerEven
   }
 }
 
-async function* readLines(stream: ByteStream): AsyncGenerator<string, void> {
+async function* readLines(stream: ByteStream, assertFits: (length: number) => void): AsyncGenerator<string, void> {
   const reader = stream.getReader();
   const decoder = new TextDecoder();
   let started = "";
@@ -47,6 +62,7 @@ async function* readLines(stream: ByteStream): AsyncGenerator<string, void> {
       lines[0] = started + lines[0];
       started = lines.pop() ?? "";
       yield* lines;
+      assertFits(started.length);
     }
   } finally {
     await reader.cancel().catch(() => {});

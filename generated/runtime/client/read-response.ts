@@ -68,8 +68,22 @@ export async function allowUndeclared<Result extends { status: number }>(
   }
 }
 
+export interface AnyResult {
+  ok: boolean;
+  status: number;
+  code?: string | undefined;
+  data?: unknown;
+  error?: unknown;
+  response: Response;
+}
+
 /** Reads a response as the member of the operation's result that it is. Bodies are not checked against schemas. */
-export async function readResult(id: string, endpoint: Endpoint, received: Response, json: JsonCodec): Promise<object> {
+export async function readResult(
+  id: string,
+  endpoint: Endpoint,
+  received: Response,
+  json: JsonCodec,
+): Promise<AnyResult> {
   const { status } = received;
   const buffer = await received.arrayBuffer();
   const bytes = new Uint8Array(buffer);
@@ -78,7 +92,7 @@ export async function readResult(id: string, endpoint: Endpoint, received: Respo
   const declared = findResponse(endpoint.responses, status);
   const content = declared?.content ?? [];
   const media = findMedia(content, label);
-  const result = (body: unknown, code?: string): object =>
+  const result = (body: unknown, code?: string): AnyResult =>
     isSuccess(status) ? { ok: true, status, data: body, response } : { ok: false, status, code, error: body, response };
   if (media?.kind === "binary") return result(bytes);
   if (declared && content.length === 0) return result(undefined);

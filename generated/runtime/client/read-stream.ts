@@ -2,7 +2,7 @@
 
 import { type Endpoint, findResponse, isSuccess } from "../shared/contract.js";
 import type { JsonCodec } from "../shared/json.js";
-import { readResult } from "./read-response.js";
+import { type AnyResult, readResult } from "./read-response.js";
 
 /** Hands over the body of a declared success unread, whatever its type. Everything else is read as usual. */
 export async function streamResult(
@@ -10,7 +10,7 @@ export async function streamResult(
   endpoint: Endpoint,
   response: Response,
   json: JsonCodec,
-): Promise<object> {
+): Promise<AnyResult> {
   const { status } = response;
   if (!isSuccess(status) || !findResponse(endpoint.responses, status)) return readResult(id, endpoint, response, json);
   return { ok: true, status, data: response.body ?? new Blob([]).stream(), response };

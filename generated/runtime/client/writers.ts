@@ -2,6 +2,7 @@
 
 import type { Endpoint, Location, Media, Parameter } from "../shared/contract.js";
 import type { JsonCodec } from "../shared/json.js";
+import type { AnyResult } from "./read-response.js";
 
 export type Params = Partial<Record<Location, Record<string, unknown>>>;
 
@@ -21,7 +22,7 @@ export interface Payload {
   type: string;
 }
 
-/** How a request is written. An optional part is generated only for a spec that needs it. */
+/** How a call is made. An optional part is generated only for a spec that needs it. */
 export interface Writers {
   json: JsonCodec;
   writeParameters?: (endpoint: Endpoint, params: Params, writers: Writers) => Address;
@@ -29,4 +30,7 @@ export interface Writers {
   writeForm?: (method: string, media: Media, body: unknown, writers: Writers) => Payload;
   writeMultipart?: (pairs: Pair[], types: ReadonlyMap<string, string>) => Payload;
   ownBaseUrl?: (endpoint: Endpoint, baseUrl: string) => string;
+  redirectMode?: (endpoint: Endpoint) => RequestInit["redirect"];
+  afterRedirect?: (id: string, endpoint: Endpoint, response: Response) => Endpoint;
+  checkAccepted?: (id: string, endpoint: Endpoint, accept: string, result: AnyResult) => void;
 }

@@ -18,7 +18,7 @@ export function readForm(read: unknown, media: Media, contentType: string, reade
     });
     return collect(new Map(entries), asItIs, media, readers);
   }
-  const parts = media.kind === "multipart" && readers.readMultipart?.(read, contentType, media.texts);
+  const parts = media.kind === "multipart" && readers.readMultipart?.(read, contentType, media);
   if (parts) return collect(parts, asItIs, media, readers);
   // A "%" that starts no escape stays, as people type it in curl.
   const decode = (text: string): string =>

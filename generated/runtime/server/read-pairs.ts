@@ -8,7 +8,7 @@ import { DELIMITERS, isBracketed, isSpread } from "../shared/parameter-styles.js
 import { split } from "./read-values.js";
 import type { PairReading, Pairs } from "./readers.js";
 
-/** Values stay escaped, since an escaped comma is data and a bare one separates. */
+/** Values stay escaped, since an escaped comma may be data where a bare one separates. */
 export function splitPairs(text: string, decodeKey: (key: string) => string = unescapeLeniently): Pairs<string> {
   const pairs: Pairs<string> = new Map();
   for (const pair of text.replace(/\+/g, " ").split("&")) {

@@ -11,7 +11,9 @@ export function split(
   decode: (text: string) => string,
 ): unknown {
   if (parameter.shape === "scalar") return decode(text);
-  const items = text === "" ? [] : text.split(at);
+  // An object with bare commas is written as its style says, and may have an escaped one in an undeclared property.
+  const escapesSeparate = parameter.commaFree && at === "," && (parameter.shape === "array" || !text.includes(","));
+  const items = text === "" ? [] : text.split(escapesSeparate ? /,|%2C/i : at);
   if (parameter.shape === "array") return items.map(decode);
   const flat = parameter.explode ? items.flatMap((item) => item.split(/=(.*)/s, 2)) : items;
   if (flat.length % 2 !== 0) throw new Unreadable("has a name without a value");

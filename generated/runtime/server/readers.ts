@@ -34,7 +34,7 @@ export interface Readers {
   nest?: Nest;
   readCookie?: (req: Request, res: Response, name: string) => string | undefined;
   readForm?: (read: unknown, media: Media, contentType: string, readers: Readers) => unknown;
-  readMultipart?: (bytes: Buffer, contentType: string, texts?: readonly string[]) => Pairs;
+  readMultipart?: (bytes: Buffer, contentType: string, media: Media) => Pairs;
 }
 
 export interface PairReading extends Pick<Readers, "nest" | "depthLimit"> {

@@ -1,7 +1,7 @@
 import { createReadStream, readFileSync } from "node:fs";
 import { PassThrough, Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { answer, failure, load, project, serve, specOf, string } from "../support.js";
 
 const spec = specOf({
@@ -41,6 +41,31 @@ test("generate and the editor point to the stream client for an event stream", a
   const { run, out } = project(spec, {}, { runtimeOf: "." });
   expect((await run()).report.join("\n")).toMatch(/createStreamClient does not\.\n {2}feed$/m);
   expect(readFileSync(`${out}/shapes.ts`, "utf8")).toMatch(/createStreamClient`\.\s+\*\/\s+feed:/);
+});
+
+describe("readEvents has a limit", () => {
+  const repeating = (text, cancel = () => {}) => {
+    const chunk = Buffer.from(text);
+    return new ReadableStream({ pull: (controller) => controller.enqueue(chunk), cancel });
+  };
+
+  test.each([
+    ["line", "x".repeat(1 << 16)],
+    ["event", `data: ${"x".repeat(1 << 16)}\n`],
+    ["event that is mostly comments", `data: x\n: ${"x".repeat(1 << 16)}\n`],
+  ])("that ends an endless %s, and its connection", async (_, text) => {
+    const cancel = vi.fn();
+    await expect(api.readEvents(repeating(text, cancel)).next()).rejects.toThrow("longer than 16777216 characters");
+    expect(cancel).toHaveBeenCalledOnce();
+  });
+
+  test("for each event by itself, which comments between events do not use up", async () => {
+    const stream = new Blob([`${": ping\n".repeat(9)}data: 1234\n\ndata: 5678\n\ndata: 12345\n\n`]).stream();
+    const events = api.readEvents(stream, { limit: 10 });
+    expect([(await events.next()).value.data, (await events.next()).value.data]).toEqual(["1234", "5678"]);
+    await expect(events.next()).rejects.toThrow(RangeError);
+    await expect(api.readEvents(repeating(""), { limit: Number.NaN }).next()).rejects.toThrow(TypeError);
+  });
 });
 
 test("events are found however their bytes are cut", async () => {
