@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { calculateJwkThumbprint } from "jose";
-import { newSession, swapSession, untilRevoked } from "../../auth/accounts/sessions.js";
+import { newSession, swapSession } from "../../auth/accounts/sessions.js";
+import { sessionTerms } from "../../auth/accounts/users.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { peekText, signClaims, withChosenClaims } from "../../lib/jwt.js";
@@ -39,8 +40,8 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
         user_id === undefined ? await createUser(stub, {}) : ((await stub.users.get(user_id)) ?? noSuchUser(user_id));
       if (isRefusal(user)) return user;
 
-      const grants = untilRevoked(scopes);
-      const { session, refreshToken } = newSession({ ...key, userId: user.id, grants, claims }, stub.clock.seconds());
+      const terms = sessionTerms(user, { scopes, claims });
+      const { session, refreshToken } = newSession({ ...key, userId: user.id, ...terms }, stub.clock.seconds());
       const profile = await stub.users.profile(user.id);
       const accessToken = await stub.accessTokens.issue(session, profile.grants, exchangeOf(req).baseUrl);
       await stub.store.commit([swapSession(undefined, session)]);
