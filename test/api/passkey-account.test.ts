@@ -28,6 +28,40 @@ describeOnEachStore("a user's passkeys", (open) => {
     expect(await list(ada)).toHaveLength(1);
   });
 
+  it("have ids that no other user can register, even at the same moment, until they are deleted", async () => {
+    const { ada, signIn } = await open({ scopes });
+    const { id } = device();
+    const actors = [await stepUp(ada), await stepUp(await signIn(BOB))];
+    const answers = await Promise.all(actors.map((actor) => addPasskey(actor, device({ id }))));
+    const lost = answers.findIndex(({ outcome }) => outcome !== "200");
+    expect(answers[lost]).toMatchObject(refusal("400 passkey_registration_failed", /id is already registered/));
+    expect((await call(await stepUp(actors[1 - lost]), "DELETE", `/me/passkeys/${id}`)).outcome).toBe("204");
+    expect((await addPasskey(actors[lost], device({ id }))).body.already_registered).toBe(false);
+  });
+
+  it("have bounds on their id, nickname and transports, past which nothing is spent", async () => {
+    const { ada } = await open({ scopes });
+    const ofBytes = (bytes: number) => device({ id: Buffer.alloc(bytes).toString("base64url") });
+    const begin = (nickname: string) =>
+      call(ada, "POST", "/me/passkeys/register/begin", { username: "user", nickname });
+    await stepUp(ada);
+    expect(await begin("n".repeat(257))).toMatchObject(refusal("400 bad_request", /nickname.*256/));
+    const { registration_token, public_key } = (await begin("🔑".repeat(256))).body;
+    const finish = async (key: SoftAuthenticator, transports: string[]) => {
+      const { response, ...made } = await key.create(public_key);
+      const attestation = { ...made, response: { ...response, transports } };
+      return call(ada, "POST", "/me/passkeys/register/finish", { registration_token, attestation });
+    };
+    expect(await finish(ofBytes(1024), [])).toMatchObject(refusal("400 passkey_registration_failed", /1024 bytes/));
+    for (const transports of [Array(17).fill("usb"), ["t".repeat(65)]]) {
+      expect(await finish(device(), transports)).toMatchObject(refusal("400 bad_request", /transports/));
+    }
+    const key = ofBytes(1023);
+    expect((await finish(key, Array(16).fill("t".repeat(64)))).outcome).toBe("200");
+    const renamed = await call(await stepUp(ada), "PATCH", `/me/passkeys/${key.id}`, { nickname: "n".repeat(257) });
+    expect(renamed).toMatchObject(refusal("400 bad_request", /nickname.*256/));
+  });
+
   it("are listed by anyone signed in, and renamed or deleted under a scope that stays", async () => {
     const { stub, ada, signIn } = await open({ scopes });
     const [key, bob] = [device(), await stepUp(await signIn(BOB))];

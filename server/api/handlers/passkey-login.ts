@@ -33,7 +33,8 @@ export function passkeyLoginHandlers(stub: Stub): Pick<StubHandlers, "passkeyLog
       const { userHandle } = assertion.response;
       if (!userHandle) return refuse("unauthorized", "The assertion has no userHandle, which a login needs.");
       const userId = await ownerOfHandle(stub, userHandle);
-      if (!userId) return refuse("unauthorized", "The assertion's userHandle is that of no user with a passkey.");
+      if (!userId)
+        return refuse("unauthorized", "The assertion's userHandle is that of no user, or of one who has no passkey.");
       exchangeOf(req).userId = userId;
 
       return untilSettled(async () => {

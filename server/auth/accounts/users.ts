@@ -71,6 +71,10 @@ export class Users {
     return owner || isWellFormed(identifier) ? { identifier, owner } : undefined;
   }
 
+  findConfiguredId(fits: (id: string) => boolean): string | undefined {
+    return [...this.#configured.keys()].find(fits);
+  }
+
   async profile(id: string): Promise<Profile> {
     return (await this.#store.get(profiles, id)) ?? EMPTY_PROFILE;
   }

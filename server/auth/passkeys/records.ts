@@ -29,7 +29,9 @@ export function withPasskey({ passkeys }: Profile, changed: Passkey): Passkey[] 
 /** Whoever has or had a passkey has a profile, which outlasts a user who is taken out of the configuration. */
 export async function ownerOfHandle({ store, users }: Accounts, userHandle: string): Promise<string | undefined> {
   const [userId] = (await store.find(profilesByHandle, userHandle)).keys();
-  return userId !== undefined && (await users.get(userId)) ? userId : undefined;
+  if (userId !== undefined) return (await users.get(userId))?.id;
+  // The login will fail, as after a reset, but the journal should say whose it was.
+  return users.findConfiguredId((id) => digest(id) === userHandle);
 }
 
 /** For a passkey that is new to its user (WebAuthn Level 3, 7.1). The swap fails if its id is registered meanwhile. */

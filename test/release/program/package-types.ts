@@ -5,10 +5,10 @@ import type { JWK } from "jose";
 import type * as client from "stepup-kit/client";
 import type * as server from "stepup-kit/server";
 import type * as testing from "stepup-kit/testing";
-import type { Call, Gives, Lost, Never, Resolves, Same, Takes, True } from "./holds.js";
 import type { ErrorCodeOf } from "./0.1/errors.js";
 import type { OperationId } from "./0.1/operations.js";
 import type { components } from "./0.1/types.js";
+import type { Call, Gives, Lost, Never, Resolves, Same, Takes, True } from "./holds.js";
 import type { Claims, ClientOptions, Config, Signal, Step, StepUp, User } from "./released-types.js";
 
 type Schemas = components["schemas"];

@@ -1,10 +1,10 @@
 // The types that the package exports for its spec, beside those of the release's spec.
 import type * as now from "stepup-kit/client";
-import type { Gives, Lost, Never, Takes, True } from "./holds.js";
 import type * as then from "./0.1/client.js";
 import type { ErrorCode, ErrorCodeOf } from "./0.1/errors.js";
 import type { OperationId } from "./0.1/operations.js";
 import type { components, paths } from "./0.1/types.js";
+import type { Gives, Lost, Never, Takes, True } from "./holds.js";
 
 /** The release's operations of which the claim is not true. */
 type Failing<Claims extends Record<OperationId, unknown>> = {

@@ -1,15 +1,24 @@
 // layout-v1.json is what version 0.1.0 stored under a frozen clock, with what its client held. Every key in it was
 // made for this file and protects nothing. Users have such data, so never write it anew: make the server read it.
 // The same holds for layout-v1-r2.json, which has the records that revision 2 wrote on top of it.
-import { createPrivateKey, createPublicKey } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { decodeJwt, importJWK } from "jose";
 import { expect, it } from "vitest";
 import { call, changePassword, PASSKEY_WRITE, passkeyLogin, tryPassword } from "../../api/account.js";
 import { Actor } from "../../support/actor.js";
-import { SoftAuthenticator } from "../../support/authenticator.js";
 import { describeWith } from "../../support/tools.js";
-import { inspect, keySets, newActor, ownRedis, PUBLIC_URL, pass, startReplica, usePasskey } from "./support.js";
+import {
+  inspect,
+  keySets,
+  newActor,
+  ownRedis,
+  PUBLIC_URL,
+  pass,
+  restore,
+  restorePasskey,
+  startReplica,
+  usePasskey,
+} from "./support.js";
 
 const read = (name: string) => JSON.parse(readFileSync(new URL(name, import.meta.url), "utf8"));
 const { now, client, stored } = read("layout-v1.json");
@@ -24,20 +33,9 @@ async function restoreActor(url: string) {
   return Object.assign(actor, { publicUrl: PUBLIC_URL, accessToken, refreshToken });
 }
 
-function restorePasskey() {
-  const { key, ...fields } = client.passkey;
-  const privateKey = createPrivateKey({ key, format: "jwk" });
-  return Object.assign(new SoftAuthenticator(), fields, {
-    keys: { privateKey, publicKey: createPublicKey(privateKey) },
-  });
-}
-
 async function redisWith(program: string, records: Record<string, string | string[]>) {
   const { url } = await ownRedis(program);
-  const redis = await inspect(url);
-  for (const [key, value] of Object.entries(records)) {
-    await (typeof value === "string" ? redis.set(key, value) : redis.rPush(key, value));
-  }
+  await restore(await inspect(url), records);
   return url;
 }
 
@@ -70,7 +68,7 @@ describeWith("Redis", "the v1 layout", (program) => {
 
     const [otp] = await replica.listOtps();
     expect((await carol.checkOtp(client.otp.token, client.otp.ticket, String(otp?.code))).outcome).toBe("200");
-    expect((await usePasskey(carol, restorePasskey())).outcome).toBe("200");
+    expect((await usePasskey(carol, restorePasskey(client.passkey))).outcome).toBe("200");
 
     const again = await newActor(replica, carol.now);
     expect((await again.finalize(client.login)).outcome).toBe("200");
@@ -91,7 +89,7 @@ describeWith("Redis", "the v1 layout", (program) => {
     await carol.refresh();
 
     const again = await newActor(replica, carol.now);
-    await again.finalize((await passkeyLogin(again, restorePasskey())).body.challenge_token);
+    await again.finalize((await passkeyLogin(again, restorePasskey(client.passkey))).body.challenge_token);
     expect((await call(again, "GET", "/me/list")).body.sessions).toMatchObject([
       { id: decodeJwt(again.accessToken).sid },
       {
@@ -121,7 +119,9 @@ describeWith("Redis", "the v1 layout", (program) => {
     expect(await tryPassword(carol, client.user.email, held.password)).toBe("200");
     expect((await changePassword(carol, "once more")).outcome).toBe("204");
 
-    const assertion = await Object.assign(restorePasskey(), { counter: 1 }).get(held.passkeyLogin.public_key);
+    const assertion = await Object.assign(restorePasskey(client.passkey), { counter: 1 }).get(
+      held.passkeyLogin.public_key,
+    );
     const { login_token } = held.passkeyLogin;
     expect((await carol.post("/login/passkey/finish", { login_token, assertion })).outcome).toBe("200");
     const checked = await carol.post("/otp/check", { code: held.code }, { headers: held.ticket });

@@ -139,6 +139,7 @@ describeWith("Redis", "an outage of Redis", (program) => {
   it.each([
     ["READONLY", []],
     ["MASTERDOWN", ["replica-serve-stale-data", "no"]],
+    ["it is a writable replica", ["replica-read-only", "no"]],
     ["NOREPLICAS", ["min-replicas-to-write", "1"]],
   ])("by a failover, where the old primary answers %s, ends on the new primary", async (answer, setting) => {
     const old = await ownRedis(program, { args: ["--repl-diskless-sync-delay", "0", "--dir", tempFolder()] });
@@ -154,6 +155,9 @@ describeWith("Redis", "an outage of Redis", (program) => {
     if (setting.length > 0) await atOld.sendCommand(["CONFIG", "SET", ...setting]);
     // An old primary that cannot reach the new one keeps its state, so its answer stays the same.
     if (answer !== "NOREPLICAS") await atOld.sendCommand(["REPLICAOF", "127.0.0.1", String(await freePort())]);
+    // A writable replica refuses nothing, so it is found out only when it is next asked for its role.
+    if (answer.includes("writable"))
+      await expect.poll(() => replica.getClock().catch(() => {}), EVENTUALLY).toBeUndefined();
     await expect(replica.createUser()).rejects.toThrow(`Redis is not available: ${answer}`);
     await expectOutage([replica], state, new RegExp(answer));
 

@@ -61,6 +61,7 @@ describeWith("Redis", "starting on Redis", (program) => {
     ["wants a password", ["--requirepass", PASSWORD], /NOAUTH/],
     ["is a cluster", ["--cluster-enabled", "yes"], /cluster mode, which is not supported/],
     ["is a replica", ["--replicaof", "127.0.0.1", "0"], /READONLY/],
+    ["is a writable replica", ["--replicaof", "127.0.0.1", "0", "--replica-read-only", "no"], /not the primary/],
     ["takes no writes", ["--min-replicas-to-write", "1"], /NOREPLICAS/],
   ])("refuses a Redis that %s", async (_, args, cause) => {
     // A cluster's second port is otherwise 10000 higher, which may be no port.

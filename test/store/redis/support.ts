@@ -1,10 +1,11 @@
 // Replicas on a Redis of the test's own.
+import { createPrivateKey, createPublicKey } from "node:crypto";
 import { createClient } from "redis";
 import { startServer } from "stepup-kit/server";
 import { connectStub } from "stepup-kit/testing";
 import { expect, onTestFinished } from "vitest";
 import { Actor, ADA, BOB } from "../../support/actor.js";
-import type { SoftAuthenticator } from "../../support/authenticator.js";
+import { SoftAuthenticator } from "../../support/authenticator.js";
 import { checkedFetch } from "../../support/conformance.js";
 import { serveCli, tempFile } from "../../support/process.js";
 import { startRedis } from "../../support/redis.js";
@@ -52,6 +53,20 @@ export async function dump(redis: Inspector) {
   const keys = (await redis.keys("*")).sort();
   const read = async (key: string) => ((await redis.type(key)) === "list" ? redis.lRange(key, 0, -1) : redis.get(key));
   return Object.fromEntries(await Promise.all(keys.map(async (key) => [key, await read(key)] as const)));
+}
+
+/** The reverse of `dump`. */
+export async function restore(redis: Inspector, records: Record<string, string | string[]>) {
+  for (const [key, value] of Object.entries(records)) {
+    await (typeof value === "string" ? redis.set(key, value) : redis.rPush(key, value));
+  }
+}
+
+export function restorePasskey({ key, ...fields }) {
+  const privateKey = createPrivateKey({ key, format: "jwk" });
+  return Object.assign(new SoftAuthenticator(), fields, {
+    keys: { privateKey, publicKey: createPublicKey(privateKey) },
+  });
 }
 
 /** A `stepup-kit serve` process, for a test that sends it a signal or reads its output. */
