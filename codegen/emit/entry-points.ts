@@ -1,11 +1,18 @@
 import type { Contract } from "../runtime/shared/contract.js";
-import { clientExtras, dateNames, hasEvents, serverExtras } from "./extras.js";
+import { clientExtras, dateNames, hasEvents, hasUploads, serverExtras } from "./extras.js";
 import { layOut, literal, union } from "./text.js";
 
 /** `server.ts`: the runtime's generic types, bound to the spec's. */
 export function emitServer(contract: Contract): string {
   const optional = Object.keys(contract.securitySchemes).length === 0 ? "?" : "";
   const extras = serverExtras(contract);
+  const [uploads, caller, shape] = hasUploads(contract)
+    ? [
+        'import type { WithUploads } from "./runtime/server/upload-types.js";\n',
+        "<Caller>",
+        "WithUploads<Shapes[Id], Caller>",
+      ]
+    : ["", "", "Shapes[Id]"];
   return `import type { Router } from "express";
 import { contract } from "./contract.js";
 import { type ErrorCode, type ErrorCodeOf, errors } from "./errors.js";
@@ -20,7 +27,7 @@ ${extras.imports}import type {
   ReturningSomeone,
   Someone,
 } from "./runtime/server/types.js";
-import { Skeleton } from "./runtime/server/skeleton.js";
+${uploads}import { Skeleton } from "./runtime/server/skeleton.js";
 import type { Shapes } from "./shapes.js";
 
 export { isRefusal, type Sent, undeclared } from "./runtime/server/handler-answers.js";
@@ -41,8 +48,8 @@ ${layOut("type DateName = ", union(dateNames(contract).map(literal)), ";")}
 /** What a handler may return: a declared response, the refusal of a declared code, or \`undeclared(...)\`. */
 export type Reply<Id extends OperationId> = DeclaredReply<Shapes[Id]["response"], DateName> | Refusal<ErrorCodeOf<Id>>;
 
-export type Handler<Id extends OperationId, Principals = AnyPrincipals> = (
-  request: HandlerRequest<Shapes[Id], Principals>,
+export type Handler<Id extends OperationId, Principals = AnyPrincipals> = ${caller}(
+  request: HandlerRequest<${shape}, Principals>,
 ) => Reply<Id> | Promise<Reply<Id>>;
 
 export type Handlers<Principals = AnyPrincipals> = { [Id in keyof Shapes]: Handler<Id, Principals> };
@@ -95,7 +102,7 @@ export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 /** Every declared answer of an operation. It narrows by \`ok\`, by \`status\` and by \`code\`. */
 export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]>;
 
-export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
+export type ApiClient = { [Id in keyof Shapes]: base.ApiMethod<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 

@@ -1,5 +1,5 @@
 import type { Request, Response } from "express";
-import type { Nothing, Shape, Slot } from "../shared/operation-types.js";
+import type { Nothing, OrText, Shape, Slot } from "../shared/operation-types.js";
 import type { Fault } from "./faults.js";
 import type { Answer, AnyCall, Call, HeaderValue, Refusal, Sent } from "./handler-answers.js";
 import type { OutgoingEvent, Stream } from "./write-stream.js";
@@ -65,7 +65,7 @@ type OutgoingHeaders<Headers> = {
 
 /** `DateNames` are the properties that the spec's answers declare as a date or a date-time. */
 export type DeclaredReply<R extends Shape["response"], DateNames = never> = R extends unknown
-  ? { status: R["status"]; reason?: string } & Outgoing<R["content"], DateNames> &
+  ? { status: R["status"]; reason?: string } & Outgoing<OrText<R["content"], R>, DateNames> &
       Slot<"headers", OutgoingHeaders<R["headers"]>>
   : never;
 

@@ -4,7 +4,15 @@ import { validateHeaderName, validateHeaderValue } from "node:http";
 import { Readable } from "node:stream";
 import type { Response } from "express";
 import { writable } from "../shared/charset.js";
-import { concreteType, essenceOf, findMedia, findResponse, type Media, type Operation } from "../shared/contract.js";
+import {
+  admitsText,
+  concreteType,
+  essenceOf,
+  findMedia,
+  findResponse,
+  type Media,
+  type Operation,
+} from "../shared/contract.js";
 import type { JsonCodec } from "../shared/json.js";
 import type { PlainAnswer } from "./handler-answers.js";
 import { adopt, type Chunks, open } from "./write-stream.js";
@@ -27,11 +35,6 @@ export function mediaOf(answer: PlainAnswer, operation: Operation | undefined): 
   const preferred = (isRaw(answer.body) && content.find(({ kind }) => kind !== "json")) || content[0];
   const media = named === undefined ? preferred : findMedia(content, named);
   return media && typeof answer.body === "string" && admitsText(media) ? { type: media.type, kind: "text" } : media;
-}
-
-/** These types hold text as well, though the spec's schema has them read as bytes or as JSON. */
-function admitsText({ type, kind }: Media): boolean {
-  return kind === "binary" ? type === "*/*" : kind === "json" && type === "text/plain";
 }
 
 /** An answer in the form in which starting to write it cannot fail. */
