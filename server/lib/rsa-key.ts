@@ -6,7 +6,8 @@ import { MIN_RSA_BITS } from "./key-pair.js";
 
 const RS256 = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
 const PRIVATE_NUMBERS = ["n", "e", "d", "p", "q", "dp", "dq", "qi"];
-const PRIVATE_PEM = /-----BEGIN [A-Z ]*PRIVATE KEY-----(.*?)-----END /s;
+/** The first private key that is neither encrypted nor commented out. */
+const PRIVATE_PEM = /-----BEGIN (?!ENCRYPTED)[A-Z ]*PRIVATE KEY-----([^#-]*)-----END /;
 /** How PKCS #8 begins for RSA: version 0, and the algorithm rsaEncryption (RFC 5208, section 5). */
 const PKCS8_RSA = [2, 1, 0, 0x30, 13, 6, 9, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 1, 1, 1, 5, 0];
 
@@ -58,7 +59,7 @@ async function fromJwk(value: unknown): Promise<JWK> {
     "sign",
   ]);
   const { kid }: JWK = jwk;
-  return { ...(await exported(importing)), kid };
+  return { ...(await exported(importing)), kid: kid ?? undefined };
 }
 
 function parseJson(text: string): unknown {
@@ -75,9 +76,9 @@ function fromText(text: string): Promise<JWK> {
   if (text.startsWith("{") && !text.includes("-----BEGIN")) return fromJwk(parseJson(text));
   // In an environment variable, a PEM's line breaks are often written out.
   const lines = text.replace(/\\[rn]/g, "\n");
-  const [pem, body] = PRIVATE_PEM.exec(lines) ?? [];
-  if (pem && /ENCRYPTED[ \r\n]/.test(pem)) throw new UnusableKey("has a passphrase");
+  const body = PRIVATE_PEM.exec(lines)?.[1];
   if (body) return fromDer(fromBase64(body));
+  if (/BEGIN ENCRYPTED|4,ENCRYPTED/.test(lines)) throw new UnusableKey("has a passphrase");
   const label = /-----BEGIN [A-Z ]*(PUBLIC KEY|CERTIFICATE|PRIVATE KEY)-----/.exec(lines)?.[1];
   if (label) throw new UnusableKey(label === "PRIVATE KEY" ? "is cut short" : `is a ${label.toLowerCase()}`);
   // DER begins with a sequence, which is an M in base64.

@@ -4,7 +4,7 @@ import { calculateJwkThumbprint, jwtVerify } from "jose";
 import { createVerificationSigner } from "stepup-kit/server";
 import { expect, it } from "vitest";
 import { root, run, runCli } from "../support/process.js";
-import { RSA } from "./service.js";
+import { OTHER_RSA, RSA } from "./service.js";
 
 const pem = RSA.privateKey.export({ type: "pkcs8", format: "pem" });
 const pkcs1 = RSA.privateKey.export({ type: "pkcs1", format: "pem" });
@@ -21,6 +21,11 @@ it.each([
   ["a PEM with spaces for line breaks, in quotes", `"${pem.replaceAll("\n", " ")}"`],
   ["an indented PEM", pem.replace(/^/gm, "\t  ")],
   ["a PEM among others", `Bag Attributes\n  friendlyName: a\n${publicPem}${pem}${publicPem}`],
+  [
+    "a PEM after one that is commented out",
+    `${OTHER_RSA.privateKey.export({ type: "pkcs8", format: "pem" }).replace(/^(?=.)/gm, "# ")}${pem}`,
+  ],
+  ["a JWK with null for its id", { ...jwk, kid: null }],
   ["DER in base64", RSA.privateKey.export({ type: "pkcs1", format: "der" }).toString("base64")],
   ["a JWK marked for something else", { ...jwk, alg: "PS256", use: "enc", key_ops: ["decrypt"], ext: false }],
   ["a JWK as Java writes numbers", { ...jwk, n: padded(jwk.n), p: padded(jwk.p) }],
