@@ -37,21 +37,22 @@ function isTextRecord(value: unknown): value is Record<string, string> {
   return isRecord(value) && Object.values(value).every((member) => typeof member === "string");
 }
 
-function sessionClaims(claims: Claims): Claims & { sub: string; sid: string; exp: number } {
+function sessionClaims(claims: Claims): { sub: string; sid: string; exp: number } {
   const { exp } = claims;
   if (typeof exp !== "number" || !Number.isFinite(exp)) throw unusable("exp");
-  return { ...claims, sub: textClaim(claims, "sub"), sid: textClaim(claims, "sid"), exp };
+  return { sub: textClaim(claims, "sub"), sid: textClaim(claims, "sid"), exp };
 }
 
 export function accessTokenClaims(claims: Claims): AccessTokenClaims {
   const { scope = "" } = claims;
   if (typeof scope !== "string") throw unusable("scope");
-  return { ...sessionClaims(claims), scope };
+  return Object.assign(claims, sessionClaims(claims), { scope });
 }
 
 export function challengeTokenClaims({ metadata = null, ...claims }: Claims): ChallengeTokenClaims {
   if (metadata !== null && !isTextRecord(metadata)) throw unusable("metadata");
   return {
+    ...claims,
     ...sessionClaims(claims),
     challenge_id: textClaim(claims, "challenge_id"),
     current_step: textClaim(claims, "current_step"),

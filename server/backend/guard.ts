@@ -39,7 +39,7 @@ export type Guard = (
 const has = (value: unknown, ...methods: string[]): boolean =>
   methods.every((name) => typeof Object(value)[name] === "function");
 const isNode = (res: unknown): res is NodeReply => has(res, "writeHead", "end");
-const isFastify = (res: unknown): res is FastifyReply => has(res, "code", "header", "send");
+const isFastify = (res: unknown): res is FastifyReply => has(res, "code", "header", "send") && !isNode(res);
 const isExpress = (res: unknown): res is ExpressReply => has(res, "status") && !isFastify(res);
 
 /** Says whether `res` was something that it can answer with. */

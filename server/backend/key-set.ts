@@ -57,10 +57,14 @@ export class KeySet {
   }
 
   async find(wanted: WantedKey): Promise<PublishedKey> {
-    // A fetch that is under way may have left before the key was published, so it does not count as this call's own.
-    if (this.#fitting(wanted).length === 0) await this.#join();
-    if (this.#fitting(wanted).length === 0) await (this.#join() ?? this.#fetchIfAllowed(wanted));
-    const [key, ...others] = this.#fitting(wanted);
+    let fitting = this.#fitting(wanted);
+    if (fitting.length === 0) {
+      // A fetch that is under way may have left before the key was published, so it does not count as this call's own.
+      await this.#join();
+      if (this.#fitting(wanted).length === 0) await (this.#join() ?? this.#fetchIfAllowed(wanted));
+      fitting = this.#fitting(wanted);
+    }
+    const [key, ...others] = fitting;
     if (key && others.every((other) => other.equals(key))) return key;
     if (key) throw new Invalid(`its key id is ${quote(wanted.kid)}, which does not choose among the service's keys`);
     if (this.#problem) throw new VerificationError("internal", `The key set at ${this.#url} ${this.#problem}`);

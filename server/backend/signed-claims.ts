@@ -10,7 +10,7 @@ type TokenKind = Required<Omit<WantedKey, "kid">>;
 export const ACCESS_TOKEN: TokenKind = { kty: "RSA", algorithms: ["RS256"] };
 export const CHALLENGE_TOKEN: TokenKind = { kty: "OKP", algorithms: ["EdDSA", "Ed25519"] };
 
-/** All tokens of one key have the same header, and decoding it takes a tenth of the whole check. */
+/** All tokens of one key have the same header, so it is decoded once. */
 let latest: { encoded: string; header: ProtectedHeaderParameters } | undefined;
 
 function headerOf(token: string): ProtectedHeaderParameters {

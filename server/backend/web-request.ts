@@ -12,5 +12,6 @@ export function checkRequest(method: string, value: unknown, otherwise: string):
 }
 
 export function bearerOf(authorization: string | null | undefined): string | undefined {
-  return /^Bearer +(.+)$/i.exec(authorization ?? "")?.[1];
+  const scheme = /^Bearer +/i.exec(authorization ?? "");
+  return scheme?.input.slice(scheme[0].length);
 }
