@@ -1,6 +1,7 @@
 // `npm run bench` runs every part; `npm run bench -- quiet launch` runs those named. See docs/performance.md.
 import { availableParallelism, cpus } from "node:os";
 import { firstGrant } from "./first-grant.js";
+import { manySessions } from "./sessions.js";
 import { inProcess, launching } from "./starting.js";
 import { growth, shortRun, throughput } from "./under-load.js";
 
@@ -12,6 +13,8 @@ const parts = new Map<string, () => Promise<void>>([
   ["short", shortRun],
   ["logging", () => throughput("logging")],
   ["growth", growth],
+  ["sessions", manySessions],
+  ["guard", async () => (await import("./guard.js")).guardRate()],
   // Loaded last, so that the compiler's heap does not weigh on the sender.
   ["generate", async () => (await import("./generating.js")).generating()],
 ]);
