@@ -1,6 +1,7 @@
 import { type Contract, type Parameter, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
 import { rewrite } from "../spec/keywords.js";
 import type { Notes } from "../spec/operations.js";
+import { readingsOf } from "../spec/patterns.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { Variants } from "../spec/variants.js";
 import { grouped } from "./findings.js";
@@ -69,6 +70,7 @@ export function sideBySide(before: Baseline, after: Baseline): Versions {
     const remarks = new Map(Object.entries(version.remarks ?? {}));
     for (const [place, holder] of placesOf(version)) Object.assign(holder, remarks.get(place));
   }
+  if (format < 3) updatePatterns(old, next);
   if (format === 1) {
     for (const operation of next.operations) delete operation.server;
     // It knew a file only by `format: binary`.
@@ -88,6 +90,22 @@ export function sideBySide(before: Baseline, after: Baseline): Versions {
   for (const name of changed) schemas.named[name + OLD] = marked(old.schemas[name] ?? true);
   for (const [, part] of partsOf(old)) if (part.schema !== undefined) part.schema = marked(part.schema);
   return { old, next, schemas, format };
+}
+
+/** A baseline has a foreign pattern as its version translated it, which is no change if today's is of the same text. */
+function updatePatterns(old: Contract, next: Contract): void {
+  const holdersIn = (contract: Contract): { pattern: unknown }[] =>
+    [...placesOf(contract)].flatMap(([, holder]) => ("pattern" in holder ? [holder] : []));
+  const current = new Set(holdersIn(next).map(({ pattern }) => `${pattern}`));
+  const earlier = new Set(holdersIn(old).map(({ pattern }) => `${pattern}`));
+  const fresh = [...current].filter((pattern) => !earlier.has(pattern));
+  const byReading = new Map(fresh.flatMap((pattern) => readingsOf(pattern).map((reading) => [reading, pattern])));
+  for (const holder of holdersIn(old).filter(({ pattern }) => !current.has(`${pattern}`))) {
+    holder.pattern =
+      readingsOf(`${holder.pattern}`)
+        .map((reading) => byReading.get(reading))
+        .find(Boolean) ?? holder.pattern;
+  }
 }
 
 /** The old version's schemas that were edited, or lead to one that was. */

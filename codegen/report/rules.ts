@@ -1,8 +1,9 @@
 /** The keywords that constrain one value, and when each follows from what another schema says. */
-import { compilePattern, isRecord, type Schema } from "../runtime/shared/contract.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { asSchema, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import { type Alternative, rulesOf } from "./alternatives.js";
 import { fieldIn } from "./fields.js";
+import { isWithinPattern } from "./pattern-inclusion.js";
 import { between, isInside, type Measure, NUMBER_FORMATS, rangeFor, rangeOf } from "./ranges.js";
 
 /** Whether every value of the first schema is one of the second. */
@@ -112,8 +113,8 @@ export const RULES: Rule[] = [
   {
     key: "pattern",
     types: ["string"],
-    // One that matches nothing at all, and asks nothing of what is around, is found in every string.
-    follows: ({ pattern }) => !/\$|\(\?<?[=!]|\\B/.test(`${pattern}`) && compilePattern(`${pattern}`).test(""),
+    follows: ({ pattern }, alternative) =>
+      ["", ...rulesOf(alternative, "pattern")].some((own) => isWithinPattern(`${own}`, `${pattern}`)),
   },
   {
     key: "contentMediaType",

@@ -23,6 +23,7 @@ test.each([
   ["a bound made inclusive", { ...number, exclusiveMinimum: 0 }, { ...number, minimum: 0 }],
   ["a finer step", { ...number, multipleOf: 0.1 }, { ...number, multipleOf: 0.01 }],
   ["integer to number", { ...integer, maximum: 5 }, { ...number, maximum: 5 }],
+  ["a wider pattern", { ...string, pattern: "^[a-z]{1,64}$" }, { ...string, pattern: "^[\\w-.]{1,255}$|^$" }],
   ["an enum to a pattern", { enum: ["a", "b"] }, { ...string, pattern: "^[a-z]$" }],
   ["a range to a longer enum", { ...integer, minimum: 1, maximum: 2 }, { enum: [1, 2, 3] }],
   ["a choice to its whole type", { anyOf: [format(string, "date"), format(string, "uuid")] }, string],

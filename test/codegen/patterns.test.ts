@@ -1,4 +1,8 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { isWithinPattern } from "../../codegen/report/pattern-inclusion.js";
+import { compilePattern } from "../../codegen/runtime/shared/contract.js";
+import { portablePattern } from "../../codegen/spec/patterns.js";
 import { load, project, serve, specOf, string, takes } from "./support.js";
 
 // A pattern, what it takes, and what it refuses.
@@ -26,7 +30,27 @@ const cases: [string, string[], string[]][] = [
   ["^(?>a|ab)c$", ["ac"], ["abc"]],
   ["^a{,2}$", ["", "aa"], ["aaa", "a{,2}"]],
   ["^\\h\\R\\x{1F600}\\U0001F600$", ["\t\r\n😀😀"], ["hR😀😀"]],
+  // As Java 17 has them.
+  ["\\A[^\\h\\v]\\z", ["a"], ["\n", "\r", "\u2028", " "]],
+  ["^\\p{Alpha}+\\P{Lower}$", ["abé"], ["éA", "aa"]],
+  ["^[\\p{L}&&\\p{Lu}]$", ["É"], ["é", "&"]],
+  ["^[a-z&&d-f]$", ["e"], ["a", "&"]],
+  ["\\A\\s.\\z", [" a"], ["\u00a0a", " \u0085"]],
+  ["(?U)^\\s$", ["\u0085"], ["\ufeff"]],
+  ["(?i)\\Aé\\p{Lu}\\0101\\z", ["éßa"], ["ÉAA"]],
+  ["(?x)\\A[a b]\\z", ["b"], [" "]],
+  ["(?m)^\\p{Digit}$", ["a\r1\u2028b"], ["a1"]],
+  // As Python 3.11 has them.
+  ["^(?P<a>\\w\\d\\s.)\\v$", ["é٣\u001c\r\v"], ["é٣ \r\n"]],
+  ["(?ai)^é\\s$", ["é "], ["É ", "é\u00a0"]],
+  ["(?i)\\bcat\\b", ["a Cat."], ["écat"]],
+  ["(?i)^[^[\\]]+\\[\\w+]$", ["row[id]"], ["r"]],
   // These are JavaScript's own, with its meaning.
+  ["^([^<>[\\]@]+)@(\\[[\\d.]+]|[a-z]+)$", ["ada@[10.0.0.1]", "ada@home"], ["a[@home"]],
+  ["^[^[\\]]+\\[\\w+]$", ["row[id]"], ["r"]],
+  ["^[a[b]]$", ["[]"], ["b"]],
+  ["^[!&&\\d]\\v\\_$", ["&\v_"], ["&\n_"]],
+  ["^[\\p{L}[]+\\_[^]*\\s]$", ["é[_\n\u00a0]"], ["é_ "]],
   ["^[\\w[]+\\_{$", ["a[_{"], ["a]_{"]],
   ["^[^]\\p{Alpha}$", ["]é"], ["é"]],
 ];
@@ -55,9 +79,52 @@ test.each([
   ["(?i)(a)\\1", "a back reference that ignores case"],
   ["(a)\\1b++", "a numbered back reference and a possessive part"],
   ["(?U)\\w", "\\w with a Unicode flag"],
+  ["(?U)\\p{Alpha}", "\\p{Alpha} with a Unicode flag"],
+  ["(?P<a>x)?(?P=a)", "a group that may not have matched"],
   ["\\p{InGreek}", "\\p{InGreek}"],
   ["(a)?(?(1)b|c)", "(?("],
   ["(?i)*a", "Nothing to repeat"],
 ])("the pattern %s has no counterpart, and is refused", async (pattern, cause) => {
   expect((await project(specOf({ "post /a": takes({ pattern }) })).run()).problems[0]).toContain(cause);
+});
+
+const patternsOf = (tokens) =>
+  fc
+    .array(fc.constantFrom(...tokens.split(" ")), { minLength: 1, maxLength: 10, size: "max" })
+    .map((all) => all.join(""))
+    .filter((pattern) => {
+      try {
+        return compilePattern(pattern);
+      } catch {
+        return false;
+      }
+    });
+const textsOf = (letters, length) =>
+  length === 0
+    ? [""]
+    : ["", ...textsOf(letters, length - 1).flatMap((text) => [...letters].map((each) => text + each))];
+const matches = (pattern, texts) => texts.filter(RegExp.prototype.test.bind(compilePattern(pattern)));
+
+test("a pattern with nothing foreign means what it does to RegExp", () => {
+  const texts = textsOf("a1[]&-\n", 3);
+  const tokens = String.raw`[a [^a [\[ [\] [\w [& [ a] ]+ \]] \[ \] ^ $ ( (?: ) | + ? {2} { } . - a 1 & \d \s \v \b \_ \- \1 \k \c \x \\`;
+  const own = patternsOf(tokens).filter((pattern) => !/\[\^?\]|&&|\\x\{|\[\^?(\w-\w)+\]/.test(pattern));
+  const place = { error: (cause) => new Error(cause) };
+  const property = fc.property(own, (pattern) => {
+    expect(matches(portablePattern(place, pattern), texts)).toEqual(matches(pattern, texts));
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
+
+test("a pattern is called narrower than another only if RegExp agrees", () => {
+  const texts = textsOf("ab\n", 5);
+  const pattern = patternsOf("^ ^ $ $ a b . [ab] (a|b) (^a|b$) | * + ? {2} \\b (?=a)");
+  let narrower = 0;
+  const property = fc.property(pattern, pattern, (inner, outer) => {
+    if (!isWithinPattern(inner, outer)) return;
+    narrower++;
+    expect(matches(outer, matches(inner, texts))).toEqual(matches(inner, texts));
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+  expect(narrower).toBeGreaterThan(20);
 });
