@@ -34,7 +34,7 @@ type Successes<R extends Shape["response"]> = R extends unknown
   : never;
 
 /** A range such as `image/*` is `string`. */
-type Acceptable<S extends Shape> = NonNullable<Successes<S["response"]>["content"]["contentType"]>;
+export type Acceptable<S extends Shape> = NonNullable<Successes<S["response"]>["content"]["contentType"]>;
 
 /** The members of `Content` that name a type, or else its ranges, or else all. */
 type Matching<Content, Type> = Or<Named<Content, Type>, Or<Ranges<Content>, Content>>;
@@ -54,7 +54,7 @@ type Narrowed<R extends Shape["response"], Type> = R extends unknown
     : never
   : never;
 
-type Success<Status, Body> = [Status] extends [never]
+export type Success<Status, Body> = [Status] extends [never]
   ? never
   : { ok: true; status: Status; code?: undefined; data: Body; response: Response };
 
