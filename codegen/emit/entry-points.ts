@@ -1,5 +1,5 @@
 import type { Contract } from "../runtime/shared/contract.js";
-import { clientExtras, dateNames, hasEvents, hasUploads, serverExtras } from "./extras.js";
+import { clientExtras, dateNames, hasChoice, hasEvents, hasUploads, serverExtras } from "./extras.js";
 import { layOut, literal, union } from "./text.js";
 
 /** `server.ts`: the runtime's generic types, bound to the spec's. */
@@ -84,12 +84,15 @@ export function warmUp(): Promise<void> {
 /** `client.ts`, which imports nothing of Node. */
 export function emitClient(contract: Contract): string {
   const extras = clientExtras(contract);
+  const [narrowing, method] = contract.operations.some(hasChoice)
+    ? ['import type { ApiMethod } from "./runtime/client/accept-types.js";\n', "ApiMethod"]
+    : ["", "base.Method"];
   const events = hasEvents(contract)
     ? 'export { readEvents, type ServerEvent } from "./runtime/client/read-events.js";\n'
     : "";
   return `${contract.bigint ? 'import { contract } from "./contract.js";\n' : ""}import { endpoints } from "./endpoints.js";
 import type { OperationId } from "./operations.js";
-import { createCaller } from "./runtime/client/send-request.js";
+${narrowing}import { createCaller } from "./runtime/client/send-request.js";
 import type * as base from "./runtime/client/types.js";
 import { streamResult } from "./runtime/client/read-stream.js";
 ${extras.imports}import type { Shapes } from "./shapes.js";
@@ -102,7 +105,7 @@ export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 /** Every declared answer of an operation. It narrows by \`ok\`, by \`status\` and by \`code\`. */
 export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]>;
 
-export type ApiClient = { [Id in keyof Shapes]: base.ApiMethod<Shapes[Id]> };
+export type ApiClient = { [Id in keyof Shapes]: ${method}<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 

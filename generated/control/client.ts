@@ -17,7 +17,7 @@ export type Input<Id extends OperationId> = base.Input<Shapes[Id]>;
 /** Every declared answer of an operation. It narrows by `ok`, by `status` and by `code`. */
 export type Result<Id extends OperationId> = base.Outcome<Shapes[Id]["response"]>;
 
-export type ApiClient = { [Id in keyof Shapes]: base.ApiMethod<Shapes[Id]> };
+export type ApiClient = { [Id in keyof Shapes]: base.Method<Shapes[Id]> };
 
 export type StreamClient = { [Id in keyof Shapes]: base.Method<Shapes[Id], base.Streamed<Result<Id>>> };
 
