@@ -54,6 +54,17 @@ describeOnEachStore("a user's claims and scopes", (open) => {
     expect(decodeJwt(byCode.accessToken)).toMatchObject({ ...standing.claims, scope: "read admin more" });
     expect(decodeJwt((await signIn(await stub.createUser())).accessToken)).not.toHaveProperty("email");
   });
+
+  it("are on a session of the control API, whose own claims win", async () => {
+    const { stub } = await open();
+    const { id } = await stub.createUser(standing);
+    const { access_token } = await stub.createSession({
+      user_id: id,
+      scopes: ["x"],
+      claims: { email: "b@example.com" },
+    });
+    expect(decodeJwt(access_token)).toMatchObject({ email: "b@example.com", org: { id: 7 }, scope: "read admin x" });
+  });
 });
 
 it("reads claims from YAML as they are typed", () => {
