@@ -1,6 +1,7 @@
 // layout-v1.json is what version 0.1.0 stored under a frozen clock, with what its client held. Every key in it was
 // made for this file and protects nothing. Users have such data, so never write it anew: make the server read it.
-// The same holds for layout-v1-r2.json, which has the records that revision 2 wrote on top of it.
+// The same holds for layout-v1-r2.json, which has the records that revision 2 wrote on top of it, and for
+// layout-v1-r3.json, a whole store of revision 3.
 import { readFileSync } from "node:fs";
 import { decodeJwt, importJWK } from "jose";
 import { expect, it } from "vitest";
@@ -129,5 +130,18 @@ describeWith("Redis", "the v1 layout", (program) => {
       expect((await carol.postProved("/login/finalize", body, {})).outcome).toBe("200");
       expect(carol.scopes).toContain("by-code");
     }
+  });
+
+  it("opens what revision 3 added", async () => {
+    const { user, passkey, stored } = read("layout-v1-r3.json");
+    const replica = await startReplica(await redisWith(program, stored), PASSKEY_LOGIN);
+    const fay = await newActor(replica, () => Date.parse(now));
+    await fay.finalize((await passkeyLogin(fay, restorePasskey(passkey))).body.challenge_token);
+    expect(decodeJwt(fay.accessToken)).toMatchObject({ plan: "gold", scope: "standing" });
+    expect((await call(fay, "GET", "/me/list")).body.total).toBe(2);
+    const [, open] = await replica.listChallenges({ user_id: user.id });
+    expect(open).toMatchObject({ user_label: "Fay", current_step: "approval" });
+    await expect(replica.passStep(open.id, "kyc")).rejects.toThrow(/passed from outside/);
+    expect((await replica.createUser()).phone).not.toBe(user.phone);
   });
 });
