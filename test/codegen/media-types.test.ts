@@ -43,6 +43,8 @@ const upload: Handler<"upload"> = async ({ body }) => {
   const first: File = body.file;
   const names: string[] = [first, ...(body.more ?? [])].map(({ name }) => name);
   if (typeof body.photo === "object") names.push(body.photo.name);
+  names.push((body.file as File).name, body.file instanceof File ? body.file.name : "", await body.file.text());
+  new FormData().append("file", body.photo ?? new Blob([]));
   // @ts-expect-error
   body.file.path;
   await api.upload({ body });

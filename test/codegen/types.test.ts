@@ -84,7 +84,7 @@ const handlers: Handlers<Who> = {
     request.credentials.token;
     return { status: 204 };
   },
-  upload: ({ body }) => (is<Blob | undefined>()(body.file), { status: 204 }),
+  upload: ({ body }) => (is<string | undefined>()(body.file?.name), { status: 204 }),
 };
 const security = { token: () => ({ user: "" }), proof: async (text: string) => text };
 createRouter<Who>({ handlers, security, checkedLast: ["proof"] });

@@ -1,5 +1,5 @@
 /** How the `accept` option narrows the type of a result. */
-import type { Shape, StatusRange } from "../shared/operation-types.js";
+import type { Nothing, Shape, StatusRange } from "../shared/operation-types.js";
 import type { Acceptable, Input, Method, Outcome, Success } from "./types.js";
 
 /** The members of `Content` that name a type, or else its ranges, or else all. */
@@ -26,7 +26,16 @@ type Narrowed<R extends Shape["response"], Type> = R extends unknown
  */
 export interface NarrowingMethod<S extends Shape> {
   <Type extends Acceptable<S>>(input: Input<S> & { accept: Type }): Promise<Narrowed<S["response"], Type>>;
-  <_Type extends Acceptable<S>>(...input: Parameters<Method<S>>): Promise<Outcome<S["response"]>>;
+  <_Type extends Acceptable<S>>(input: Input<S>): Promise<Outcome<S["response"]>>;
 }
 
-export type ApiMethod<S extends Shape> = S extends { hasChoice: true } ? NarrowingMethod<S> : Method<S>;
+export interface NarrowingMethodWithOptionalInput<S extends Shape> {
+  <Type extends Acceptable<S>>(input: Input<S> & { accept: Type }): Promise<Narrowed<S["response"], Type>>;
+  <_Type extends Acceptable<S>>(input?: Input<S>): Promise<Outcome<S["response"]>>;
+}
+
+export type ApiMethod<S extends Shape> = S extends { hasChoice: true }
+  ? Nothing extends Input<S>
+    ? NarrowingMethodWithOptionalInput<S>
+    : NarrowingMethod<S>
+  : Method<S>;

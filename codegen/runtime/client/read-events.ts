@@ -45,7 +45,10 @@ export async function* readEvents(
   }
 }
 
-async function* readLines(stream: ByteStream, assertFits: (length: number) => void): AsyncGenerator<string, void> {
+async function* readLines(
+  stream: ByteStream,
+  assertFits: (length: number) => void,
+): AsyncGenerator<string, void, undefined> {
   const reader = stream.getReader();
   const decoder = new TextDecoder();
   let started = "";

@@ -1,4 +1,4 @@
-import { type Endpoint, isRedirect, isSuccess } from "../shared/contract.js";
+import { type Endpoint, findMedia, findResponse, isRedirect, isSuccess } from "../shared/contract.js";
 import { UnexpectedResponseError } from "./read-response.js";
 
 const ANY_SUCCESS: Endpoint["responses"][number] = { status: "2XX", content: [{ type: "*/*", kind: "binary" }] };
@@ -19,5 +19,8 @@ export function afterRedirect(id: string, endpoint: Endpoint, response: Response
   }
   const { responses } = endpoint;
   const hasLanded = response.redirected && isSuccess(response.status) && responses.some(isRedirect);
-  return hasLanded ? { ...endpoint, responses: [...responses, ANY_SUCCESS] } : endpoint;
+  // `default` may be meant for failures alone, so it describes this answer only if it has its type.
+  const declared = findResponse(responses, response.status)?.content ?? [];
+  const isDeclared = findMedia(declared, response.headers.get("content-type") ?? "");
+  return hasLanded && !isDeclared ? { ...endpoint, responses: [...responses, ANY_SUCCESS] } : endpoint;
 }

@@ -36,24 +36,6 @@ type Successes<R extends Shape["response"]> = R extends unknown
 /** A range such as `image/*` is `string`. */
 export type Acceptable<S extends Shape> = NonNullable<Successes<S["response"]>["content"]["contentType"]>;
 
-/** The members of `Content` that name a type, or else its ranges, or else all. */
-type Matching<Content, Type> = Or<Named<Content, Type>, Or<Ranges<Content>, Content>>;
-type Named<Content, Type> = Extract<Content, { contentType?: Type }>;
-type Ranges<Content> = Content extends { contentType?: infer Type } ? (string extends Type ? Content : never) : never;
-type Or<First, Second> = [First] extends [never] ? Second : First;
-
-/** A failure keeps all its types, as servers seldom let a caller choose those. */
-type Narrowed<R extends Shape["response"], Type> = R extends unknown
-  ? Type extends unknown
-    ?
-        | Success<
-            Extract<R["status"], StatusRange<2>>,
-            (string extends Type ? R["content"] : Matching<R["content"], Type>)["body"]
-          >
-        | Extract<Outcome<R>, { ok: false }>
-    : never
-  : never;
-
 export type Success<Status, Body> = [Status] extends [never]
   ? never
   : { ok: true; status: Status; code?: undefined; data: Body; response: Response };
@@ -85,14 +67,3 @@ export type Streamed<Result> = Result extends { ok: true; status: infer Status }
 
 export type Method<S extends Shape, Result = Outcome<S["response"]>> =
   Nothing extends Input<S> ? (input?: Input<S>) => Promise<Result> : (input: Input<S>) => Promise<Result>;
-
-/**
- * The method of an operation whose success has several media types. The plain signature comes last, for `ReturnType`.
- * Both have the same type parameter, or a function that stands in for the method would get no type for its input.
- */
-export interface NarrowingMethod<S extends Shape> {
-  <Type extends Acceptable<S>>(input: Input<S> & { accept: Type }): Promise<Narrowed<S["response"], Type>>;
-  <_Type extends Acceptable<S>>(...input: Parameters<Method<S>>): Promise<Outcome<S["response"]>>;
-}
-
-export type ApiMethod<S extends Shape> = S extends { hasChoice: true } ? NarrowingMethod<S> : Method<S>;

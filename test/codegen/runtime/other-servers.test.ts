@@ -34,7 +34,7 @@ const api = await load(
     ),
     "get /cookie": { operationId: "cookie", parameters: [{ name: "c", in: "cookie", schema: string }] },
     "post /renamed": { operationId: "renamed", responses: { 200: answer(pet), 307: moved } },
-    "get /archive": { operationId: "archive", responses: { 302: moved } },
+    "get /archive": { operationId: "archive", responses: { 302: moved, default: answer(pet) } },
   }),
 );
 
