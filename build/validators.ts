@@ -37,9 +37,8 @@ function sourceAjv(): Ajv2020 {
     logger: false,
     strictSchema: true,
     messages: false,
-    inlineRefs: false,
     formats: { ...fullFormats, ...formats },
-    code: { ...code, source: true, esm: true, formats: _`FORMATS` },
+    code: { ...code, optimize: true, source: true, esm: true, formats: _`FORMATS` },
   });
   // express-openapi-validator gives this one a meaning of its own.
   ajv.removeKeyword("readOnly");

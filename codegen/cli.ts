@@ -19,14 +19,18 @@ export async function generateCommand(args: string[], parse: Parse): Promise<num
       only: { type: "string" },
       lenient: FLAG,
       bigint: FLAG,
+      examples: FLAG,
+      "all-handlers": FLAG,
       check: FLAG,
       watch: FLAG,
     },
   });
-  const { spec, out, only, ...flags } = values;
+  const { spec, out, only, "all-handlers": allHandlers, ...flags } = values;
   if (only !== undefined && only !== "client" && only !== "server") return misused("--only takes client or server.");
+  if (only === "client" && flags.examples)
+    return misused("--examples writes handlers, which --only client leaves out.");
   const { runGenerate } = await import("./command.js");
-  return runGenerate([{ spec, out }], { ...flags, only });
+  return runGenerate([{ spec, out }], { ...flags, only, allHandlers });
 }
 
 /** `stepup-kit diff`. Returns the exit code. */

@@ -5,15 +5,14 @@ import type { GenerateOptions, Target } from "./options.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
 import { findChanges } from "./report/changes.js";
 import { dependencyReport } from "./report/dependencies.js";
-import { leftOutReport, refusalReport } from "./report/left-out.js";
+import { failureReport, leftOutReport } from "./report/left-out.js";
 import { notesOf } from "./report/notes.js";
 import { changeReport, count, handlerReport } from "./report/report.js";
 import { findWrittenHandlers } from "./report/written-handlers.js";
 import type { Contract } from "./runtime/shared/contract.js";
+import { Expansion } from "./spec/expansion.js";
 import { Files } from "./spec/place.js";
-import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";
-import { TextFileError } from "./text-file.js";
 
 export interface Outcome {
   /** What was done, or with `check` would be. */
@@ -33,10 +32,8 @@ export async function generate(target: Target, options: GenerateOptions = {}, fi
   try {
     return await run(target, options, files);
   } catch (error) {
-    if (error instanceof RefusedSpec) return { report: [], problems: refusalReport(error) };
-    const isOurs = error instanceof TextFileError || error instanceof OutputError;
-    const message = error instanceof Error ? error.message : String(error);
-    return { report: [], problems: [isOurs ? message : `${target.spec}: cannot generate ${target.out}: ${message}`] };
+    if (error instanceof OutputError) return { report: [], problems: [error.message] };
+    return { report: [], problems: failureReport(error, `${target.spec}: cannot generate ${target.out}`) };
   }
 }
 
@@ -44,14 +41,21 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
   const { out } = target;
   const reading = await readSpec(target.spec, files, options);
   const contract = contractOf(reading.spec);
-  const output = await emitFiles(reading.spec, contract, target, options);
+  const passedOver: string[] = [];
+  // Loaded on demand, since it brings Express and the validator with it.
+  const examples = options.examples
+    ? (await import("./emit/examples.js")).emitExamples(reading, (line) => passedOver.push(line))
+    : undefined;
+  const expansion = new Expansion(() => files.length);
+  const output = emitFiles(reading.spec, contract, target, options, { expansion, examples });
   const drift = findDrift(out, output);
   const source = `${target.spec} (${count(contract.operations.length, "operation")})`;
   const baseline = readGenerated(join(out, "contract.ts"));
   const previous = baseline === output.get("contract.ts") ? contract : parseContract(baseline ?? "");
   // What a user has to act on comes last, where a long list of handlers cannot push it off the screen.
   const toDo = [
-    ...(options.only === "client" ? [] : handlersToWrite(out, contract, previous)),
+    ...(options.only === "client" ? [] : handlersToWrite(out, contract, previous, options)),
+    ...passedOver,
     ...notesOf(contract),
     ...leftOutReport(reading),
     ...dependencyReport(resolve(out), output),
@@ -76,6 +80,13 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
 }
 
 /** Where no code serves this output yet, the operations that are new stand in for those not written. */
-function handlersToWrite(out: string, contract: Contract, previous: Contract | undefined): string[] {
-  return handlerReport(contract, findWrittenHandlers(out) ?? new Set(previous?.operations.map(({ id }) => id)));
+function handlersToWrite(
+  out: string,
+  contract: Contract,
+  previous: Contract | undefined,
+  options: GenerateOptions,
+): string[] {
+  // The run that asks for them all usually follows the one that generated them, when none is new any more.
+  const known = options.allHandlers ? [] : previous?.operations.map(({ id }) => id);
+  return handlerReport(contract, findWrittenHandlers(out) ?? new Set(known), options);
 }

@@ -15,6 +15,10 @@ export interface GenerateOptions {
   lenient?: boolean | undefined;
   /** Carry int64 as bigint. */
   bigint?: boolean | undefined;
+  /** Also write `exampleHandlers`. */
+  examples?: boolean | undefined;
+  /** Print every handler that is still to write, and not only the first few. */
+  allHandlers?: boolean | undefined;
   /** Leave out the other side, and all that only it needs. */
   only?: "client" | "server" | undefined;
 }

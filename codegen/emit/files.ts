@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, join, relative, sep } from "node:path";
 import type { GenerateOptions, Target } from "../options.js";
 import type { Contract } from "../runtime/shared/contract.js";
+import type { Expansion } from "../spec/expansion.js";
 import { LIMITS } from "../spec/limits.js";
 import type { Spec } from "../spec/read.js";
 import { readTextFile } from "../text-file.js";
@@ -16,20 +17,22 @@ import { BANNER } from "./text.js";
 import { emitTypes } from "./types.js";
 
 /** The whole output, in memory, by path within the output folder. */
-export async function emitFiles(
+export function emitFiles(
   spec: Spec,
   contract: Contract,
   { out, runtimeOf, lendsRuntime = false }: Target,
   { only }: GenerateOptions,
-): Promise<Map<string, string>> {
+  { expansion, examples }: { expansion: Expansion; examples: string | undefined },
+): Map<string, string> {
   let files = new Map([
-    ["types.ts", breakLongLines(await emitTypes(spec))],
+    ["types.ts", breakLongLines(emitTypes(spec, expansion))],
     ["shapes.ts", emitShapes(spec)],
     ["operations.ts", emitOperations(contract)],
     ["errors.ts", emitErrors(contract)],
     ["contract.ts", emitContract(contract)],
   ]);
   if (only !== "client") files.set("server.ts", emitServer(contract));
+  if (examples !== undefined) files.set("examples.ts", examples);
   if (only !== "server") files.set("client.ts", emitClient(contract)).set("endpoints.ts", emitEndpoints(contract));
 
   if (runtimeOf === undefined) files = withRuntime(files, lendsRuntime);

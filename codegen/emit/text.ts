@@ -73,8 +73,10 @@ export function objectType(members: Record<string, Code>): Code {
   );
 }
 
-/** JSON data as a JavaScript literal. */
+/** JSON data as a JavaScript literal. It may also hold bigints, and text as bytes. */
 export function data(value: unknown): Code {
+  if (typeof value === "bigint") return `BigInt("${value}")`;
+  if (value instanceof Uint8Array) return `new TextEncoder().encode(${literal(new TextDecoder().decode(value))})`;
   if (typeof value !== "object" || value === null) return literal(value);
   const isList = Array.isArray(value);
   const members = Object.entries(value).filter(([, item]) => item !== undefined);

@@ -1,13 +1,30 @@
-import openapiTS, { astToString } from "openapi-typescript";
-import ts from "typescript";
+import { createRequire } from "node:module";
+import type * as OpenapiTypescript from "openapi-typescript";
+import type TypeScript from "typescript";
 import type { Media, Operation, Parameter } from "../runtime/shared/contract.js";
+import { type Expansion, TOO_EXPANSIVE } from "../spec/expansion.js";
 import type { Spec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { TYPE_MARK, Typeable } from "./typeable.js";
 
+// To import the compiler, Node would first scan its 9 MB twice: for its kind of module, and for its exports.
+const require = createRequire(import.meta.url);
+const ts: typeof TypeScript = require("typescript");
+const { astToString, resolveRef, transformSchema }: typeof OpenapiTypescript = require("openapi-typescript");
+
 /** `types.ts`: openapi-typescript's output for the spec as the skeleton enforces it. */
-export async function emitTypes(spec: Spec): Promise<string> {
-  const typeable = new Typeable(new SchemaSet(spec.schemas), spec.bigint ?? false);
+export function emitTypes(spec: Spec, expansion: Expansion): string {
+  // A type can be far larger than its schema: an index signature repeats the types of all the properties.
+  const count = (value: unknown): void => {
+    if (!expansion.admits(value)) throw new RangeError(TOO_EXPANSIVE);
+  };
+  class Counted extends Typeable {
+    override of(...given: Parameters<Typeable["of"]>): ReturnType<Typeable["of"]> {
+      count(null);
+      return super.of(...given);
+    }
+  }
+  const typeable = new Counted(new SchemaSet(spec.schemas), spec.bigint ?? false);
   const paths: Record<string, Record<string, unknown>> = {};
   for (const operation of spec.operations) {
     paths[operation.path] = {
@@ -17,14 +34,20 @@ export async function emitTypes(spec: Spec): Promise<string> {
   }
   const schemas = Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, typeable.of(schema)]));
   const document = { openapi: "3.1.0", info: { title: "API", version: "0" }, paths, components: { schemas } };
-  const nodes = await openapiTS(JSON.stringify(document), {
+  count(document);
+  // The library's main function would lint and bundle first, which takes most of its time and has nothing left to do.
+  const plain: OpenapiTypescript.OpenAPI3 = JSON.parse(JSON.stringify(document));
+  const context: Partial<OpenapiTypescript.GlobalContext> = {
     silent: true,
-    defaultNonNullable: false,
     emptyObjectsUnknown: true,
+    discriminators: { objects: {}, refsHandled: [] },
+    injectFooter: [],
+    resolve: ($ref) => resolveRef(plain, $ref, { silent: true }),
     transform: (schema) =>
       TYPE_MARK in schema ? ts.factory.createTypeReferenceNode(String(schema[TYPE_MARK])) : undefined,
-  });
-  return astToString(nodes);
+  };
+  // Every option that is left out is a switch, and off.
+  return astToString(transformSchema(plain, context as OpenapiTypescript.GlobalContext));
 }
 
 function describe(operation: Operation, { notes }: Spec, typeable: Typeable): object {

@@ -1,7 +1,15 @@
-import type { RefusedSpec } from "../spec/problems.js";
+import { RefusedSpec } from "../spec/problems.js";
 import type { LeftOut, ReadSpec } from "../spec/read.js";
+import { TextFileError } from "../text-file.js";
 import { grouped } from "./findings.js";
 import { count } from "./report.js";
+
+/** Why a spec could not be read. `lead` goes before an error that names no file itself. */
+export function failureReport(error: unknown, lead: string): string[] {
+  if (error instanceof RefusedSpec) return refusalReport(error);
+  if (error instanceof TextFileError) return [error.message];
+  return [`${lead}: ${error instanceof Error ? error.message : error}`];
+}
 
 /** Every problem of a refused spec, and what `--lenient` would make of it. */
 export function refusalReport({ problems, sound }: RefusedSpec): string[] {

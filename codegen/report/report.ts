@@ -1,3 +1,4 @@
+import type { GenerateOptions } from "../options.js";
 import type { Contract, Operation } from "../runtime/shared/contract.js";
 import type { Change } from "./findings.js";
 
@@ -12,11 +13,26 @@ export function changeReport(changes: readonly Change[], span: string): string[]
   ];
 }
 
-/** The lines that name each handler that is not among `written`, with a signature to paste. */
-export function handlerReport({ operations }: Contract, written: ReadonlySet<string>): string[] {
+const SHOWN_HANDLERS = 5;
+
+/** The lines that count the handlers that are not among `written`, with signatures to paste. */
+export function handlerReport(
+  { operations }: Contract,
+  written: ReadonlySet<string>,
+  { allHandlers, examples }: GenerateOptions = {},
+): string[] {
   const missing = operations.filter(({ id }) => !written.has(id));
   if (missing.length === 0) return [];
-  return [`${count(missing.length, "handler")} to write, in your Handlers object:`, ...missing.flatMap(signatureOf)];
+  const shown = allHandlers ? missing : missing.slice(0, SHOWN_HANDLERS);
+  const more = missing.length - shown.length;
+  return [
+    `${count(missing.length, "handler")} to write, in your Handlers object:`,
+    ...shown.flatMap(signatureOf),
+    ...(more > 0
+      ? [`  // and ${more} more: --all-handlers prints them all${examples ? "" : ", and --examples answers for them"}`]
+      : []),
+    ...(examples ? ["Until then, spread exampleHandlers from examples.ts under your own."] : []),
+  ];
 }
 
 export function count(amount: number, noun: string): string {

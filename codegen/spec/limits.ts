@@ -6,4 +6,8 @@ export const LIMITS = {
   entries: 1_000_000,
   /** How many values the aliases of one file may stand for, all together. */
   aliasedValues: 1_000_000,
+  aliasedCharacters: 32_000_000,
+  /** A whole spec, written out, may have this many characters and so many times those of its files. */
+  expansion: 10_000_000,
+  expansionFactor: 20,
 };

@@ -1,6 +1,6 @@
 import type { DeclaredResponse, Location, Operation, Parameter, Requirement } from "../runtime/shared/contract.js";
 import { type CodeFinder, type Codes, errorTable } from "./error-codes.js";
-import { type Context, readContent, readParameter } from "./parts.js";
+import { COUNTED_APART, type Context, readContent, readParameter } from "./parts.js";
 import type { Place } from "./place.js";
 import type { Problems } from "./problems.js";
 import { ownServerOf } from "./servers.js";
@@ -41,7 +41,7 @@ export function readOperation(site: Site, reading: Reading): Operation {
   const server = problems.attempt(() => ownServerOf(site.root, place.at("servers"), site.sharedServers));
   const codes = new Map<DeclaredResponse, Codes>();
   const responses = readResponses(place.at("responses"), method, codes, reading);
-  return noted(place, reading.notes, {
+  return noted(place, reading, {
     id,
     method,
     path,
@@ -62,13 +62,15 @@ function readBody({ method, place }: Site, reading: Reading): Operation["body"] 
   return content.length > 0 ? { required: body.at("required").value === true, content } : undefined;
 }
 
-function noted<T extends object>(place: Place, notes: Notes, part: T): T {
+function noted<T extends object>(place: Place, { notes, count }: Reading, part: T): T {
   const [summary, description] = [place.at("summary").value, place.at("description").value];
   notes.set(part, {
     ...(typeof summary === "string" && { summary }),
     ...(typeof description === "string" && { description }),
     ...(place.at("deprecated").value === true && { deprecated: true }),
   });
+  count(place, part, 0, COUNTED_APART);
+  count(place, notes.get(part));
   return part;
 }
 
@@ -83,7 +85,7 @@ function readParameters({ path, place, sharedParameters }: Site, reading: Readin
     if (location === "header" && RESERVED_HEADERS.test(name)) return;
     if (location === "path") undeclared.delete(name);
     if (location === "path" && !inTemplate.includes(name)) throw reference.error(`${path} has no {${name}}`);
-    const parameter = noted(declared, reading.notes, readParameter(declared, name, location, reading));
+    const parameter = noted(declared, reading, readParameter(declared, name, location, reading));
     parameters.set(`${location} ${location === "header" ? name.toLowerCase() : name}`, parameter);
   };
   for (const each of [...sharedParameters, ...place.at("parameters").items()])
@@ -136,11 +138,9 @@ function readResponses(
       .map((header) => {
         const parameter = readParameter(header.resolved(), header.key, "header", reading);
         // A handler gives a structured header as its text, which is then decoded to be checked.
-        return noted(
-          header.resolved(),
-          reading.notes,
-          parameter.style === "json" ? { ...parameter, schema: { type: "string" } } : parameter,
-        );
+        const given = parameter.style === "json" ? { ...parameter, schema: { type: "string" } } : parameter;
+        reading.origins.set(given, { place: header.resolved(), schema: parameter.schema ?? true });
+        return noted(header.resolved(), reading, given);
       });
     const response: DeclaredResponse = { status, content, ...(headers.length > 0 && { headers }) };
 
@@ -151,7 +151,7 @@ function readResponses(
       response.codes = [...found.types.keys()];
       if (found.open || json.length < content.length) response.open = true;
     }
-    return noted(place, reading.notes, response);
+    return noted(place, reading, response);
   };
   return members.flatMap((member) => reading.problems.attempt(() => read(member)) ?? []);
 }

@@ -21,7 +21,8 @@ export type Kind = keyof typeof HOMES;
 /** The validator stops at a part's first fault, so each one more costs a pass. */
 const MOST_PER_PART = 20;
 
-const validator = new Validator();
+/** Most of its time goes into compiling, which these options halve. */
+const validator = new Validator({ validateSchema: false, meta: false, inlineRefs: false, code: { optimize: false } });
 
 /**
  * What the schema of OpenAPI finds wrong with one part. `values` are its fields, with stand-ins for the parts inside.

@@ -1,4 +1,6 @@
 import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/shared/contract.js";
+import type { Origins } from "./examples.js";
+import type { Count } from "./expansion.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 import { formLayout, styleOf } from "./styles.js";
@@ -8,11 +10,20 @@ export type Direction = "request" | "response";
 
 export interface Context {
   schemas: SchemaSet;
+  origins: Origins;
+  count: Count;
   /** Reads a schema as it applies in one direction. An absent one allows anything. */
   read(place: Place, use: Use): Schema;
 }
 
+/** The members of a part that are counted as they are read, before many of them can fill the heap. */
+export const COUNTED_APART = new Set(["schema", "parameters", "body", "responses", "content", "headers"]);
+
 const JSON_TYPE = /^[^/]+\/(.+\+)?json$/;
+const FORM_USES = new Map<string, Use>([
+  ["multipart/form-data", "multipart"],
+  ["application/x-www-form-urlencoded", "text"],
+]);
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 export function readParameter(place: Place, name: string, location: Location, context: Context): Parameter {
@@ -50,7 +61,12 @@ export function readContent(content: Place, direction: Direction, context: Conte
     if (!TOKEN.test(main) || !TOKEN.test(sub) || rest.length > 0) {
       throw place.error(`${JSON.stringify(place.key)} is not a media type`);
     }
-    if (!all.has(type)) all.set(type, readMedia(place, type, direction, context));
+    if (all.has(type)) continue;
+    const schema = context.read(place.at("schema"), (direction === "request" && FORM_USES.get(type)) || direction);
+    const media = readMedia(place, type, schema, direction, context.schemas);
+    context.count(place, media, 0, COUNTED_APART);
+    context.origins.set(media, { place, schema });
+    all.set(type, media);
   }
   // ASP.NET lists text/plain beside JSON for every object, and has no way to write an object as plain text.
   const [json, plain] = [all.get("application/json"), all.get("text/plain")];
@@ -58,17 +74,15 @@ export function readContent(content: Place, direction: Direction, context: Conte
   const types = context.schemas.types(json?.schema ?? true);
   const isText = types.size === 0 || types.has("string");
   if (direction === "response" && json && plain && !isText && written("text/plain") === written("application/json")) {
-    all.set("text/plain", { ...json, type: "text/plain" });
+    Object.assign(plain, json, { type: "text/plain" });
   }
   const rank = ({ type, kind }: Media): number => (type === "application/json" ? 0 : kind === "json" ? 1 : 2);
   return [...all.values()].sort((a, b) => rank(a) - rank(b));
 }
 
-function readMedia(place: Place, type: string, direction: Direction, context: Context): Media {
-  const { schemas } = context;
+function readMedia(place: Place, type: string, schema: Schema, direction: Direction, schemas: SchemaSet): Media {
   const isMultipart = direction === "request" && type === "multipart/form-data";
   const isForm = direction === "request" && type === "application/x-www-form-urlencoded";
-  const schema = context.read(place.at("schema"), isMultipart ? "multipart" : isForm ? "text" : direction);
   const types = schemas.types(schema);
   const isBinary = schemas.parts(schema).some(({ format, contentMediaType }) => {
     // Under a range, this is how Java's and Python's frameworks declare a download.

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
+import { cached } from "../runtime/shared/cached.js";
 import { isRecord, own } from "../runtime/shared/contract.js";
 import { TextFileError } from "../text-file.js";
 import { Source, type SpecError } from "./source.js";
@@ -18,37 +19,51 @@ export function versionOf(path: string): string {
 export class Files {
   /** Every file that was asked for, readable or not, with its version from just before it was read. */
   readonly versions = new Map<string, string>();
-  readonly #sources = new Map<string, Source>();
+  /** Where each reference leads, by the file that it is in. Nothing, while it is being followed. */
+  readonly targets = new Map<string, Place | undefined>();
+  readonly #roots = new Map<string, Place>();
+  #length = 0;
 
   open(file: string): Place {
     const path = resolve(file);
     if (!this.versions.has(path)) this.versions.set(path, versionOf(path));
-    const source = this.#sources.get(path) ?? new Source(file);
-    this.#sources.set(path, source);
-    return new Place(this, source, [], source.value);
+    return cached(this.#roots, path, () => {
+      const source = new Source(file);
+      this.#length += source.length;
+      return new Place(this, source, source.value);
+    });
+  }
+
+  /** The characters of all that have been read. */
+  get length(): number {
+    return this.#length;
   }
 
   flaws(): SpecError[] {
-    return [...this.#sources.values()].flatMap((source) => [...source.flaws.values()]);
+    return [...this.#roots.values()].flatMap(({ source }) => [...source.flaws.values()]);
   }
 }
 
 /** A value of the spec that knows where it was written. */
 export class Place {
+  #id: string | undefined;
+
   constructor(
     private readonly files: Files,
     readonly source: Source,
-    readonly path: readonly string[],
     readonly value: unknown,
+    readonly holder?: Place,
+    readonly key = "",
   ) {}
 
   /** The same for every way of reaching this place. */
   get id(): string {
-    return JSON.stringify([this.source.file, this.path]);
+    this.#id ??= this.holder ? `${this.holder.id}/${this.key.length}:${this.key}` : `${this.source.file}\0`;
+    return this.#id;
   }
 
-  get key(): string {
-    return this.path.at(-1) ?? "";
+  get path(): string[] {
+    return this.holder ? [...this.holder.path, this.key] : [];
   }
 
   error(cause: string): SpecError {
@@ -70,17 +85,12 @@ export class Place {
     const { value } = this;
     const child = Array.isArray(value) ? value[Number(key)] : isRecord(value) ? own(value, String(key)) : undefined;
     // What is inside a flawed value is not absent but unknown, so it has the same flaw.
-    return new Place(this.files, this.source, [...this.path, String(key)], typeof value === "symbol" ? value : child);
+    return new Place(this.files, this.source, typeof value === "symbol" ? value : child, this, String(key));
   }
 
   /** The places that hold this one, outermost first. */
   ancestors(): Place[] {
-    let place = this.files.open(this.source.file);
-    return this.path.map((key) => {
-      const holder = place;
-      place = place.at(key);
-      return holder;
-    });
+    return this.holder ? [...this.holder.ancestors(), this.holder] : [];
   }
 
   /** The members of a mapping, which may be absent. */
@@ -104,6 +114,23 @@ export class Place {
 
   /** The place that this reference names. Only local files are ever opened. */
   follow(reference: string = this.text()): Place {
+    const { targets } = this.files;
+    const id = `${this.source.file}\0${reference}`;
+    const known = targets.get(id);
+    if (known) return known;
+    if (targets.has(id)) throw this.error("this $ref leads back to itself");
+    targets.set(id, undefined);
+    try {
+      const target = this.#find(reference);
+      targets.set(id, target);
+      return target;
+    } catch (error) {
+      targets.delete(id);
+      throw error;
+    }
+  }
+
+  #find(reference: string): Place {
     const quoted = `$ref ${JSON.stringify(reference)}`;
     if (/^([a-z][a-z\d+.-]+:|[/\\]{2})/i.test(decode(reference))) {
       throw this.error(`${quoted} is remote, and nothing is fetched; save it beside the spec and refer to the file`);
@@ -117,16 +144,21 @@ export class Place {
     } catch (error) {
       throw error instanceof TextFileError ? this.error(`${quoted} cannot be followed: ${error.message}`) : error;
     }
-    for (const key of pointer.split("/").slice(1)) place = place.at(key.replaceAll("~1", "/").replaceAll("~0", "~"));
+    for (const step of pointer.split("/").slice(1)) {
+      const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
+      // Bundlers write pointers that pass through another reference. A property named $ref is none.
+      place = place.resolved((each) => each.at(key).value !== undefined || isRecord(each.at("$ref").value)).at(key);
+    }
     if (place.value === undefined) throw this.error(`${quoted} points to nothing`);
     return place;
   }
 
-  /** This place, or the end of its chain of references. */
-  resolved(): Place {
+  /** This place, or the end of its chain of references, or the first place on it that `isEnd`. */
+  resolved(isEnd?: (place: Place) => boolean): Place {
+    if (this.at("$ref").value === undefined) return this;
     const seen = new Set<string>();
     let place: Place = this;
-    while (place.at("$ref").value !== undefined) {
+    while (place.at("$ref").value !== undefined && !isEnd?.(place)) {
       if (seen.has(place.id)) throw this.at("$ref").error("this $ref leads back to itself");
       seen.add(place.id);
       place = place.at("$ref").follow();

@@ -1,6 +1,8 @@
 import type { GenerateOptions } from "../options.js";
 import { type Contract, isRecord, type Operation, type Schema, type Scheme } from "../runtime/shared/contract.js";
 import { CodeFinder } from "./error-codes.js";
+import type { Origins } from "./examples.js";
+import { type Count, Expansion, TOO_EXPANSIVE } from "./expansion.js";
 import { type Notes, type Reading, readOperation, type Site } from "./operations.js";
 import type { Files, Place } from "./place.js";
 import { Problems, RefusedSpec } from "./problems.js";
@@ -27,6 +29,7 @@ export interface LeftOut {
 
 export interface ReadSpec {
   spec: Spec;
+  origins: Origins;
   /** Both are empty unless the reading is lenient. */
   leftOut: LeftOut[];
   problems: SpecError[];
@@ -50,7 +53,11 @@ export async function readSpec(file: string, files: Files, options: GenerateOpti
 async function readSound(file: string, files: Files, problems: Problems): Promise<Omit<ReadSpec, "problems">> {
   const root = files.open(file);
   checkVersion(root);
-  const reader = new SchemaReader(root, problems);
+  const expansion = new Expansion(() => files.length);
+  const count: Count = (place, ...what) => {
+    if (!expansion.admits(...what)) throw new RefusedSpec([place.error(TOO_EXPANSIVE)]);
+  };
+  const reader = new SchemaReader(root, problems, count);
   const written = new Map<string, Schema>();
   const structure = new Structure(problems, (place) => written.set(place.id, reader.read(place)));
   await structure.check(root, "root");
@@ -60,16 +67,22 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
 
   const schemas = new SchemaSet(named);
   const variants = new Variants(schemas);
+  const inUse = new Set<Schema>();
   const reading: Reading = {
     schemas,
     read: (place, use) => {
       const schema = written.get(place.id) ?? true;
-      const cause = schemas.namesIn(schema).find((name) => broken.has(name));
+      // The reader has counted its first use.
+      if (inUse.has(schema)) count(place, schema);
+      inUse.add(schema);
+      const cause = broken.size > 0 ? schemas.namesIn(schema).find((name) => broken.has(name)) : undefined;
       if (cause !== undefined) throw broken.get(cause);
       return variants.of(schema, use);
     },
     codes: new CodeFinder(schemas),
     notes: new Map(),
+    origins: new Map(),
+    count,
     problems,
   };
 
@@ -99,7 +112,7 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
     schemas: schemas.named,
     notes: reading.notes,
   };
-  return { spec, leftOut };
+  return { spec, origins: reading.origins, leftOut };
 }
 
 /** Where requests for it would arrive: a call of `/search?kind=a` or `search#a` is one of `/search`. */

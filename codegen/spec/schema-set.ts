@@ -1,5 +1,5 @@
 import { isRecord, own, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
-import { entriesOf, listOf, rewrite, type SchemaObject, stringsOf } from "./keywords.js";
+import { entriesOf, listOf, type SchemaObject, stringsOf, visit } from "./keywords.js";
 
 /** The named schemas of a spec, and the questions about a schema that need references followed. */
 export class SchemaSet {
@@ -12,10 +12,9 @@ export class SchemaSet {
   /** The named schemas that this one refers to, at any depth of its own. */
   namesIn(schema: Schema): string[] {
     const names: string[] = [];
-    rewrite(schema, (node) => {
+    visit(schema, (node) => {
       const name = this.nameOf(node);
       if (name !== undefined) names.push(name);
-      return node;
     });
     return names;
   }
@@ -25,11 +24,10 @@ export class SchemaSet {
     const found = new Set<string>();
     const referrers = new Map<string, Set<string>>();
     for (const [name, schema] of among) {
-      rewrite(schema, (node) => {
+      visit(schema, (node) => {
         const target = this.nameOf(node);
         if (target !== undefined) referrers.set(target, (referrers.get(target) ?? new Set<string>()).add(name));
         else if (test(node)) found.add(name);
-        return node;
       });
     }
     for (const name of found) for (const referrer of referrers.get(name) ?? []) found.add(referrer);

@@ -3,6 +3,8 @@ import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract
 import { endlessCycles, withoutBroken } from "./broken-schemas.js";
 import { constraintsOf } from "./constraints.js";
 import { discriminatorTags } from "./discriminator.js";
+import { remember } from "./examples.js";
+import type { Count } from "./expansion.js";
 import { untangleFamilies } from "./families.js";
 import { LIST, listOf, MAP, NOTES, ONE, type SchemaObject, stringsOf } from "./keywords.js";
 import { Names } from "./names.js";
@@ -25,6 +27,7 @@ export class SchemaReader {
   constructor(
     root: Place,
     private readonly problems: Problems,
+    private readonly count: Count,
   ) {
     this.#legacy = root.at("openapi").text().startsWith("3.0");
     const declared = root.at("components").at("schemas").members();
@@ -78,6 +81,7 @@ export class SchemaReader {
 
   #readObject(place: Place): Schema {
     const schema = constraintsOf(place, this.problems);
+    this.count(place, schema, 2 * this.#open.size);
     if (Array.isArray(schema.enum) && schema.enum.length === 0) return false;
     for (const member of place.members()) {
       const inner = this.problems.attempt(() => this.#readInner(member));
@@ -93,7 +97,7 @@ export class SchemaReader {
     if (tags) schema[tags.keyword] = listOf(schema[tags.keyword]).map(tags.apply);
     const target = targetOf(place);
     const whole = target ? this.#withReference(target, schema) : schema;
-    return place.at("nullable").value === true ? orNull(whole) : whole;
+    return remember(place.at("nullable").value === true ? orNull(whole) : whole, place);
   }
 
   /** The schemas that a keyword holds, if it is one that holds any. */
@@ -110,6 +114,10 @@ export class SchemaReader {
     // Bundlers let a $ref stand for the whole mapping. A property named $ref holds a schema, not a string.
     const mapping = typeof member.at("$ref").value === "string" ? member.resolved() : member;
     const nameOf = (each: Place): string => (key === "patternProperties" ? portablePattern(each, each.key) : each.key);
+    this.count(
+      member,
+      mapping.members().map((each) => each.key),
+    );
     return Object.fromEntries(mapping.members().map((each) => [nameOf(each), this.read(each)]));
   }
 
@@ -143,8 +151,8 @@ function targetOf(place: Place): Place | undefined {
 }
 
 /** Whether the schema only adds to what another says of the same value. */
-function isPartOfAnother({ path, key }: Place): boolean {
-  const holder = path.at(-2) ?? "";
+function isPartOfAnother(place: Place): boolean {
+  const [holder, key] = [place.holder?.key ?? "", place.key];
   if (holder === "properties" || holder === "schemas") return false;
   return /^((all|any|one)Of|dependentSchemas)$/.test(holder) || /^(not|if|then|else)$/.test(key);
 }

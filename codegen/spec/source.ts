@@ -1,6 +1,7 @@
 import { type Document, isMap, isNode, isSeq, Lexer, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
 import { readTextFile } from "../text-file.js";
 import { yamlHint } from "../yaml-hint.js";
+import { JsonOffsets } from "./json-offsets.js";
 import { LIMITS } from "./limits.js";
 import { specOfPage } from "./page.js";
 import { keyOf, toValue } from "./yaml-value.js";
@@ -27,6 +28,7 @@ export class Source {
   readonly #pairs = new Map<YAMLMap, Map<unknown, Pair>>();
   readonly #lines = new LineCounter();
   #document: Document | undefined;
+  #json: JsonOffsets | undefined;
 
   constructor(file: string) {
     this.file = file;
@@ -35,8 +37,13 @@ export class Source {
     this.value = parseJson(this.#text) ?? this.#parseYaml();
   }
 
+  get length(): number {
+    return this.#text.length;
+  }
+
   errorAt(path: readonly string[], cause: string): SpecError {
-    let node: unknown = this.#parse().contents;
+    if (!this.#document) return this.#error(this.#jsonOffsets().of(path), cause);
+    let node: unknown = this.#document.contents;
     let offset = 0;
     for (const key of path) {
       const pair = isMap(node) ? this.#pairsOf(node).get(key) : undefined;
@@ -45,6 +52,14 @@ export class Source {
       if (isNode(marker)) offset = marker.range?.[0] ?? offset;
     }
     return this.#error(offset, cause);
+  }
+
+  #jsonOffsets(): JsonOffsets {
+    if (this.#json) return this.#json;
+    this.#lines.addNewLine(0);
+    for (const { index } of this.#text.matchAll(/\n/g)) this.#lines.addNewLine(index + 1);
+    this.#json = new JsonOffsets(this.#text);
+    return this.#json;
   }
 
   /** Indexed, or a problem in each of many siblings would take quadratic time to locate. */
@@ -60,12 +75,12 @@ export class Source {
   }
 
   #parse(): Document {
-    if (!this.#document && hasTooManyEntries(this.#text)) {
+    if (hasTooManyEntries(this.#text)) {
       throw new SpecError(`${this.file}:1:1`, `the file has over ${LIMITS.entries} entries; split it with $ref`);
     }
     // The library's own check for repeated keys is quadratic, and so is its search for an alias's anchor.
     const options = { lineCounter: this.#lines, uniqueKeys: false, prettyErrors: false, schema: "core" };
-    this.#document ??= parseDocument(this.#text, options);
+    this.#document = parseDocument(this.#text, options);
     return this.#document;
   }
 

@@ -51,6 +51,8 @@ export function isExtension(place: Place): boolean {
 export class Structure {
   /** The first problem in or below each part that has been checked. */
   readonly #checked = new Map<string, SpecError | undefined>();
+  /** With their prose and schemas set aside, most parts of a large spec are like one that has passed. */
+  readonly #sound = new Set<string>();
 
   constructor(
     private readonly problems: Problems,
@@ -92,7 +94,11 @@ export class Structure {
         values.set(field.key, flaw ? "" : field.value);
       }
     }
-    for (const problem of await brokenRules(kind, place, fields, values)) problems.add(problem);
+    const shape = kind + JSON.stringify([...values]);
+    if (this.#sound.has(shape)) return;
+    const broken = await brokenRules(kind, place, fields, values);
+    for (const problem of broken) problems.add(problem);
+    if (broken.length === 0) this.#sound.add(shape);
   }
 
   #partsIn(field: Place, holding: Holding): Place[] {

@@ -1,0 +1,35 @@
+/** What making one body or header may take. */
+export const LIMITS = { values: 50_000, characters: 2_000_000, references: 300_000 };
+
+/** No value can be made for this schema. Where the value is optional, it is left out. */
+export class NoValue extends Error {}
+
+/** The whole value has outgrown its budget, so leaving out this part would not help. */
+export class TooLarge extends Error {}
+
+export function overLimit(unit: keyof typeof LIMITS): string {
+  return `needs more than the limit of ${LIMITS[unit]} ${unit}`;
+}
+
+export class Budget {
+  readonly #left: typeof LIMITS;
+
+  constructor(values = LIMITS.values) {
+    this.#left = { ...LIMITS, values, references: Math.min(LIMITS.references, 10 * values) };
+  }
+
+  spend(unit: keyof typeof LIMITS, amount = 1): void {
+    this.#left[unit] -= amount;
+    if (this.#left[unit] < 0) throw new TooLarge(`the schema ${overLimit(unit)}`);
+  }
+}
+
+/** The job's result, or the reason why it has none. */
+export function attempt<T>(job: () => T): T | NoValue {
+  try {
+    return job();
+  } catch (error) {
+    if (error instanceof NoValue) return error;
+    throw error;
+  }
+}
