@@ -38,17 +38,20 @@ function answers(url: string): Promise<boolean> {
   });
 }
 
-async function launch(args: string[]): Promise<Server> {
+async function launch(args: string[], stderr: "inherit" | "ignore" = "inherit"): Promise<Server> {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const start = performance.now();
-  const child = spawn(process.execPath, [...args, "--port", String(port)], { stdio: ["ignore", "ignore", "inherit"] });
+  const child = spawn(process.execPath, [...args, "--port", String(port)], { stdio: ["ignore", "ignore", stderr] });
   const exited = once(child, "exit");
   const kill = (): boolean => child.kill();
   process.once("exit", kill);
   while (!(await answers(url))) {
-    if (child.exitCode !== null || performance.now() - start > LAUNCH_LIMIT_MS)
+    if (child.exitCode !== null || performance.now() - start > LAUNCH_LIMIT_MS) {
+      process.off("exit", kill);
+      kill();
       throw new Error(`${args[0]} did not start.`);
+    }
     await setTimeout(5);
   }
   return {
@@ -64,16 +67,27 @@ async function launch(args: string[]): Promise<Server> {
   };
 }
 
-/** With BENCH_PROFILE set, the stub leaves a CPU profile in `.tmp/`. */
+/** Node's arguments for the command. With BENCH_PROFILE set, it leaves a CPU profile in `.tmp/`. */
+export const COMMAND = [
+  ...(process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.tmp"] : []),
+  "dist/server/cli/bin.cjs",
+];
+
 export function launchStub(mode: Mode = "quiet"): Promise<Server> {
-  const profiling = process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.tmp"] : [];
-  return launch([...profiling, "dist/server/cli/bin.cjs", "serve", ...(mode === "quiet" ? ["--quiet"] : [])]);
+  return launch([...COMMAND, "serve", ...(mode === "quiet" ? ["--quiet"] : [])]);
+}
+
+/** What it prints of a vendor's faults is thrown away. */
+export function launchMock(spec: string): Promise<Server> {
+  return launch([...COMMAND, "mock", "--spec", spec, "--lenient", "--quiet"], "ignore");
 }
 
 /** Prism slows down with the size of its spec, so BENCH_PRISM_SPEC can give it a smaller one. */
-export function launchPrism(mode: Mode = "quiet"): Promise<Server> {
+export function launchPrism(
+  mode: Mode = "quiet",
+  spec = process.env.BENCH_PRISM_SPEC ?? "openapi.yaml",
+): Promise<Server> {
   const prism = `${installPeer("@stoplight/prism-cli", "5.14.2")}/node_modules/@stoplight/prism-cli/dist/index.js`;
   const silence = mode === "quiet" ? ["--verboseLevel", "silent"] : [];
-  const spec = process.env.BENCH_PRISM_SPEC ?? "openapi.yaml";
   return launch([prism, "mock", spec, "--host", "127.0.0.1", "--multiprocess=false", ...silence]);
 }
