@@ -33,6 +33,7 @@ export function createMatcher<Target extends Route>(routes: readonly Target[]): 
     const texts = canonical(path).split("/");
     const allow = new Set<string>();
     for (const { route, segments } of byLength.get(texts.length) ?? []) {
+      if (segments.some((segment, place) => segment.length === 1 && segment[0] !== texts[place])) continue;
       const values = new Map<string, string>();
       if (!segments.every((segment, place) => matchSegment(segment, texts[place] ?? "", values))) continue;
       if (route.method === method || (route.method === "GET" && method === "HEAD")) return { route, values };

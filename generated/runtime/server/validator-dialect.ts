@@ -89,7 +89,12 @@ export const DIALECT = {
   validateSchema: false,
   logger: false,
   ownProperties: true,
-  code: { regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: "compilePattern" }) },
+  // Compiling takes far longer than checking, and these two make it longer still.
+  inlineRefs: false,
+  code: {
+    optimize: false,
+    regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: "compilePattern" }),
+  },
   formats: FORMATS,
   ajvFormats: { mode: "full" },
   keywords: [
@@ -132,7 +137,7 @@ export function idOf(name: string): string {
 /** A schema in the terms of `DIALECT`. */
 export function translate(schema: Schema, { direction, bigint }: Mode): Schema {
   return rewrite(schema, (node) => {
-    const { multipleOf, writeOnly, ...result } = node;
+    const { multipleOf, writeOnly, readOnly: _, ...result } = node;
     if (typeof node.$ref === "string") result.$ref = idOf(node.$ref.slice(SCHEMA_PREFIX.length));
     const types = stringsOf(node.type);
     if (multipleOf !== undefined) result["x-step"] = multipleOf;
