@@ -17,6 +17,10 @@ const parts = new Map<string, () => Promise<void>>([
   ["guard", async () => (await import("./guard.js")).guardRate()],
   // Loaded last, so that the compiler's heap does not weigh on the sender.
   ["generate", async () => (await import("./generating.js")).generating()],
+  ["generate-github", async () => (await import("./mock-speed.js")).generateGithub()],
+  ["mock-launch", async () => (await import("./mock-speed.js")).mockLaunch()],
+  ["mock-throughput", async () => (await import("./mock-speed.js")).mockThroughput()],
+  ["mock-coverage", async () => (await import("./mock-coverage.js")).mockCoverage()],
 ]);
 
 const named = process.argv.slice(2);

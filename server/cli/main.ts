@@ -6,6 +6,11 @@ import { SetupError } from "../lib/setup-error.js";
 import { parseFlags } from "./flags.js";
 import { USAGE, UsageError } from "./usage.js";
 
+function checkPort(port: string): void {
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
+    throw new UsageError("--port must be a number from 0 to 65535.");
+}
+
 async function serveCommand(args: string[]): Promise<number> {
   const { values } = parseFlags({
     args,
@@ -26,8 +31,7 @@ async function serveCommand(args: string[]): Promise<number> {
     },
   });
   const { port, "cert-name": certNames, "public-url": publicUrl, "control-token": controlToken, ...rest } = values;
-  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
-    throw new UsageError("--port must be a number from 0 to 65535.");
+  checkPort(port);
   if ((rest.cert === undefined) !== (rest.key === undefined)) throw new UsageError("--cert and --key go together.");
   if (certNames && (!rest.https || rest.cert !== undefined)) {
     throw new UsageError("--cert-name goes with --https, and cannot change the certificate of --cert.");
@@ -36,6 +40,26 @@ async function serveCommand(args: string[]): Promise<number> {
   const { serve } = await import("./serve.js");
   await serve({ ...rest, port: Number(port), certNames, publicUrl, controlToken });
   return 0;
+}
+
+async function mockCommand(args: string[]): Promise<number> {
+  const flag = { type: "boolean", default: false } as const;
+  const { values } = parseFlags({
+    args,
+    options: {
+      spec: { type: "string", default: "openapi.yaml" },
+      port: { type: "string", default: "4010" },
+      host: { type: "string", default: "127.0.0.1" },
+      lenient: flag,
+      quiet: flag,
+      watch: flag,
+    },
+  });
+  checkPort(values.port);
+  // Node would take an empty host for every address.
+  if (values.host === "") throw new UsageError("--host must not be empty.");
+  const { mock } = await import("./mock.js");
+  return mock({ ...values, port: Number(values.port) });
 }
 
 async function verifyCommand(args: string[]): Promise<number> {
@@ -82,6 +106,8 @@ async function run([command, ...args]: string[]): Promise<number> {
   switch (command) {
     case "serve":
       return serveCommand(args);
+    case "mock":
+      return mockCommand(args);
     case "generate":
       return (await import("../../codegen/cli.js")).generateCommand(args, parseFlags);
     case "diff":
