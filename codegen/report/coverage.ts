@@ -1,5 +1,5 @@
 import { cached } from "../runtime/shared/cached.js";
-import { FILE, type Schema } from "../runtime/shared/contract.js";
+import { FILE } from "../runtime/shared/contract.js";
 import { type Alternative, type Alternatives, fieldsOf, isWithinType, rulesOf } from "./alternatives.js";
 import { fieldIn, itemIn, requiredBy } from "./fields.js";
 import type { Flow, Text } from "./findings.js";
@@ -7,6 +7,11 @@ import { between, isApart, isInside, type Measure, rangeOf } from "./ranges.js";
 
 /** Whether no rule or member of `outer` refuses a value of `inner`, their types aside. */
 type Fits = (inner: Alternative, outer: Alternative, flow: Flow) => boolean;
+
+interface Names {
+  declared: Set<string>;
+  required: string[];
+}
 
 const MEASURES: Record<string, Measure> = {
   integer: "imum",
@@ -25,6 +30,8 @@ const MOST_LEVELS = 3;
 
 /** Which values of one schema another takes, where their alternatives do not pair up. */
 export class Coverage {
+  readonly #names = new Map<Alternative, Names>();
+
   constructor(
     private readonly alternatives: Alternatives,
     private readonly fits: Fits,
@@ -129,21 +136,28 @@ export class Coverage {
     if (b.value !== undefined) return this.#mayShare(b, a);
     if (!isWithinType(a.type, b.type) && !isWithinType(b.type, a.type)) return false;
     const type = a.type === "any" ? b.type : a.type;
-    if (type === "object" && this.#haveOtherTags(a, b)) return false;
+    if (type === "object" && (this.#haveOtherTags(a, b) || (this.#lacksField(a, b) && this.#lacksField(b, a))))
+      return false;
     const measure = MEASURES[type];
     if (measure && isApart(rangeOf(a, measure), rangeOf(b, measure))) return false;
     if (type !== "object" || level === MOST_LEVELS) return true;
+    return [...this.#namesOf(a).required, ...this.#namesOf(b).required].every((name) => {
+      const [one = [], other = []] = [a, b].map(({ parts }) => this.alternatives.of(fieldIn(parts, name).schemas));
+      return one.some((c) => other.some((d) => this.#mayShare(c, d, level + 1)));
+    });
+  }
 
-    const mayAgree = (one: Schema[], other: Schema[]): boolean =>
-      this.alternatives.of(one).some((c) => this.alternatives.of(other).some((d) => this.#mayShare(c, d, level + 1)));
-    const [first = [], second = []] = [a, b].map(({ parts }) => parts.flatMap((part) => [...requiredBy(part)]));
-    // A value has only the fields that its own option declares.
-    const lacks = (each: Alternative, names: string[]): boolean =>
-      fieldsOf(each).length > 0 && names.some((name) => !fieldIn(each.parts, name).declared);
-    if (lacks(a, second) && lacks(b, first)) return false;
-    return [...first, ...second].every((name) =>
-      mayAgree(fieldIn(a.parts, name).schemas, fieldIn(b.parts, name).schemas),
-    );
+  /** A value has only the fields that its own option declares, so it may lack one that the other requires. */
+  #lacksField(own: Alternative, other: Alternative): boolean {
+    const { declared } = this.#namesOf(own);
+    return declared.size > 0 && this.#namesOf(other).required.some((name) => !declared.has(name));
+  }
+
+  #namesOf(alternative: Alternative): Names {
+    return cached(this.#names, alternative, () => ({
+      declared: new Set(fieldsOf(alternative)),
+      required: alternative.parts.flatMap((part) => [...requiredBy(part)]),
+    }));
   }
 }
 

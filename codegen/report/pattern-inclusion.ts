@@ -5,7 +5,7 @@ import { compilePattern } from "../runtime/shared/contract.js";
 type Sequence = Refa.NoParent<Refa.Concatenation>;
 
 /** An automaton can be exponentially larger than its pattern. Past this size, inclusion is not decided. */
-const MOST_STATES = 5000;
+const MOST_STATES = 1500;
 
 /** Whether every string that has a match of `inner` has one of `outer`. False where that cannot be told. */
 export function isWithinPattern(inner: string, outer: string): boolean {

@@ -132,16 +132,20 @@ export class SchemaComparison {
       if (is && !(was && isWithinType(is.type, was.type))) gained.push(is);
     }
     compareRemarks(before, after, say);
+    this.#compareKinds(job, { before, after, lost, gained }, say);
+  }
 
+  /** `lost` and `gained` are the alternatives that have no counterpart of their type on the other side. */
+  #compareKinds(job: Job, sides: Record<"before" | "after" | "lost" | "gained", Alternative[]>, say: Say): void {
+    const { before, after, lost, gained } = sides;
     const kinds = (part: SchemaObject): unknown => [part.type, part.enum, part.const, part.oneOf, part.anyOf];
     const list = (all: Alternative[]): string =>
-      [...new Set(all.map((each) => alternatives.describe(each)))].join(" or ");
+      [...new Set(all.map((each) => this.#alternatives.describe(each)))].join(" or ");
     const [sent, taken] = isInput(job.flow) ? [before, after] : [after, before];
     const gone = this.#coverage.uncovered(lost, after, isInput(job.flow) ? job.text : undefined);
     if (gone.length > 0) {
-      const kept = after.filter(
-        ({ type, value }) => value !== undefined && gone.some((each) => each.value === undefined && each.type === type),
-      );
+      const types = new Set(gone.flatMap(({ type, value }) => (value === undefined ? [type] : [])));
+      const kept = after.filter(({ type, value }) => value !== undefined && types.has(type));
       say(
         isInput(job.flow),
         ` can no longer be ${list(gone)}${kept.length > 0 ? `, other than ${list(kept)}` : ""}`,
@@ -155,6 +159,13 @@ export class SchemaComparison {
     const isNewError = ({ type }: Alternative): boolean =>
       job.flow === "error" && before.some((each) => each.type === type);
     if (fresh.length > 0) say(!isInput(job.flow) && !fresh.every(isNewError), ` can now be ${list(fresh)}`, kinds);
+
+    // An option that another takes in changes no value, but it does change the generated types.
+    const spare = (all: Alternative[], said: Alternative[]): Alternative[] =>
+      before.length + after.length > 2 ? all.filter((each) => each.type === "object" && !said.includes(each)) : [];
+    const [dropped, added] = [spare(lost, gone), spare(gained, fresh)];
+    if (dropped.length > 0) say(false, ` no longer lists ${list(dropped)}`, kinds);
+    if (added.length > 0) say(false, ` now lists ${list(added)}`, kinds);
 
     const ambiguous = job.flow === "error" ? undefined : this.#coverage.ambiguous(sent, taken);
     const when = isInput(job.flow) ? "can no longer be" : "can now be";

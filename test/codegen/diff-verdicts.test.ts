@@ -120,6 +120,11 @@ test("a change behind a reference is found under any keyword", async () => {
   expect(await codes(without(["a"]), without(["a", "b"]))).toEqual([1, 0]);
 });
 
+test("an option that a catch-all allowed before is listed, and breaks nothing", async () => {
+  const specWith = (...options) => act(gives({ anyOf: [...options, { type: "object" }] }));
+  expect(await lines(specWith(), specWith(tagged("a")))).toEqual(['response 200 body now lists object (kind "a")']);
+});
+
 test("a choice that is too large to spell out is still compared", async () => {
   const choice = (name, last) => ({
     anyOf: [...Array.from({ length: 50 }, (_, place) => tagged(`${name}${place}`)), last],
