@@ -2,13 +2,11 @@ import { contractOf } from "./emit/contract.js";
 import { print } from "./print.js";
 import type { Baseline } from "./report/baseline.js";
 import { findChanges } from "./report/changes.js";
-import { leftOutReport, refusalReport } from "./report/left-out.js";
+import { failureReport, leftOutReport } from "./report/left-out.js";
 import { changeReport, count } from "./report/report.js";
 import { sharedPart } from "./report/routes.js";
 import { Files } from "./spec/place.js";
-import { RefusedSpec } from "./spec/problems.js";
 import { readSpec } from "./spec/read.js";
-import { TextFileError } from "./text-file.js";
 
 export interface DiffOptions {
   /** Compare only the routes that both specs have. */
@@ -44,8 +42,7 @@ async function read(file: string, { lenient }: DiffOptions): Promise<Baseline | 
     print("error", leftOutReport(reading));
     return contractOf(reading.spec);
   } catch (error) {
-    if (error instanceof RefusedSpec) print("error", refusalReport(error));
-    else print("error", [error instanceof TextFileError ? error.message : `${file}: cannot be read: ${error}`]);
+    print("error", failureReport(error, `${file}: cannot be read`));
     return undefined;
   }
 }
