@@ -79,21 +79,23 @@ export class KeySet {
   }
 
   /**
-   * Waits for another call's fetch, with a timer of this call's own. In workerd, a fetch and its time-out vanish with
-   * the request that began them, and a request that waits for nothing of its own is ended as hung.
+   * Waits for another call's fetch. In workerd, a fetch and its time-out vanish with the request that began them, and
+   * the promise then rejects or never settles. Either way it must be forgotten, or no call would fetch again.
    */
   #join(): Promise<void> | undefined {
     const fetching = this.#fetching;
     if (!fetching) return undefined;
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
+    return new Promise((resolve) => {
+      const stopWaiting = (): void => {
+        clearTimeout(timer);
         if (this.#fetching === fetching) {
           this.#fetching = undefined;
           this.#problem = "could not be fetched: the fetch was abandoned";
         }
         resolve();
-      }, ABANDONED_MS);
-      fetching.finally(() => clearTimeout(timer)).then(resolve, reject);
+      };
+      const timer = setTimeout(stopWaiting, ABANDONED_MS);
+      fetching.then(stopWaiting, stopWaiting);
     });
   }
 

@@ -56,11 +56,11 @@ const RUNTIMES = {
 /** The stub's key sets, with a key of the test's own among them. `before` may hold an answer back. */
 async function relayKeys(stubUrl: string) {
   const own = { ...HOOK_KEY.publicKey.export({ format: "jwk" }), kid: "own" };
-  const relay = { fetches: 0, before: async () => {}, url: "" };
+  const relay = { fetches: 0, before: (_path: string): unknown => undefined, url: "" };
   relay.url = await serve(async (req, res) => {
     relay.fetches += 1;
-    await relay.before();
-    const { keys } = await (await fetch(stubUrl + req.url)).json();
+    await relay.before(req.url);
+    const { keys = [] } = await (await fetch(stubUrl + req.url)).json();
     res.end(JSON.stringify({ keys: [...keys, own] }));
   });
   return relay;
@@ -90,8 +90,8 @@ async function open(runtime: string) {
   const client = required("stepup-kit-lite/client").createClient({ baseUrl: stub.url });
   await client.signIn({ identifier: "ada@example.com", password: "correct-horse" });
   const post = (path: string, init?: RequestInit) => fetch(url + path, { method: "POST", ...init });
-  const pay = async (token: string, signal?: AbortSignal) => {
-    const response = await post("/pay", { headers: { Authorization: `Bearer ${token}` }, signal });
+  const pay = async (token: string) => {
+    const response = await post("/pay", { headers: { Authorization: `Bearer ${token}` } });
     return `${response.status} ${response.ok ? await response.text() : (await response.json()).code}`;
   };
   return { client, relay, post, pay };
@@ -127,16 +127,18 @@ it.each(Object.keys(RUNTIMES))("a hook, a custom step and a guarded action work 
   }
 });
 
-it("in workerd, a call that is cancelled while it fetches the keys holds no other up for good", async () => {
-  const { client, relay, pay } = await open("workerd, with no Node compatibility");
+it("in workerd, a request that ends while it fetches the keys leaves the next one working", async () => {
+  const { client, relay, post, pay } = await open("workerd, with no Node compatibility");
   const token = await client.accessToken();
-  const caller = new AbortController();
-  relay.before = () => {
-    relay.before = async () => {};
-    caller.abort();
+  let release: () => void;
+  const fetching = new Promise<void>((resolve) => (release = resolve));
+  relay.before = (path) => {
+    if (path === "/give-up") return fetching;
+    if (relay.fetches > 2) return;
+    release();
     return new Promise(() => {});
   };
-  await expect(pay(token, caller.signal)).rejects.toThrow(/abort/);
+  expect((await post("/pay", { headers: { Authorization: `Bearer ${token}`, "Give-Up": "1" } })).status).toBe(504);
   expect(await pay(token)).toBe("403 insufficient_scope");
 });
 
