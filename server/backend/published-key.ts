@@ -1,4 +1,5 @@
-import { base64url, type CryptoKey, type JWK } from "jose";
+import type { CryptoKey, JWK } from "jose";
+import * as base64url from "jose/base64url";
 import { isRecord } from "../lib/arguments.js";
 import { fromBase64 } from "../lib/bytes.js";
 import { importKey, MIN_RSA_BITS } from "../lib/key-pair.js";

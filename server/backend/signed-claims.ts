@@ -1,4 +1,7 @@
-import { decodeProtectedHeader, errors, type JWTPayload, jwtVerify, type ProtectedHeaderParameters } from "jose";
+import type { JWTPayload, ProtectedHeaderParameters } from "jose";
+import { decodeProtectedHeader } from "jose/decode/protected_header";
+import { JOSEError, JWSSignatureVerificationFailed } from "jose/errors";
+import { jwtVerify } from "jose/jwt/verify";
 import { fromBase64, isBytes } from "../lib/bytes.js";
 import { quote } from "../lib/text.js";
 import type { KeySet, WantedKey } from "./key-set.js";
@@ -40,9 +43,9 @@ export async function signedClaims(
     const options = { algorithms, currentDate: new Date(time), clockTolerance: LEEWAY_SECONDS };
     return (await jwtVerify(token, await key.importFor(alg), options)).payload;
   } catch (error) {
-    if (!(error instanceof errors.JOSEError)) throw error;
+    if (!(error instanceof JOSEError)) throw error;
     // jose reports a WebCrypto that throws as a bad signature. Only one of the wrong length gives it a reason to.
-    const threw = error instanceof errors.JWSSignatureVerificationFailed && error.cause !== undefined;
+    const threw = error instanceof JWSSignatureVerificationFailed && error.cause !== undefined;
     if (threw && fromBase64(token.slice(token.lastIndexOf("."))).length === key.signatureBytes) throw error.cause;
     throw new Invalid(error.message, { cause: error });
   }

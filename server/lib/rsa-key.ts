@@ -1,5 +1,6 @@
 // The one reader of an app's signing key, for `privateKey` and for `verify --key`.
-import { base64url, type JWK } from "jose";
+import type { JWK } from "jose";
+import * as base64url from "jose/base64url";
 import { isRecord } from "./arguments.js";
 import { concat, fromBase64, toBigInt } from "./bytes.js";
 import { MIN_RSA_BITS } from "./key-pair.js";

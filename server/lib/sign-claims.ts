@@ -1,5 +1,6 @@
 // The part of `jwt.ts` that the backend helpers share, and that so needs nothing of Node.
-import { type CompactJWSHeaderParameters, CompactSign, type CryptoKey } from "jose";
+import type { CompactJWSHeaderParameters, CryptoKey } from "jose";
+import { CompactSign } from "jose/jws/compact/sign";
 import { utf8 } from "./bytes.js";
 
 export type Claims = Record<string, unknown>;

@@ -82,6 +82,14 @@ it("has a guard that fits Express's types, and leaves a handler's own as they we
   await compile(withExpress, "--noEmit", "--module", "nodenext", "--target", "es2022", "--lib", "es2022", "express.ts");
 });
 
+it("gives other runtimes a server that is ES modules alone, without the part of jose that Next warns of", async () => {
+  const { metafile } = await build({
+    stdin: { contents: 'export * from "stepup-kit-lite/server";', resolveDir: project },
+    ...{ bundle: true, format: "esm", platform: "neutral", write: false, metafile: true },
+  });
+  expect(Object.keys(metafile.inputs).filter((path) => /\.cjs$|deflate/.test(path))).toEqual([]);
+});
+
 it("bundles for a browser, to under 20 KB gzipped", async () => {
   const { outputFiles, metafile } = await build({
     stdin: { contents: 'export * from "stepup-kit-lite/client";', resolveDir: project },
