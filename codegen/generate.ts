@@ -3,7 +3,6 @@ import { contractOf, parseContract } from "./emit/contract.js";
 import { emitFiles } from "./emit/files.js";
 import type { GenerateOptions, Target } from "./options.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
-import { findChanges } from "./report/changes.js";
 import { dependencyReport } from "./report/dependencies.js";
 import { failureReport, leftOutReport } from "./report/left-out.js";
 import { notesOf } from "./report/notes.js";
@@ -66,7 +65,9 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
     ? `${join(out, "contract.ts")} was edited and cannot be read, so breaking changes are NOT reported this time.`
     : "No earlier version to compare with.";
   const span = "since the last generated version";
-  const details = [...(previous ? changeReport(findChanges(previous, contract), span) : [noBaseline]), ...toDo];
+  // It loads the validator, which a first run does not need.
+  const changes = previous && (await import("./report/changes.js")).findChanges(previous, contract);
+  const details = [...(changes ? changeReport(changes, span) : [noBaseline]), ...toDo];
   if (options.check) {
     const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);
     return {

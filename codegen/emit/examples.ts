@@ -1,9 +1,7 @@
 import { Answers } from "../mock/answers.js";
 import { choose } from "../mock/choose.js";
-import { EXTRAS } from "../mock/extras.js";
 import { attempt, NoValue } from "../mock/limits.js";
 import { cannotAnswer } from "../mock/router.js";
-import { Checks } from "../runtime/server/schema-checks.js";
 import { bigintJson } from "../runtime/shared/bigint-json.js";
 import { findMedia, findResponse, type Operation } from "../runtime/shared/contract.js";
 import type { ReadSpec } from "../spec/read.js";
@@ -12,7 +10,7 @@ import { data, layOut, literal, propertyName } from "./text.js";
 /** `examples.ts`: for each operation, the answer that the mock gives by default. `warn` gets what was passed over. */
 export function emitExamples(reading: ReadSpec, warn: (line: string) => void): string {
   const { spec, origins } = reading;
-  const answers = new Answers(reading, new Checks({ ...spec, bigint: false }, "response", EXTRAS), warn);
+  const answers = new Answers(reading, warn);
   const json = spec.bigint ? bigintJson(spec) : undefined;
   let refuses = false;
 

@@ -1,6 +1,6 @@
 import type { PlainAnswer } from "../runtime/server/handler-answers.js";
 import { decodeText } from "../runtime/server/read-values.js";
-import type { Checks } from "../runtime/server/schema-checks.js";
+import { Checks } from "../runtime/server/schema-checks.js";
 import { isRecord, type Media, type Parameter, type Schema } from "../runtime/shared/contract.js";
 import { namedExamples, type Origins } from "../spec/examples.js";
 import type { Place } from "../spec/place.js";
@@ -8,6 +8,7 @@ import type { ReadSpec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { SpecError } from "../spec/source.js";
 import type { Selection } from "./choose.js";
+import { EXTRAS } from "./extras.js";
 import { Judge } from "./judge.js";
 import { NoValue, TooLarge } from "./limits.js";
 import { Sampler } from "./sampler.js";
@@ -24,15 +25,27 @@ const FRAMING = new Map([
 
 /** Makes the answers of a spec: from an example that fits its schema, or else from the schema. */
 export class Answers {
+  /** Those of the skeleton, which also know the schemas that it has no use for, such as that of XML. */
+  readonly checks: Checks;
   readonly #schemas: SchemaSet;
   readonly #origins: Origins;
   readonly #judge: Judge;
   readonly #sampler: Sampler;
 
-  constructor({ spec, origins }: ReadSpec, checks: Checks, warn: (line: string) => void) {
+  constructor({ spec, origins }: ReadSpec, warn: (line: string) => void) {
+    const whole = <Part extends object>(part: Part): Part => ({ ...part, schema: origins.get(part)?.schema });
+    const operations = spec.operations.map((operation) => ({
+      ...operation,
+      responses: operation.responses.map(({ status, content, headers = [] }) => ({
+        status,
+        content: content.map(whole),
+        headers: headers.map(whole),
+      })),
+    }));
+    this.checks = new Checks({ ...spec, operations, bigint: false }, "response", EXTRAS);
     this.#schemas = new SchemaSet(spec.schemas);
     this.#origins = origins;
-    this.#judge = new Judge(spec.schemas, checks, warn);
+    this.#judge = new Judge(spec.schemas, this.checks, warn);
     this.#sampler = new Sampler(this.#schemas, this.#judge);
   }
 
@@ -59,7 +72,7 @@ export class Answers {
       if (media.kind === "json" || typeof value !== "string") return this.#judge.admits(example, schema);
       // The text of an XML document, say, which its schema describes only once it is parsed.
       if (types.has("object") || types.has("array")) return true;
-      return this.#judge.admits(example, schema, this.#judge.checks.typed(value, schema));
+      return this.#judge.admits(example, schema, this.checks.typed(value, schema));
     };
     const example = this.#example(place, name, admits);
     const wanted = code === undefined ? [] : [{ required: ["code"], properties: { code: { const: code } } }];
@@ -84,7 +97,7 @@ export class Answers {
     const problemOf = (text: string): string | undefined =>
       this.#judge.problem(text, HEADER_TEXT, `header/${header.name}`) &&
       `header/${header.name} has characters that a header cannot hold`;
-    const read = (text: string): unknown => this.#judge.checks.typed(decodeText(header, text), header.schema);
+    const read = (text: string): unknown => this.checks.typed(decodeText(header, text), header.schema);
     const bytes = media?.kind === "json" ? JSON.stringify(body) : body instanceof Buffer ? body : String(body ?? "");
     let text = name === "content-length" ? String(Buffer.byteLength(bytes)) : FRAMING.get(name);
     if (text === undefined) {
@@ -105,7 +118,7 @@ export class Answers {
         example ? example.value : this.#sampler.sample([schema, HEADER_TEXT, ...asText], `header/${header.name}`),
       );
     }
-    const problem = problemOf(text) ?? this.#judge.checks.parameterProblem(header, read(text));
+    const problem = problemOf(text) ?? this.checks.parameterProblem(header, read(text));
     if (problem) throw new NoValue(problem);
     return text;
   }

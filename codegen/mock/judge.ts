@@ -11,7 +11,7 @@ export class Judge {
 
   constructor(
     private readonly schemas: Contract["schemas"],
-    readonly checks: Checks,
+    private readonly checks: Checks,
     private readonly warn: (line: string) => void,
   ) {}
 

@@ -32,7 +32,9 @@ export function servedContract(spec: Contract): Contract {
 export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSend: Hooks["onSend"]): Router {
   const contract = servedContract(reading.spec);
   const skeleton = new Skeleton(contract, {}, EXTRAS);
-  const answers = new Answers(reading, skeleton.checks.response, warn);
+  const answers = new Answers(reading, warn);
+  // So that each schema is compiled only once.
+  skeleton.checks.response = answers.checks;
 
   const handlerOf = (operation: Operation): ((request: { req: Request }) => PlainAnswer) => {
     const kept = new Map<string, PlainAnswer | NoValue>();

@@ -1,4 +1,5 @@
 import { isRecord, type Schema } from "../runtime/shared/contract.js";
+import { untagged } from "../spec/discriminator.js";
 import { schemaExamples } from "../spec/examples.js";
 import { type SchemaObject, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
@@ -102,9 +103,17 @@ export class Sampler {
       const branches = inTurn(choice.branches, (branch) => isRecord(branch) && branch.type === "null", spot.nth);
       const next = new Set([...decided, choice.key]);
       const of = (branch: Schema): Iterable<unknown> => this.#candidates([...all, branch], next, spot);
+      const apart = (branch: Schema) => (): Iterable<unknown> => this.#setApart(of(branch), branch, choice);
+      // Many validators ignore a discriminator, so it is better if the value fits one branch even without it.
+      if (choice.isExclusive && spot.nth === 0)
+        ways.push(
+          ...branches
+            .slice(0, 3)
+            .filter((each) => untagged(each) !== each)
+            .map(apart),
+        );
       ways.push(...branches.map((branch) => () => of(branch)));
-      if (choice.isExclusive)
-        ways.push(...branches.map((branch) => () => this.#setApart(of(branch), branch, choice, spot)));
+      if (choice.isExclusive) ways.push(...branches.map(apart));
     } else ways.push(...typesOf(parts).map((type) => () => this.#ofType(type, parts, spot)));
 
     let failure: NoValue | undefined;
@@ -169,16 +178,19 @@ export class Sampler {
   }
 
   /** Where the branches of a `oneOf` overlap, a property that only its rivals declare can shut them out. */
-  *#setApart(values: Iterable<unknown>, branch: Schema, { branches }: Choice, { budget }: Spot): Generator<unknown> {
+  *#setApart(values: Iterable<unknown>, branch: Schema, { branches }: Choice): Generator<unknown> {
     const [first] = values;
+    const budget = new Budget();
+    const fits = (each: unknown, schema: Schema): boolean => !this.judge.problem(each, schema, "", budget);
     if (!isRecord(first)) return;
     let value = first;
-    const fits = (each: unknown, schema: Schema): boolean => !this.judge.problem(each, schema, "", budget);
-    for (const rival of branches.filter((each) => each !== branch)) {
+    for (const rival of branches.filter((each) => each !== branch).map(untagged)) {
       if (!fits(value, rival)) continue;
-      const names = [...namesOf(this.schemas.parts(rival)), "other"];
-      const changed = names.flatMap((name) => [null, false, "other"].map((odd) => ({ ...value, [name]: odd })));
-      value = changed.find((each) => fits(each, branch) && !fits(each, rival)) ?? value;
+      const names = [...namesOf(this.schemas.parts(rival)), "other"].filter((name) => !(name in value));
+      const changed = [null, false, "other"].flatMap((odd) => names.map((name) => ({ ...value, [name]: odd })));
+      const found = changed.find((each) => !fits(each, rival) && fits(each, branch));
+      if (!found) return;
+      value = found;
     }
     yield value;
   }

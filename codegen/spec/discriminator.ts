@@ -1,5 +1,13 @@
 import { isRecord, type Schema } from "../runtime/shared/contract.js";
+import { listOf } from "./keywords.js";
 import type { Place } from "./place.js";
+
+const TAGGED = Symbol("tagged");
+
+/** A branch as the spec wrote it, without the value that selects it. */
+export function untagged(branch: Schema): Schema {
+  return (isRecord(branch) && TAGGED in branch && listOf(branch.allOf)[0]) || branch;
+}
 
 export interface Tags {
   keyword: "oneOf" | "anyOf";
@@ -35,7 +43,9 @@ export function discriminatorTags(
       return mapped.length > 0 ? mapped : [name];
     });
     // Whether the property is required stays the branch's own affair: real specs leave it out of a default branch.
-    return { allOf: [branch, { properties: { [property]: { enum: [...new Set(values)] } } }] };
+    const tagged = { allOf: [branch, { properties: { [property]: { enum: [...new Set(values)] } } }] };
+    Reflect.set(tagged, TAGGED, true);
+    return tagged;
   };
   return { keyword, apply };
 }

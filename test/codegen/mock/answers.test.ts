@@ -99,6 +99,14 @@ describe("the mock", () => {
     });
   });
 
+  it("writes XML from a named schema that no JSON uses", async () => {
+    const schemas = { Note: { ...object({ n: { ...integer, example: "one" } }), xml: { name: "note" } } };
+    const { call } = await mockOf(
+      specOf({ "get /it": { responses: { 200: answer(ref("Note"), "text/xml") } } }, { schemas }),
+    );
+    expect((await call("/it")).body.replace(/\s/g, "")).toBe("<note><n>1</n></note>");
+  });
+
   it("answers every kind of first success", async () => {
     const length = { "Content-Length": { required: true, schema: integer } };
     const { call } = await mockOf(

@@ -99,6 +99,13 @@ describe("a value made from a schema", () => {
     expect(body).toMatchObject([{ kind: "kitten" }, { kind: "puppy" }]);
   });
 
+  it("fits one branch even for a validator that ignores the discriminator", async () => {
+    const schemas = { Deny: all({ kind: string }), Allow: object({ kind: string, most: integer }, ["kind"]) };
+    const oneOf = [ref("Deny"), ref("Allow")];
+    const { body } = await answerFor({ oneOf, discriminator: { propertyName: "kind" } }, schemas);
+    expect([body.kind, isValid({ oneOf }, body, schemas)]).toEqual(["Deny", true]);
+  });
+
   it("ends a cycle wherever the schema lets it", async () => {
     const schemas = {
       Tree: all({
