@@ -1,0 +1,3 @@
+import { signer } from "../stepup";
+
+export const GET = () => Response.json(signer.jwks);
