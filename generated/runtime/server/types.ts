@@ -16,7 +16,8 @@ type Received<Content extends Shape["request"]> = Content extends unknown
 /** What an authenticator returns for a credential that it does not accept. */
 type Rejection = false | null | undefined;
 
-type Admitted<Principals, Name> = { [Key in Name & keyof Principals]: Exclude<Principals[Key], Rejection> };
+type Admitted<Principals, Name> = { [Key in Name & keyof Principals]: Accepted<Principals[Key]> };
+type Accepted<Principal> = Principal extends Rejection ? never : Principal extends Unnamed ? unknown : Principal;
 
 export type HandlerRequest<S extends Shape, Principals> = Received<S["request"]> & {
   params: Group<S["parameters"]["path"]>;
@@ -90,7 +91,12 @@ export type Authenticator<Principal, Id extends string = string, Code extends st
 ) => Judgement<Principal, Code> | Promise<Judgement<Principal, Code>>;
 
 /** Any principal but `void`, which an authenticator gives if it only throws on failure. That would refuse everyone. */
-export type Someone = string | number | bigint | boolean | symbol | (object & { then?: never });
+export type Someone = string | number | bigint | boolean | symbol | (object & { then?: never }) | Unnamed;
+
+/** Marks `Someone`, which a handler sees as `unknown`. */
+interface Unnamed {
+  "(unnamed)": true;
+}
 
 /**
  * Whether a function has no result at all, or none but a refusal. One that may give null is a lookup, and is asked

@@ -30,6 +30,8 @@ createRouter<{ token: User | undefined }>({ handlers, security: { token: (bearer
 const security: Authenticators = { token: async (bearer) => users.get(bearer) };
 const options: RouterOptions = { handlers, security };
 createRouter(options);
+export const same: Handlers = options.handlers;
+export const named = <P extends { token: User }>(): Handlers<P> => ({ me: ({ credentials }) => ({ status: 204, reason: credentials.token.name }) });
 createRouter({ handlers, security });
 createRouter({ ...options, bodyLimit: 1 });
 export const loose: Authenticators<AnyPrincipals> = { token: (bearer) => anything[bearer] };
