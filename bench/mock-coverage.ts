@@ -11,7 +11,7 @@ const SPECS = Number(process.env.BENCH_SPECS ?? 100);
 /** So that a few huge specs neither decide the figure nor take the whole time. */
 const OPERATIONS_PER_SPEC = Number(process.env.BENCH_OPERATIONS ?? 50);
 /** Prism is slow to start, so it gets only the first specs. */
-const PRISM_SPECS = Number(process.env.BENCH_PRISM_SPECS ?? 20);
+const PRISM_SPECS = Number(process.env.BENCH_PRISM_SPECS ?? 15);
 const MISSES_FILE = ".tmp/mock-misses.txt";
 
 /** A line for each operation that gets no valid success, and an empty one for each that does. */

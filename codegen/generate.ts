@@ -40,13 +40,13 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
   const { out } = target;
   const reading = await readSpec(target.spec, files, options);
   const contract = contractOf(reading.spec);
+  const expansion = (): Expansion => new Expansion(() => files.length);
   const passedOver: string[] = [];
   // Loaded on demand, since it brings Express and the validator with it.
   const examples = options.examples
-    ? (await import("./emit/examples.js")).emitExamples(reading, (line) => passedOver.push(line))
+    ? (await import("./emit/examples.js")).emitExamples(reading, expansion(), (line) => passedOver.push(line))
     : undefined;
-  const expansion = new Expansion(() => files.length);
-  const output = emitFiles(reading.spec, contract, target, options, { expansion, examples });
+  const output = emitFiles(reading.spec, contract, target, options, { expansion: expansion(), examples });
   const drift = findDrift(out, output);
   const source = `${target.spec} (${count(contract.operations.length, "operation")})`;
   const baseline = readGenerated(join(out, "contract.ts"));

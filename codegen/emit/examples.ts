@@ -4,11 +4,12 @@ import { attempt, NoValue } from "../mock/limits.js";
 import { cannotAnswer } from "../mock/router.js";
 import { bigintJson } from "../runtime/shared/bigint-json.js";
 import { findMedia, findResponse, type Operation } from "../runtime/shared/contract.js";
+import { EXPANSION_LIMIT, type Expansion } from "../spec/expansion.js";
 import type { ReadSpec } from "../spec/read.js";
 import { data, layOut, literal, propertyName } from "./text.js";
 
 /** `examples.ts`: for each operation, the answer that the mock gives by default. `warn` gets what was passed over. */
-export function emitExamples(reading: ReadSpec, warn: (line: string) => void): string {
+export function emitExamples(reading: ReadSpec, expansion: Expansion, warn: (line: string) => void): string {
   const { spec, origins } = reading;
   const answers = new Answers(reading, warn);
   const json = spec.bigint ? bigintJson(spec) : undefined;
@@ -23,6 +24,8 @@ export function emitExamples(reading: ReadSpec, warn: (line: string) => void): s
         ? { ...made, body: json.revive(made.body, selection.media.schema) }
         : made;
     });
+    if (!expansion.admits(answer))
+      throw new RangeError(`the example answers are ${EXPANSION_LIMIT}; give large ones an example`);
     if (!(answer instanceof NoValue)) return layOut(`${start}() => (`, data(answer), "),", "  ");
     const body = cannotAnswer(operation.id, answer.message);
     warn(`${body.message} Its example handler answers 501.`);

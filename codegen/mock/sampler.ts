@@ -98,7 +98,9 @@ export class Sampler {
       const shared = listed.filter(
         (value) => typeof value === "object" || others.every((each) => each.includes(value)),
       );
-      ways.push(() => inTurn(shared, (value) => value === null, spot.nth));
+      ways.push(function* () {
+        for (const value of inTurn(shared, (each) => each === null, spot.nth)) yield counted(value, spot.budget);
+      });
     } else if (choice) {
       const branches = inTurn(choice.branches, (branch) => isRecord(branch) && branch.type === "null", spot.nth);
       const next = new Set([...decided, choice.key]);
@@ -135,8 +137,7 @@ export class Sampler {
       for (const example of schemaExamples(part)) {
         if (isRecord(example.value) && !partsOf(all, this.schemas, true).includes(part)) continue;
         if (isCareful ? !this.judge.admits(example, part, example.value, budget) : !isData(example)) continue;
-        if (typeof example.value === "object") budget.spend("characters", JSON.stringify(example.value).length);
-        if (example.value !== null) yield example.value;
+        if (example.value !== null) yield counted(example.value, budget);
       }
     }
     yield* parts.map((part) => part.default).filter((value) => value !== undefined && typeof value !== "object");
@@ -194,6 +195,12 @@ export class Sampler {
     }
     yield value;
   }
+}
+
+/** An object or a list that is taken whole from the spec, so that nothing has counted its parts. */
+function counted(value: unknown, budget: Budget): unknown {
+  if (typeof value === "object") budget.spend("characters", JSON.stringify(value).length);
+  return value;
 }
 
 /** Optional parts are skipped often, and an error is costly to make. */

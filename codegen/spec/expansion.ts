@@ -36,6 +36,6 @@ export class Expansion {
   }
 }
 
-export const TOO_EXPANSIVE =
-  `written out, the spec is over the limit of ${LIMITS.expansion} characters and ${LIMITS.expansionFactor} times ` +
-  "its own size; move what is repeated into components/schemas, and refer to it with $ref";
+export const EXPANSION_LIMIT = `over the limit of ${LIMITS.expansion} characters plus ${LIMITS.expansionFactor} times the spec's size`;
+
+export const TOO_EXPANSIVE = `written out, the spec is ${EXPANSION_LIMIT}; move what is repeated into components/schemas, and refer to it with $ref`;

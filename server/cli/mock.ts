@@ -33,7 +33,7 @@ const allowLoopbackPages = cors<Request>((req, done) =>
 /** Runs until a signal, and returns the exit code. */
 export async function mock({ spec, port, host, lenient, quiet, watch }: MockFlags): Promise<number> {
   // A script that reads the first line and closes the pipe must not bring the server down.
-  process.stdout.on("error", () => {});
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const log = quiet ? undefined : (line: string): void => print("log", [line]);
   const { openMock } = await import("../../codegen/mock/mock.js");
   const opened = await openMock({ spec, lenient, log, before: allowLoopbackPages });

@@ -54,6 +54,14 @@ describe("generate --examples", () => {
     expect(compile([join(folder, "app.ts")], { noUnusedLocals: true })).toEqual([]);
   });
 
+  it("refuses answers that are huge together", async () => {
+    const large = { responses: { 200: answer({ ...string, minLength: 1_000_000 }) } };
+    const made = project(
+      specOf(Object.fromEntries(Array.from({ length: 400 }, (_, place) => [`get /${place}`, large]))),
+    );
+    expect((await generate(made, { examples: true })).problems).toEqual([expect.stringContaining("over the limit")]);
+  });
+
   it("adds one file, says what it passed over, and takes the file away without the flag", async () => {
     const made = project(SPEC);
     const { report } = await generate(made, { examples: true });

@@ -137,6 +137,7 @@ describe("a value made from a schema", () => {
     ["a huge string", { ...string, minLength: 1e9 }, {}, "limit of 2000000 characters"],
     ["a huge match", matching("^(a{100000}){100000}$"), {}, "limit of 2000000 characters"],
     ["many long strings", { type: "array", minItems: 5000, items: { ...string, minLength: 1e5 } }, {}, "limit of"],
+    ["many large constants", { type: "array", minItems: 9000, items: { const: Array(9000).fill(1) } }, {}, "limit of"],
     ["a fan of properties", ref("L0"), fan(12, (next) => all(tenOf(next))), "limit of"],
     ["a fan of allOf", ref("L0"), fan(50, (next) => ({ allOf: [next, next] })), "limit of"],
     ["a fan of oneOf", ref("L0"), fan(50, (next) => ({ oneOf: [next, next] })), "limit of"],
