@@ -3,8 +3,8 @@ import * as http from "node:http";
 import * as https from "node:https";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { types } from "node:util";
 import type { Express } from "express";
+import { bind, expressClasses } from "../http/bind.js";
 import { toPlainError } from "../http/faults.js";
 import { type LogLine, REASON_HEADER } from "../http/reporter.js";
 import { SetupError } from "../lib/setup-error.js";
@@ -55,27 +55,6 @@ function explainHandshake(error: NodeJS.ErrnoException): string | undefined {
   return distrusts ? "A client gave up because it does not trust the certificate." : undefined;
 }
 
-function explainListenError(error: unknown, host: string, port: number): string {
-  const code = types.isNativeError(error) && "code" in error ? error.code : undefined;
-  if (code === "EADDRINUSE")
-    return `Port ${port} on ${host} is already in use. Stop what has it, or choose another port.`;
-  if (code === "EACCES") return `This user may not listen on port ${port}. Choose a port above 1023.`;
-  if (code === "EADDRNOTAVAIL" || code === "ENOTFOUND") return `${host} is not an address of this machine.`;
-  return `Cannot listen on ${host}, port ${port}: ${messageOf(error)}`;
-}
-
-/**
- * Express changes the prototype of each request and response, which throws V8 off its fast paths and keeps the
- * objects alive for long. Those made by these classes have that prototype already.
- */
-function expressClasses(app: Express): http.ServerOptions {
-  class IncomingMessage extends http.IncomingMessage {}
-  class ServerResponse<Request extends http.IncomingMessage> extends http.ServerResponse<Request> {}
-  app.request = Object.setPrototypeOf(IncomingMessage.prototype, app.request);
-  app.response = Object.setPrototypeOf(ServerResponse.prototype, app.response);
-  return { IncomingMessage, ServerResponse };
-}
-
 function createServer(app: Express, tls: Tls | undefined): http.Server {
   const options = { ...expressClasses(app), maxHeaderSize: limits.headerBytes, requireHostHeader: false };
   if (!tls) return http.createServer(options, app);
@@ -111,14 +90,8 @@ export async function listen(
     if (handshake) log?.(handshake);
     refuseUnparsable(error, socket, log);
   });
-  try {
-    await once(server.listen(port, host), "listening");
-  } catch (error) {
-    throw new SetupError(explainListenError(error, host, port));
-  }
-  const address = server.address();
   return {
-    port: typeof address === "object" && address ? address.port : port,
+    port: await bind(server, host, port),
     async close(drain) {
       const hadClients = sockets.size > 0;
       const closed = once(server.close(), "close");
