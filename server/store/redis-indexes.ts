@@ -29,7 +29,8 @@ export class RedisIndexes {
       lists.flatMap((list) => [this.#space.prefix + list, kind, this.#space.keyOf(table, ""), id]);
     if (after === undefined) return change(left, "remove");
     const added = joined.filter((list) => !left.includes(list));
-    if (expiresAt === undefined) return change(added, "add-for-good");
+    const dropped = left.filter((list) => !joined.includes(list));
+    if (expiresAt === undefined) return [...change(added, "add-for-good"), ...change(dropped, "leave")];
     return [...change(added, "add"), ...change(left, "renew")];
   }
 

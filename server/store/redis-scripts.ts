@@ -31,7 +31,10 @@ local function save(key, json, expiry)
 end
 `;
 
-/** `prune` takes the first ids of a list, and puts those back at its end whose record is still there. */
+/**
+ * `prune` takes the first ids of a list, and puts those back at its end whose record is still there. `leave` is for a
+ * record that stays, as a profile does when its passkey is deleted.
+ */
 const LISTS = `
 local function keep(list)
   redis.call('PEXPIRE', list, '${LIST_MS}')
@@ -44,6 +47,14 @@ local function prune(list, records, count)
     if redis.call('GET', records .. id) then redis.call('RPUSH', list, id) end
   end
   redis.call('LTRIM', list, #ids, -1)
+end
+
+local function leave(list, id)
+  local ids = redis.call('LRANGE', list, 0, -1)
+  redis.call('DEL', list)
+  for _, other in ipairs(ids) do
+    if other ~= id then redis.call('RPUSH', list, other) end
+  end
 end
 `;
 
@@ -62,6 +73,7 @@ for i = 3 * #KEYS + 3, #ARGV, 4 do
   if change == 'add' or change == 'remove' then prune(list, ARGV[i + 2], 2) end
   if change == 'add' or change == 'add-for-good' then redis.call('RPUSH', list, ARGV[i + 3]) end
   if change == 'add' or change == 'renew' then keep(list) end
+  if change == 'leave' then leave(list, ARGV[i + 3]) end
 end
 return 1`;
 

@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { expect, it, onTestFinished } from "vitest";
 import { Clock } from "../../server/lib/clock.js";
-import { sessionsByUser } from "../../server/store/indexes.js";
+import { digest } from "../../server/lib/secrets.js";
+import { profilesByCredential, sessionsByUser } from "../../server/store/indexes.js";
 import { openStore } from "../../server/store/open.js";
 import { swap } from "../../server/store/store.js";
-import { sessions, signingKeys } from "../../server/store/tables.js";
+import { profiles, sessions, signingKeys } from "../../server/store/tables.js";
 import { call, passkeyLogin } from "../api/account.js";
 import { SoftAuthenticator } from "../support/authenticator.js";
 import { describeWith } from "../support/tools.js";
@@ -55,6 +56,17 @@ describeWith("Redis", "an index in Redis", (program) => {
     expect(await redis.lLen(`${PREFIX}index:sessions:ada`)).toBeLessThan(4);
     await store.retime(clock.now() + 10);
     expect(await redis.keys("*")).toEqual([]);
+  });
+
+  it("forgets a deleted passkey, but not for another user who has its id", async () => {
+    const { url } = await ownRedis(program);
+    const [{ store }, redis] = await Promise.all([open(url), inspect(url)]);
+    const [holding, empty] = [{ passkeys: [{ id: "key" }] }, { passkeys: [] }];
+    await store.commit(["ada", "bob"].map((id) => swap(profiles, id, undefined, holding)));
+    await store.commit([swap(profiles, "ada", holding, empty)]);
+    expect([...(await store.find(profilesByCredential, digest("key"))).keys()]).toEqual(["bob"]);
+    await store.commit([swap(profiles, "bob", holding, empty)]);
+    expect(await redis.keys("*credential*")).toEqual([]);
   });
 
   it("gives a user's many records to many callers at once", async () => {
