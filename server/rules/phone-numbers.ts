@@ -26,3 +26,9 @@ export function madeUpPhone(count: number, start: number): string {
   const line = 100 + Math.floor(position / AREA_CODES.length);
   return `+1${AREA_CODES[position % AREA_CODES.length]}5550${line}`;
 }
+
+/** For one who chose a number that is taken, and cannot see why. */
+export function adviceOnTaken(value: string): string {
+  const mayBeMadeUp = AREA_CODES.includes(/^\+1(\d{3})55501\d\d$/.exec(value)?.[1] ?? "");
+  return mayBeMadeUp ? " The stub makes up such numbers; for your own, use the area code 201, 202, 212 or 415." : "";
+}

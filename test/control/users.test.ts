@@ -29,6 +29,14 @@ it("passes over the numbers of configured users, and goes on when the valid ones
   expect((await stub.createUser()).phone).toMatch(/^\+1555/);
 });
 
+it("says which numbers are free to choose, to one who chose a made-up number", async () => {
+  await using stub = await startStub();
+  const { phone } = await stub.createUser();
+  await expect(stub.createUser({ phone })).rejects.toThrow(/already. The stub makes up such numbers; .* 201, 202/);
+  await stub.createUser({ phone: "+12025550100" });
+  await expect(stub.createUser({ phone: "+12025550100" })).rejects.toThrow(/already\.$/);
+});
+
 describeWith("Redis", "made-up numbers", (program) => {
   it("are unique and valid across replicas that make users at once", async () => {
     const pair = await startPair((await ownRedis(program)).url);

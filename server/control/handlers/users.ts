@@ -7,7 +7,7 @@ import { userSchema } from "../../config/user-schema.js";
 import { digest, newId, newSecret } from "../../lib/secrets.js";
 import { quote } from "../../lib/text.js";
 import { describeType, identifiersOf } from "../../rules/identifiers.js";
-import { madeUpPhone } from "../../rules/phone-numbers.js";
+import { adviceOnTaken, madeUpPhone } from "../../rules/phone-numbers.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, untilSettled } from "../../store/store.js";
 import { counters } from "../../store/tables.js";
@@ -63,7 +63,9 @@ export async function createUser(
     if (await stub.users.get(id)) return refuse("conflict", `A user has the id ${quote(id)} already.`);
     for (const identifier of identifiers) {
       const owner = await stub.users.ownerOf(identifier);
-      if (owner) return refuse("conflict", `The ${describeType(identifier.type)} belongs to ${owner} already.`);
+      if (!owner) continue;
+      const taken = `The ${describeType(identifier.type)} belongs to ${owner} already.`;
+      return refuse("conflict", taken + adviceOnTaken(identifier.value));
     }
     const fields = { id, password, ...rest, ...(identifiers.length === 0 && (await madeUpIdentifiers(stub))) };
     return (await stub.users.add(toUser(fields))) ? fields : CONFLICT;
