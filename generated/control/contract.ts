@@ -1641,7 +1641,7 @@ export const contract: Contract = {
               type: "object",
               required: ["user_id", "scope"],
               additionalProperties: false,
-              properties: { user_id: { type: "string" }, scope: { type: "string" } },
+              properties: { user_id: { type: "string" }, scope: { type: "string" }, session_id: { type: "string" } },
             },
           },
         ],

@@ -1771,6 +1771,11 @@ export interface operations {
                 "application/json": {
                     user_id: string;
                     scope: string;
+                    /**
+                     * @description Spares the user's other sessions, unless the grant is `profile-bound` and so theirs
+                     * too.
+                     */
+                    session_id?: string;
                 };
             };
         };

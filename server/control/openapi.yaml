@@ -338,6 +338,9 @@ paths:
               properties:
                 user_id: { type: string }
                 scope: { type: string }
+                session_id:
+                  type: string
+                  description: Spares the user's other sessions, unless the grant is `profile-bound` and so theirs too.
       responses:
         "204": { description: It has expired. }
         "404": { $ref: "#/components/responses/NotFound" }

@@ -51,7 +51,7 @@ export interface Control extends Record<ControlOperationId, unknown> {
   /** The stub refuses this token, or all that a session or a user has so far. A refresh gives a good one. */
   expireAccessToken(target: string | { access_token: string } | { session_id: string } | UserFilter): Promise<void>;
   /** Ends a grant in any mode, and with it the access tokens that have its scope. */
-  expireGrant(target: UserFilter & { scope: string }): Promise<void>;
+  expireGrant(target: UserFilter & { scope: string; session_id?: string }): Promise<void>;
   /** Ends a session, or all of a user's. */
   expireSession(target: { session_id: string } | UserFilter): Promise<void>;
   /**

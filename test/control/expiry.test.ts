@@ -91,6 +91,17 @@ describeOnEachStore("expiring now, on a frozen clock", (open) => {
     expect([ada.scopes, await outcomeOf(ada)]).toEqual([["kept", scope], "200"]);
   });
 
+  it.each(MODES)("ends a %s grant in one session, and in the others if it is the user's", async (scope) => {
+    const { stub, ada, signIn } = await open({ scopes });
+    const second = await signIn();
+    for (const actor of [ada, second]) await actor.refresh(await actor.challenge(scope));
+    const session_id = decodeJwt(ada.accessToken).sid;
+    await expect(stub.expireGrant({ user_id: BOB.id, session_id, scope })).rejects.toThrow(/no open session/);
+    await stub.expireGrant({ user_id, session_id, scope });
+    const others = scope === "profile-bound" ? "401 unauthorized" : "200";
+    expect(await Promise.all([ada, second].map(outcomeOf))).toEqual(["401 unauthorized", others]);
+  });
+
   it("ends one session or all of a user's, and refuses a target that is unclear or not there", async () => {
     const { stub, ada, signIn } = await open({ scopes });
     const [second, bob] = [await signIn(), await signIn(BOB)];

@@ -42,7 +42,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
     const cwd = await project({});
     const token = { STEPUP_KIT_CONTROL_TOKEN: "s3cret" };
     const { stats } = await playwright(cwd, ["--workers=1", "transfer", "fixtures"], token);
-    expect(stats).toMatchObject({ expected: 12, unexpected: 0, skipped: 0, flaky: 0 });
+    expect(stats).toMatchObject({ expected: 14, unexpected: 0, skipped: 0, flaky: 0 });
     await compile(
       cwd,
       "--noEmit",
@@ -58,7 +58,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
   it("says in the list reporter's output why a test failed", async () => {
     const cwd = await project({ type: "module" });
     const { stdout } = await runPlaywright(cwd, ["--reporter=list", "--workers=1", "failing"], { FORCE_COLOR: "0" });
-    const [late, host, origin, unanswered] = stdout.split(/^ {2}\d\) /m).slice(1);
+    const [late, host, origin, unanswered, byForm] = stdout.split(/^ {2}\d\) /m).slice(1);
     const printed = (failure: string) => /stub-journal \(.*\n([^─]*)/.exec(failure)?.[1].trim();
 
     expect(printed(late)).toMatch(/^Latest refusal: POST \S+ 403 scope_not_allowed - .*"misspelt"/);
@@ -77,6 +77,8 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
     expect(printed(host)).toMatch(RegExp(`^The SDK calls localhost:\\d+ but stubUrl is at 127.0.0.1:${refused}`));
     expect(printed(origin)).toMatch(RegExp(`^The page is at http://127.0.0.1:\\d+ but was signed in at ${refused}`));
     expect(printed(unanswered)).toMatch(/^Latest refusal: .* dropped - The page got no answer: .*CONNECTION_REFUSED/);
+    expect(printed(byForm)).toMatch(/^Latest refusal: POST \S+request 422 not_configured/);
+    expect(byForm).toContain("/_stub/?user=usr_form\n");
   });
 
   it("passes 40 tests on 4 workers and one stub, in an ES module project", async () => {

@@ -23,6 +23,17 @@ function onClick(id: string, action: () => Promise<string>): void {
   document.getElementById(id)?.addEventListener("click", () => say(action));
 }
 
+function typed(selector: string): string {
+  return document.querySelector<HTMLInputElement>(selector)?.value ?? "";
+}
+
+async function enter(): Promise<string> {
+  await prelude.refresh();
+  document.querySelector("form")?.remove();
+  document.querySelector("main")?.removeAttribute("hidden");
+  return "Signed in.";
+}
+
 async function access(): Promise<string> {
   const { user } = await prelude.refresh();
   return `Access: ${user.profile.scope || "none"}`;
@@ -45,10 +56,14 @@ async function stepUp(scope: string): Promise<string> {
   return "We sent you a code.";
 }
 
+onClick("sign-in", async () => {
+  await prelude.loginWithPassword({ identifier: typed("[name=identifier]"), password: typed("[name=password]") });
+  return enter();
+});
 onClick("transfer", () => stepUp("transfer:write"));
 onClick("payout", () => stepUp("payout:write"));
 onClick("confirm", async () => {
-  await prelude.checkOTP({ challengeId, code: document.querySelector("input")?.value ?? "" });
+  await prelude.checkOTP({ challengeId, code: typed("#otp input") });
   return access();
 });
 onClick("send", async () => {
@@ -63,8 +78,4 @@ onClick("check", async () => {
   return access();
 });
 
-void say(async () => {
-  await prelude.refresh();
-  document.querySelector("main")?.removeAttribute("hidden");
-  return "Signed in.";
-});
+void say(enter);

@@ -112,11 +112,17 @@ export function expiryHandlers(
         return isRefusal(found) ? found : endTokens(found, { jti: claims?.jti });
       }),
 
-    expireGrant: ({ body: { user_id, scope } }) =>
+    expireGrant: ({ body: { user_id, scope, session_id } }) =>
       apply<"not_found" | "conflict">(async () => {
         const noUser = await checkUser(stub, user_id);
         if (noUser) return noUser;
-        const [found, profile] = await Promise.all([sessionsOf(stub.store, user_id), stub.users.profile(user_id)]);
+        const [all, profile] = await Promise.all([sessionsOf(stub.store, user_id), stub.users.profile(user_id)]);
+        const named = session_id === undefined ? all : all.filter(({ id }) => id === session_id);
+        if (session_id !== undefined && named.length === 0) {
+          return refuse("not_found", `The user ${quote(user_id)} has no open session ${quote(session_id)}.`);
+        }
+        const now = stub.clock.seconds();
+        const found = profile.grants.some((grant) => grant.scope === scope && grant.until > now) ? all : named;
         const kept = [profile, ...found].flatMap(({ grants }) => grants);
         if (!(await mayHold(stub, user_id, scope, kept))) {
           return refuse("not_found", `The user ${quote(user_id)} has no grant of ${quote(scope)}.`);

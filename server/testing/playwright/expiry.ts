@@ -32,7 +32,7 @@ async function sessionOf(stub: StubHandle, page: Page): Promise<PageSession> {
 /** Ends `grant`, or without one the session. The page is not reloaded. */
 export async function expireInPage(stub: StubHandle, page: Page, grant?: { scope: string }): Promise<void> {
   const { origin, user_id, session_id } = await sessionOf(stub, page);
-  await (grant ? stub.expireGrant({ user_id, ...grant }) : stub.expireSession({ session_id }));
+  await (grant ? stub.expireGrant({ user_id, session_id, ...grant }) : stub.expireSession({ session_id }));
 
   const context = page.context();
   // An app that renders on the server keeps a copy of the token in a cookie.

@@ -46,6 +46,16 @@ export interface StubFixtures {
   passkey: VirtualAuthenticator;
 }
 
+function connect(stubUrl: string, controlToken: string | undefined, ignoreHTTPSErrors: boolean): StubHandle {
+  const fetch = (request: Request): Promise<Response> =>
+    nodeFetch(request, { rejectUnauthorized: !ignoreHTTPSErrors }).catch((cause) => {
+      if (request.signal.aborted) throw cause;
+      const remedy = "Start `stepup-kit serve --https` as a webServer, or set `stubUrl`";
+      throw new TypeError(`The stub at ${stubUrl} did not answer (${messageOf(cause)}). ${remedy}.`, { cause });
+    });
+  return connectStub(stubUrl, { controlToken, fetch });
+}
+
 function labelOf({ title }: TestInfo): string {
   return title.length > LABEL_LENGTH ? `${title.slice(0, LABEL_LENGTH - 1).replace(/\p{Cs}$/u, "")}…` : title;
 }
@@ -71,25 +81,23 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await use({ ignoreHTTPSErrors: protocol === "https:" && isLoopback(hostname), ...contextOptions });
   },
 
-  context: async ({ context }, use, testInfo) => {
-    watchCalls(context, watchedIn(testInfo));
+  // It does not ask for `stub`, which a project may have overridden with a fixture that needs the page.
+  context: async ({ context, stubUrl, stubControlToken, ignoreHTTPSErrors }, use, testInfo) => {
+    const watched = watchedIn(testInfo);
+    watchCalls(context, watched);
     await use(context);
+    if (watched.userId || watched.calls.length === 0) return;
+    await attachJournal(connect(stubUrl, stubControlToken, ignoreHTTPSErrors), testInfo);
   },
 
-  stub: async ({ stubUrl, stubControlToken: controlToken, ignoreHTTPSErrors }, use) => {
-    const fetch = (request: Request): Promise<Response> =>
-      nodeFetch(request, { rejectUnauthorized: !ignoreHTTPSErrors }).catch((cause) => {
-        if (request.signal.aborted) throw cause;
-        const remedy = "Start `stepup-kit serve --https` as a webServer, or set `stubUrl`";
-        throw new TypeError(`The stub at ${stubUrl} did not answer (${messageOf(cause)}). ${remedy}.`, { cause });
-      });
-    await use(connectStub(stubUrl, { controlToken, fetch }));
-  },
+  stub: ({ stubUrl, stubControlToken, ignoreHTTPSErrors }, use) =>
+    use(connect(stubUrl, stubControlToken, ignoreHTTPSErrors)),
 
   user: async ({ stub }, use, testInfo) => {
     const { id, email = "", phone = "", password } = await stub.createUser({ label: labelOf(testInfo) });
+    watchedIn(testInfo).userId = id;
     await use({ id, email, phone, password });
-    if (testInfo.status !== "passed" && testInfo.status !== "skipped") await attachJournal(stub, id, testInfo);
+    await attachJournal(stub, testInfo);
     // All tests share one limit on waiting plans. After a reset, there is no user and nothing to clear.
     await stub.clearFailures({ user_id: id }).catch(() => {});
   },
@@ -110,8 +118,7 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await use(page);
   },
 
-  nextCode: ({ stub, user }, use, testInfo) =>
-    use(codeReader(stub, user.id, () => summarizeJournal(stub, user.id, testInfo))),
+  nextCode: ({ stub, user }, use, testInfo) => use(codeReader(stub, user.id, () => summarizeJournal(stub, testInfo))),
 
   authenticator: async ({ page, browserName }, use, testInfo) => {
     testInfo.skip(browserName !== "chromium", "Only Chromium has a virtual authenticator.");

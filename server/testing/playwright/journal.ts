@@ -14,7 +14,7 @@ interface Story {
   /** A mistake in the set-up, which no single call shows. */
   cause: string | undefined;
   /** The user whom the pages were last signed in as. */
-  userId: string;
+  userId: string | undefined;
 }
 
 function isSameCall(stored: JournalEntry, seen: JournalEntry): boolean {
@@ -51,14 +51,14 @@ function mismatchOf(stubHost: string, calls: PageCall[], sessions: PageSession[]
   return `The page is at ${first.origin} but was signed in at ${session.origin}. Make baseURL the page's origin.`;
 }
 
-async function storyOf(stub: StubHandle, userId: string, testInfo: TestInfo): Promise<Story> {
-  const { contexts, calls } = watchedIn(testInfo);
+async function storyOf(stub: StubHandle, testInfo: TestInfo): Promise<Story> {
+  const { contexts, calls, userId } = watchedIn(testInfo);
   const sessions = [...contexts].flatMap(sessionsIn);
-  const userIds = [userId, ...sessions.map(({ user_id }) => user_id)];
+  const userIds = [userId ?? [], sessions.map(({ user_id }) => user_id)].flat();
   return {
     entries: merge(await stub.readJournal(), userIds, calls),
     cause: mismatchOf(new URL(stub.url).host, calls, sessions),
-    userId: sessions[0]?.user_id ?? userId,
+    userId: calls.findLast((call) => call.userId)?.userId ?? sessions[0]?.user_id ?? userId,
   };
 }
 
@@ -76,17 +76,19 @@ function summaryOf({ entries, cause }: Story): string {
   return [cause, refusal ? `Latest refusal: ${brief(refusal)}` : verdict, ...calls].filter(Boolean).join("\n");
 }
 
-export async function summarizeJournal(stub: StubHandle, userId: string, testInfo: TestInfo): Promise<string> {
-  return summaryOf(await storyOf(stub, userId, testInfo));
+export async function summarizeJournal(stub: StubHandle, testInfo: TestInfo): Promise<string> {
+  return summaryOf(await storyOf(stub, testInfo));
 }
 
-export async function attachJournal(stub: StubHandle, userId: string, testInfo: TestInfo): Promise<void> {
+/** Only to a test that has failed. */
+export async function attachJournal(stub: StubHandle, testInfo: TestInfo): Promise<void> {
+  if (testInfo.status === "passed" || testInfo.status === "skipped") return;
   const attach = (name: string, body: string): Promise<void> =>
     testInfo.attach(name, { body, contentType: "text/plain" });
-  const story = await storyOf(stub, userId, testInfo).catch(messageOf);
+  const story = await storyOf(stub, testInfo).catch(messageOf);
   if (typeof story === "string") return attach("stub-journal", `The journal could not be read: ${story}`);
 
-  const link = `${stub.url}/_stub/?${new URLSearchParams({ user: story.userId })}`;
+  const link = `${stub.url}/_stub/${story.userId ? `?${new URLSearchParams({ user: story.userId })}` : ""}`;
   await attach("stub-journal", summaryOf(story));
   await attach("stub-inspector", link);
   const path = testInfo.outputPath("stub-journal.txt");

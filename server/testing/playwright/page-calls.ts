@@ -1,6 +1,7 @@
 // What a test's pages saw of the service. The stub cannot tell whose call it is that has no token, or never arrives.
 import type { BrowserContext, Request, TestInfo } from "@playwright/test";
 import { REASON_HEADER } from "../../http/reporter.js";
+import { peekText } from "../../lib/jwt.js";
 import { plainLine } from "../../lib/text.js";
 import type { JournalEntry } from "../../store/tables.js";
 
@@ -9,6 +10,8 @@ export interface PageCall {
   host: string;
   /** The page's. */
   origin: string | undefined;
+  /** Whose bearer it carried, if any. */
+  userId: string;
   entry: JournalEntry;
 }
 
@@ -16,6 +19,8 @@ export interface Watched {
   contexts: Set<BrowserContext>;
   /** Oldest first. */
   calls: PageCall[];
+  /** Of the `user` fixture, if the test has it. */
+  userId?: string;
 }
 
 const byTest = new WeakMap<TestInfo, Watched>();
@@ -40,6 +45,7 @@ export function watchCalls(context: BrowserContext, { contexts, calls }: Watched
     calls.push({
       host,
       origin,
+      userId: peekText(request.headers().authorization?.split(" ")[1] ?? "", "sub"),
       entry: { time, method: request.method(), path, ...outcome, duration_ms, warnings: [] },
     });
   }

@@ -1,5 +1,6 @@
 // Each of these fails, so that what the reporter prints can be read.
 import { expect, test } from "stepup-kit/playwright";
+import { press, signInByForm } from "./form.js";
 
 function fail(): never {
   throw new Error("As intended.");
@@ -33,5 +34,13 @@ test("a call never arrives", async ({ signedInPage: page }) => {
   await page.route("**/refresh", (route) => route.abort("connectionrefused"));
   await page.goto("/");
   await expect(page.getByRole("status")).toHaveText("That did not work. Try again.");
+  fail();
+});
+
+test("a login by the app's form, without the user fixture", async ({ page, stub }) => {
+  const user = await stub.createUser({ id: "usr_form" });
+  await stub.removeStepUp({ user_id: user.id });
+  await signInByForm(page, user);
+  await press(page, "Transfer", "That did not work. Try again.");
   fail();
 });

@@ -1,4 +1,5 @@
 import { expect, test } from "stepup-kit/playwright";
+import { press, signInByForm } from "./form.js";
 
 test("a page is signed out until signIn, which can change its user", async ({ page, signIn, stub }) => {
   await page.goto("/");
@@ -57,6 +58,41 @@ test("expireSession ends the page's session alone, also before its first load", 
   await page.goto("/");
   await expect(page.getByRole("status")).toHaveText("Please sign in.");
   await other.refresh();
+});
+
+test("expiry follows a login by the app's form, to a second tab and through a reload, and spares other browsers", async ({
+  page,
+  context,
+  browser,
+  stub,
+  expireGrant,
+  expireSession,
+}) => {
+  const shared = await stub.createUser({ scopes: ["transfer:write"] });
+  const [tab, elsewhere] = [await context.newPage(), await browser.newPage()];
+  for (const each of [page, elsewhere]) await signInByForm(each, shared);
+  await tab.goto("/");
+  await press(tab, "Send money", "The money is sent.");
+  await page.reload();
+
+  await expireGrant(page, "transfer:write");
+  await press(tab, "Send money", "Confirm the transfer first.");
+  await page.reload();
+  await press(page, "Send money", "Confirm the transfer first.");
+  await press(elsewhere, "Check access", "Access: transfer:write");
+
+  await expireSession(tab);
+  await press(page, "Send money", "Please sign in.");
+  await press(elsewhere, "Check access", "Access: transfer:write");
+  await signInByForm(page, shared);
+  await expireSession(page);
+  await press(tab, "Send money", "Please sign in.");
+  await elsewhere.close();
+});
+
+test(`a title of any length and script makes a label: <b>"\t${"😀".repeat(200)}`, async ({ stub, user }) => {
+  await (await stub.signIn({ user_id: user.id })).refresh();
+  expect((await stub.readJournal(user))[0].user_label).toMatch(/^a title .*<b>"\t😀+…$/u);
 });
 
 test("the user has this title as a label", async ({ stub, user }) => {
