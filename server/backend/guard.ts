@@ -4,9 +4,9 @@ import { bodyOf, VerificationError } from "./verification-error.js";
 import { bearerOf, isRequest } from "./web-request.js";
 
 const FAILED = "The guard failed";
-const SERVERS = "Express, Fastify and node:http";
-const NO_GUARD = `requireScope is middleware for ${SERVERS}. Elsewhere, use verifier.verifyRequest(request, { scope }), or verifyAccessToken if there is no web Request.`;
-export const NO_JWKS_ROUTE = `serveJwks is a handler for ${SERVERS}. Elsewhere, answer with Response.json(signer.jwks).`;
+const NO_GUARD =
+  "requireScope is middleware for Express and node:http, or Fastify's preHandler or onRequest hook, unwrapped. " +
+  "Elsewhere, use verifier.verifyRequest(request, { scope }), or verifyAccessToken if there is no web Request.";
 
 interface NodeReply {
   headersSent?: boolean;
@@ -15,6 +15,7 @@ interface NodeReply {
 }
 
 interface FastifyReply {
+  sent?: boolean;
   code(status: number): unknown;
   header(name: string, value: string): unknown;
   send(body?: unknown): unknown;
@@ -66,8 +67,10 @@ function sendRefusal(res: unknown, error: VerificationError): void {
 
 export function createGuard(verify: (token: string | undefined) => Promise<AccessTokenClaims>): Guard {
   return (req, res, next) => {
+    // Fastify's onResponse has the right signature, but comes after the handler.
+    const isTooLate = isFastify(res) && res.sent;
     // Thrown at once: a framework that gives no `next` takes a return for a pass.
-    if (typeof next !== "function" || !req?.headers || isRequest(req)) throw new TypeError(NO_GUARD);
+    if (typeof next !== "function" || !req?.headers || isRequest(req) || isTooLate) throw new TypeError(NO_GUARD);
     const token = bearerOf(req.headers.authorization);
     const check = async (): Promise<boolean> => {
       try {

@@ -14,13 +14,15 @@ import { signClaims, withChosenClaims } from "../lib/sign-claims.js";
 import { quote } from "../lib/text.js";
 import { warnOnce } from "../lib/warn-once.js";
 import { passingClaims } from "../rules/verification-claims.js";
-import { NO_JWKS_ROUTE, type Reply, sendJson } from "./guard.js";
+import { type Reply, sendJson } from "./guard.js";
 
 const ALGORITHM = "RS256";
 const STEP_MEMBERS = ["userId", "challengeId", "key"] as const;
 const UNSET_KEY =
   "privateKey is undefined, as from an unset variable, so the signer makes a key of its own, which no other process " +
   'or route shares. Make a lasting one with "npx stepup-kit keygen".';
+const NO_JWKS_ROUTE =
+  "serveJwks is a handler for Express, Fastify and node:http. Elsewhere, answer with Response.json(signer.jwks).";
 
 type SignOptions = { claims?: Record<string, unknown> };
 

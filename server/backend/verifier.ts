@@ -86,6 +86,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
   const issuers = checkedList("issuer", options.issuer === undefined ? new URL(base).host : options.issuer);
   // `audience: undefined` is refused, since that is how an unset variable arrives.
   const audiences = "audience" in options ? checkedList("audience", options.audience) : undefined;
+  if (!audiences && "aud" in options) throw new TypeError(`createVerifier's options cannot have "aud". Use audience.`);
   const now = checkedClock(options.now);
   if (options.fetch !== undefined) checkFunction("fetch", options.fetch);
   const keysAt = (path: string): KeySet => new KeySet(base + path, options.fetch);
@@ -117,6 +118,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
     async verifyRequest(request, demand = {}, ...rest: unknown[]) {
       checkRequest("verifyRequest", request, "use requireScope");
       checkNoMore("verifyRequest", rest);
+      checkMembers("verifyRequest's options", demand, ["scope", "once"]);
       return admit(bearerOf(request.headers.get("authorization")), checkedDemand(demand));
     },
 

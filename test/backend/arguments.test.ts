@@ -34,7 +34,7 @@ describe("the verifier", () => {
     ]),
     ...["", null, [], [undefined], ["a", ""], /id/].map((issuer) => [{ baseUrl, issuer }, /issuer must/]),
     ...["", undefined, null, [], ["a", ""], /id/].map((audience) => [{ baseUrl, audience }, /audience must/]),
-    ...["audiences", "once", "issuers", "isseur"].map((name) => [{ baseUrl, [name]: "a" }, `cannot have "${name}"`]),
+    ...["audiences", "aud", "once", "issuers", "isseur"].map((name) => [{ baseUrl, [name]: "a" }, `have "${name}"`]),
     [{ baseUrl, now: Date.now() }, /now must be a function/],
     [{ baseUrl, fetch: {} }, /fetch must be a function/],
   ])("is not made from wrong options: %#", (options, message) => {

@@ -62,6 +62,9 @@ describe("verifyRequest", () => {
     for (const rest of [["close"], [null], [{ scope: undefined }], [{ scopes: ["close"] }], [{}, { scope: "close" }]]) {
       expect(await verdict(verifyRequest(request, ...rest))).toMatch(/^TypeError /);
     }
+    for (const name of ["singleUse", "scopes", "aud", "issuer"]) {
+      expect(await verdict(verifyRequest(request, { scope: "pay", [name]: "a" }))).toContain(`cannot have "${name}"`);
+    }
   });
 });
 
@@ -143,6 +146,10 @@ it("requireScope and serveJwks throw, and say what to use, where they cannot ser
     expect(() => guard(...args)).toThrow(/use verifier\.verifyRequest/);
     expect(() => serveJwks(...args)).toThrow(/Response\.json\(signer\.jwks\)/);
   }
+  // As Fastify calls an onSend and an onResponse hook.
+  const reply = { code: next, header: next, send: next };
+  expect(() => guard({ headers: {} }, reply, "payload", next)).toThrow(/preHandler/);
+  expect(() => guard({ headers: {} }, { ...reply, sent: true }, next)).toThrow(/preHandler/);
   expect(next).not.toHaveBeenCalled();
   expect(String(await new Promise((resolve) => guard({ headers: {} }, {}, resolve)))).toMatch(/verifyRequest/);
 });
