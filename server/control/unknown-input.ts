@@ -3,7 +3,7 @@ import type { Request, Response } from "express";
 import { contract } from "../../generated/control/contract.js";
 import type { OperationId } from "../../generated/control/operations.js";
 import { quote } from "../lib/text.js";
-import { looksLikeFilter } from "../rules/filter-names.js";
+import { holdsId, looksLikeFilter } from "../rules/filter-names.js";
 import { limits } from "../rules/limits.js";
 import { type Refusal, refuse } from "../rules/refusal.js";
 
@@ -11,7 +11,7 @@ import { type Refusal, refuse } from "../rules/refusal.js";
 const NAME = /"([^"\\]{1,64})"\s*:|(?:^|&)([\w%.[\]-]{1,64})=|; name="([^"]{1,64})"/g;
 
 /** Undefined if the body cannot be searched. */
-async function namesInBody(req: Request): Promise<string[] | undefined> {
+async function bodyText(req: Request): Promise<string | undefined> {
   let text = "";
   for await (const chunk of req.iterator({ destroyOnReturn: false })) {
     text += chunk;
@@ -19,11 +19,10 @@ async function namesInBody(req: Request): Promise<string[] | undefined> {
   }
   req.resume();
   const isEncoded = text !== "" && (req.headers["content-encoding"] ?? "identity") !== "identity";
-  if (isEncoded || text.length > limits.configBytes) return undefined;
-  return Array.from(text.matchAll(NAME), ([, json, form, part]) => json ?? form ?? part ?? "");
+  return isEncoded || text.length > limits.configBytes ? undefined : text;
 }
 
-/** Refuses an undeclared name that looks like a filter. Any other, such as a cache buster, only earns a warning. */
+/** Refuses undeclared input that looks like a filter. Any other, such as a cache buster, only earns a warning. */
 export async function checkUnknownInput(
   id: OperationId,
   req: Request,
@@ -32,14 +31,16 @@ export async function checkUnknownInput(
   const operation = contract.operations.find((each) => each.id === id);
   const known = operation?.parameters.map(({ name }) => name) ?? [];
   const takes = known.length > 0 ? `its query takes ${known.join(", ")}` : "it takes no query";
-  const inQuery = [...new URL(req.url, "http://stub").searchParams.keys()].filter((name) => !known.includes(name));
-  const lost = inQuery.find((name) => looksLikeFilter(name, known));
+  const query = new URL(req.url, "http://stub").searchParams;
+  const inQuery = [...query].filter(([name]) => !known.includes(name));
+  const [lost] = inQuery.find(([name, value]) => looksLikeFilter(name, known) || holdsId(value || name)) ?? [];
   if (lost !== undefined) return refuse("bad_request", `${id} has no filter ${quote(lost)}; ${takes}.`);
-  const inBody = operation?.body ? [] : await namesInBody(req);
-  if (!inBody || inBody.some((name) => looksLikeFilter(name, known))) {
+  const body = operation?.body ? "" : await bodyText(req);
+  const inBody = Array.from(body?.matchAll(NAME) ?? [], ([, json, form, part]) => json ?? form ?? part ?? "");
+  if (body === undefined || holdsId(body) || inBody.some((name) => looksLikeFilter(name, known))) {
     return refuse("bad_request", `${id} takes no body, so a filter there would be lost; ${takes}.`);
   }
-  const [ignored] = [...inQuery, ...inBody];
+  const ignored = inQuery[0]?.[0] ?? inBody[0];
   if (ignored !== undefined)
     res.setHeader("X-Stub-Warning", `${id} ignored "${ignored.slice(0, 64).replace(/[^ -~]/g, "?")}".`);
   return undefined;

@@ -3,7 +3,7 @@ import { endpoints } from "../../generated/control/endpoints.js";
 import type { OperationId } from "../../generated/control/operations.js";
 import { areAlike, checkMembers, isRecord } from "../lib/arguments.js";
 import { warnOnce } from "../lib/warn-once.js";
-import { looksLikeFilter } from "../rules/filter-names.js";
+import { holdsId, looksLikeFilter } from "../rules/filter-names.js";
 
 /** Confines a call to one user, so that tests can share a stub. */
 export interface UserFilter {
@@ -44,8 +44,16 @@ export function confined<Filter extends object>(method: OperationId, filter: Fil
   throw new TypeError(`${method} needs text for the user_id in its filter.`);
 }
 
-/** A read takes any record that has one of its filters, such as a session, unless another filter is misspelt there. */
-function selected<Filter extends object>(method: OperationId, filter: Filter | undefined): Filtered<Filter> {
+function isUser(value: unknown): value is User {
+  return isRecord(value) && typeof value.id === "string" && "password" in value;
+}
+
+/** A read takes a user, or any record that has one of its filters, such as a session, unless another is misspelt. */
+function selected<Filter extends object>(
+  method: OperationId,
+  filter: Filter | User | undefined,
+): Filtered<Filter | UserFilter> {
+  if (isUser(filter)) return { params: { query: { user_id: filter.id } } };
   const known = filterNamesOf(method);
   if (!isRecord(filter) || !known.some((name) => name in filter)) return confined(method, filter ?? undefined);
   checkMembers(`The filter of ${method}`, filter, known, known);
@@ -54,20 +62,17 @@ function selected<Filter extends object>(method: OperationId, filter: Filter | u
   return { params: { query } };
 }
 
-function isUser(value: unknown): value is User {
-  return isRecord(value) && typeof value.id === "string" && "password" in value;
-}
-
 /** Whether the argument of `stub.method(value)` could be meant to select something, as a name in a query could. */
 function mayBeFilter(method: OperationId, value: unknown): boolean {
   if (!isRecord(value)) return typeof value === "string" || Array.isArray(value) || value === null;
-  return Object.keys(value).some((name) => looksLikeFilter(name, filterNamesOf(method)));
+  return Object.entries(value).some(([name, each]) => looksLikeFilter(name, filterNamesOf(method)) || holdsId(each));
 }
 
 /** What `.then(stub.reset)` is handed was not written for it, so that is a filter only if it is nothing but one. */
 function isOnlyUser(value: unknown): boolean {
   const names = isRecord(value) ? Object.keys(value) : [];
-  return names.length === 1 && names.every((name) => areAlike(name, "user_id") || areAlike(name, "user"));
+  const namesUser = names.some((name) => areAlike(name, "user_id") || areAlike(name, "user"));
+  return namesUser && names.every((name) => looksLikeFilter(name));
 }
 
 /** A method with an optional filter, which can also be a callback or a hook. */
@@ -91,7 +96,13 @@ export function byUser<Data>(
   method: OperationId,
   call: (init: Filtered<UserFilter>) => Promise<Data>,
 ): (filter?: UserFilter) => Promise<Data> {
-  return withFilter(method, (filter: UserFilter | undefined) => call(confined(method, filter)), isOnlyUser);
+  const isRead = endpoints[method]?.method === "GET";
+  const narrow = (filter: UserFilter | undefined): Filtered<UserFilter> =>
+    confined(method, isRead ? selected(method, filter).params.query : filter);
+  // A bare id, given to a method that could change that user alone, was meant for it.
+  const changesUser = !isRead && filterNamesOf(method).length > 0;
+  const isFilter = (value: unknown): boolean => isOnlyUser(value) || (changesUser && holdsId(value));
+  return withFilter(method, (filter: UserFilter | undefined) => call(narrow(filter)), isFilter);
 }
 
 /** For a log, whose entries a user, a session or a challenge selects, wherever it comes from. */
@@ -102,7 +113,7 @@ export function byRecord<Filter extends object, Data>(
   const hasFilter = (value: unknown): boolean => isRecord(value) && filterNamesOf(method).some((name) => name in value);
   return withFilter(
     method,
-    (filter: Filter | User | undefined) => call(selected(method, isUser(filter) ? { user_id: filter.id } : filter)),
+    (filter: Filter | User | undefined) => call(selected(method, filter)),
     (value) => isUser(value) || isOnlyUser(value) || hasFilter(value),
   );
 }

@@ -117,7 +117,10 @@ describe("a filter that would not confine", () => {
       await expect(stub.setStepUp({}, filter)).rejects.toThrow(/filter/);
     }
     await expect(stub.clearFailures(await stub.createUser())).rejects.toThrow(/filter/);
-    for (const filter of [{ user_id: undefined }, { userId: ADA.id }, { user: ADA.id }]) {
+    await expect(stub.clearFailures({ owner: ADA.id })).rejects.toThrow(/filter/);
+    const onlyFilters = [{ user_id: undefined }, { userId: ADA.id }, { user: ADA.id }, { ...ada, session_id: "a" }];
+    await expect(Promise.resolve(ADA.id).then(stub.clearFailures)).rejects.toThrow(/filter/);
+    for (const filter of onlyFilters) {
       for (const detached of [stub.clearFailures, stub.removeStepUp, stub.reset]) {
         await expect(detached(filter)).rejects.toThrow(/filter/);
       }
@@ -159,6 +162,11 @@ describe("input that is no filter", () => {
         expect(await clear("", { body }), name).toEqual([400, null, true]);
       }
     }
+    for (const query of ["?owner=usr_ada", "?usr_ada"]) expect(await clear(query)).toEqual([400, null, true]);
+    for (const body of ["usr_ada", '["usr_ada"]', '{"owner":"usr_ada"}', "owner=usr_ada&a=1"]) {
+      expect(await clear("", { body }), body).toEqual([400, null, true]);
+    }
+    expect((await clear("", { body: '{"reason":"usr_ada is done"}' }))[0]).toBe(204);
     expect(await clear("", { body: "x", headers: { "content-encoding": "gzip" } })).toEqual([400, null, true]);
     expect(await clear("", { body: " ".repeat(1_100_000) })).toEqual([400, null, true]);
   });
@@ -186,6 +194,7 @@ describe("input that is no filter", () => {
         expect(await stub.listFailures()).toEqual([]);
       }
     }
+    await Promise.resolve(ADA.id).then(stub.reset);
     expect(warn).toHaveBeenCalledWith(expect.stringContaining("clearFailures is about everyone"));
   });
 });
@@ -202,7 +211,7 @@ describe("an object that is wider than a method's type", () => {
     await expect(stub.readJournal({ ...session, opration: "otpSend" })).rejects.toThrow(/"opration"/);
   });
 
-  it("filters the logs by a user", async () => {
+  it("filters the logs and the lists by a user", async () => {
     await using stub = await startStub();
     const users = [await stub.createUser(), await stub.createUser()];
     await stub.setStepUp({ allowed_scopes: [direct("code", ["verify_sms"])] });
@@ -210,7 +219,12 @@ describe("an object that is wider than a method's type", () => {
     for (const user of users) {
       expect(await stub.listOtps(user)).toMatchObject([{ user_id: user.id }]);
       expect(await stub.readJournal(user)).toMatchObject([{ user_id: user.id }, { user_id: user.id }]);
+      for (const filter of [user, await stub.createSession({ user_id: user.id })]) {
+        expect(await stub.listChallenges(filter)).toMatchObject([{ user_id: user.id }]);
+      }
     }
+    expect(await stub.listChallenges(null)).toHaveLength(2);
+    await expect(stub.listChallenges({ user_id: undefined })).rejects.toThrow(/filter/);
   });
 
   it("names a challenge by its id, whatever other token it holds", async () => {
