@@ -27,11 +27,13 @@ export function createCaller<Client>(
     id,
     async (input: AnyInput = {}) => {
       const accept = input?.accept;
-      if (!isPlain(input)) throw new TypeError(`${id} takes an object, such as { body } or { params }.`);
+      // An operation that takes nothing may be a callback, as in `.then(api.logout)`.
+      const takesInput = endpoint.body || endpoint.parameters.length > 0;
+      if (takesInput && !isPlain(input)) throw new TypeError(`${id} takes an object, such as { body } or { params }.`);
       // Whoever reads an answer as it arrives may be after the stream, not the JSON beside it.
       const streams = read !== readResult;
       const preferred = streams && /stream|ndjson|jsonl/.test(endpoint.accept ?? "") ? undefined : endpoint.accept;
-      const response = await call(endpoint, preferred, options, input, writers);
+      const response = await call(endpoint, preferred, options, input ?? {}, writers);
       const result = await read(
         id,
         writers.afterRedirect?.(id, endpoint, response) ?? endpoint,

@@ -3,11 +3,15 @@
 import type { Shape } from "../shared/operation-types.js";
 
 /**
- * A `File` inside a handler, for which a test that calls the handler may pass a `Blob`. The handler's own type
- * parameter `Caller` keeps the condition open in its body, where the compiler goes by the branch that is not `any`.
+ * A `File` inside a handler, for which a test that calls the handler may pass a `Blob`. The handler's type parameter
+ * `Caller` tells the two apart: a call settles the condition as "outside", while the body has both branches, `string`.
  */
-// biome-ignore lint/suspicious/noExplicitAny: no other type is left out of an open condition's constraint
-export type Upload<Caller> = Blob & (Caller extends unknown ? any : File);
+export type Upload<Caller> = Blob & SeenFrom<(Caller extends unknown ? "outside" : string) & Side>;
+
+/** Without this mark, the compiler would allow for a `string` that is "outside". */
+type Side = { readonly side: true };
+
+type SeenFrom<Place> = Place extends "outside" ? Blob : File;
 
 type Replaced<Value, Caller> = Value extends Blob
   ? Upload<Caller>

@@ -30,7 +30,7 @@ export function propertyOf({ properties }: SchemaObject, name: string): Schema |
 }
 
 export function stringsOf(value: unknown): string[] {
-  return [value].flat().filter((item): item is string => typeof item === "string");
+  return (Array.isArray(value) ? value : [value]).filter((item): item is string => typeof item === "string");
 }
 
 /** The only values that `const` or `enum` allows, if the schema has either. */

@@ -172,3 +172,9 @@ describeWith("Chromium", "a browser", (executablePath) => {
     expect([inPage, inWorker, posts]).toEqual([expected, expected, 2]);
   });
 });
+
+test.each([5, null, "text", [1]])("an operation that takes nothing may be a callback that gets %j", async (value) => {
+  const fetch = async () => Response.json({ name: "Rex" });
+  const client = api.createApiClient({ baseUrl: "http://127.0.0.1", fetch });
+  expect((await Promise.resolve(value).then(client.plain)).data).toEqual({ name: "Rex" });
+});
