@@ -23,6 +23,8 @@ const POSIX = new Map(
 
 const JAVA = new Map(
   Object.entries({
+    all: "\\p{Any}",
+    LD: "\\p{L}\\p{Nd}",
     IsDigit: "\\p{Nd}",
     IsHexDigit: "\\p{Hex_Digit}\\p{Nd}",
     IsHex_Digit: "\\p{Hex_Digit}\\p{Nd}",

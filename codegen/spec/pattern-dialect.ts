@@ -24,8 +24,8 @@ const FOREIGN_CLASS = anyOf(
   /^(?:[^[]|\[(?!\^?\])[^\]]*\])*(?:\[\][^\]]*\]|\[\^\](?![*+?{])[^[]*\])/,
 );
 
-/** Outside Unicode mode, JavaScript takes these for plain letters. */
-const FOREIGN_ESCAPE = /\\(?:[aeghijlmopqyzACE-RTUVX-Z]|x\{[\da-fA-F]+\})/;
+/** Outside Unicode mode, JavaScript takes these for plain letters. `\T` and a few others mean nothing else anywhere. */
+const FOREIGN_ESCAPE = /\\(?:[aeghilmopyzACEG-IK-NP-RUVX-Z]|x\{[\da-fA-F]+\})/;
 
 const JAVA_ESCAPE = /\\(?:[ehzHQRVpP]|[xk][{<])/;
 const JAVA_GROUP = /\(\?(?:[a-z]*[dU]|<\w)|[^)]\(\?[a-z-]+\)|\(\?-\w+\)/;
