@@ -1,5 +1,6 @@
-import { type Contract, type Parameter, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
-import { rewrite } from "../spec/keywords.js";
+import { isDeepStrictEqual } from "node:util";
+import { type Contract, isRecord, type Parameter, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { entriesOf, listOf, rewrite, stringsOf } from "../spec/keywords.js";
 import type { Notes } from "../spec/operations.js";
 import { readingsOf } from "../spec/patterns.js";
 import { SchemaSet } from "../spec/schema-set.js";
@@ -73,6 +74,7 @@ export function sideBySide(before: Baseline, after: Baseline): Versions {
   if (format < 3) updatePatterns(old, next);
   if (format === 1) {
     for (const operation of next.operations) delete operation.server;
+    updateTags(old, next);
     // It knew a file only by `format: binary`.
     const variants = new Variants(new SchemaSet(old.schemas));
     for (const media of old.operations.flatMap(({ body }) => body?.content ?? [])) {
@@ -105,6 +107,29 @@ function updatePatterns(old: Contract, next: Contract): void {
       readingsOf(`${holder.pattern}`)
         .map((reading) => byReading.get(reading))
         .find(Boolean) ?? holder.pattern;
+  }
+}
+
+/** Format 1 lacks the tags of a discriminator that is a branch's own or a distant ancestor's, and those of subtypes. */
+function updateTags(old: Contract, next: Contract): void {
+  const split = (branch: Schema): [untagged: string, tags: string[]] => {
+    const [untagged, tag] = isRecord(branch) ? listOf(branch.allOf) : [];
+    const [[name = "", property] = []] = isRecord(tag) ? entriesOf(tag.properties) : [];
+    const tags = isRecord(property) ? stringsOf(property.enum) : [];
+    const isTagged = isDeepStrictEqual(branch, { allOf: [untagged, { properties: { [name]: { enum: tags } } }] });
+    return isTagged ? [JSON.stringify(untagged), tags] : [JSON.stringify(branch), []];
+  };
+  const places = new Map(placesOf(next));
+  for (const [place, holder] of [...placesOf(old)]) {
+    for (const key of ["oneOf", "anyOf"].filter((each) => each in holder)) {
+      const current = new Map(listOf(Reflect.get(places.get(place) ?? {}, key)).map((each) => [split(each)[0], each]));
+      const updated = listOf(Reflect.get(holder, key)).map((branch) => {
+        const [untagged, tags] = split(branch);
+        const heir = current.get(untagged) ?? branch;
+        return tags.every((tag) => split(heir)[1].includes(tag)) ? heir : branch;
+      });
+      Reflect.set(holder, key, updated);
+    }
   }
 }
 

@@ -10,6 +10,7 @@ const changesIn = ({ report }) =>
 test.each([
   ["unrecorded", 1, "maxLength: 80", "maxLength: 40"],
   ["unrecorded", 2, "maxLength: 80", "maxLength: 40"],
+  ["tags", 1, "maxLength: 80", "maxLength: 40"],
   ["patterns", 2, "asc|desc", "asc"],
 ])("%s.yaml in format %i gives a line only for what was edited", async (name, format, was, is) => {
   const spec = released(`${name}.yaml`);
