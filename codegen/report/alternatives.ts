@@ -142,8 +142,13 @@ export class Alternatives {
   }
 
   describe(each: Alternative): string {
-    const detail = each.type === "object" ? this.tagOf(each) || fieldsOf(each).join() : "";
-    return each.value ?? (each.type === "any" ? "any value" : detail ? `object (${detail})` : each.type);
+    const detail =
+      each.type === "object"
+        ? this.tagOf(each) || fieldsOf(each).join()
+        : each.picks.length > 0
+          ? [...rulesOf(each, "format"), ...rulesOf(each, "pattern")].join()
+          : "";
+    return each.value ?? (each.type === "any" ? "any value" : detail ? `${each.type} (${detail})` : each.type);
   }
 }
 

@@ -3,6 +3,7 @@ import { FILE } from "../runtime/shared/contract.js";
 import { type Alternative, type Alternatives, fieldsOf, isWithinType, rulesOf } from "./alternatives.js";
 import { fieldIn, itemIn, requiredBy } from "./fields.js";
 import type { Flow, Text } from "./findings.js";
+import { areApart, isWithinPattern, patternsOf } from "./pattern-inclusion.js";
 import { between, isApart, isInside, type Measure, rangeOf } from "./ranges.js";
 
 /** Whether no rule or member of `outer` refuses a value of `inner`, their types aside. */
@@ -24,6 +25,9 @@ const ANY_STRING: Alternative = { type: "string", parts: [], picks: [], open: []
 
 /** A range of integers is tried one by one up to this size. */
 const MOST_VALUES = 100;
+
+/** The options of a `oneOf` are compared two by two, up to this many that have no tag. */
+const MOST_UNTAGGED = 250;
 
 /** How deep two objects are searched for a field that tells them apart. */
 const MOST_LEVELS = 3;
@@ -63,7 +67,7 @@ export class Coverage {
     if (other.type !== "array" || type === "array" || text === "single") return false;
     // One value is a list of one, unless it can hold what separates the items.
     const items = this.alternatives.of(itemIn(other.parts, 0));
-    if (text === "joined" && type === "string" && (value === undefined || /[, |]|^""$/.test(value))) {
+    if (text === "joined" && type === "string" && !isOneItem(alternative)) {
       const anyCount = isInside(between([0]), rangeOf(other, "Items")) && rulesOf(other, "uniqueItems").length === 0;
       return anyCount && this.uncovered([ANY_STRING], items).length === 0;
     }
@@ -72,8 +76,11 @@ export class Coverage {
     );
   }
 
-  /** One of `sent` that may match two options of a `oneOf` in `taken`, and so be refused, as it was not before. */
-  ambiguous(sent: Alternative[], taken: Alternative[]): Alternative | undefined {
+  /**
+   * One of `sent` that may match two options of a `oneOf` in `taken`, and so be refused, as it was not before. `twins`
+   * has each alternative's counterpart on the other side.
+   */
+  ambiguous(sent: Alternative[], taken: Alternative[], twins: Map<Alternative, Alternative>): Alternative | undefined {
     const isIn = (inner: Alternative, outer: Alternative): boolean =>
       inner.value === undefined && outer.value === undefined
         ? isWithinType(inner.type, outer.type) && this.fits(inner, outer, "request")
@@ -83,17 +90,27 @@ export class Coverage {
       const twin = sent[place];
       return twin !== undefined && optionsOf(each) === optionsOf(twin) && isIn(each, twin) && isIn(twin, each);
     };
-    const overlaps = this.#overlaps(taken);
-    if (overlaps.length === 0 || (sent.length === taken.length && taken.every(isAsBefore))) return undefined;
+    const untagged = taken.filter((each) => each.picks.length > 0 && !each.value && !this.alternatives.tagOf(each));
+    const overlaps = untagged.length > MOST_UNTAGGED ? undefined : this.#overlaps(taken);
+    if (overlaps?.length === 0 || (sent.length === taken.length && taken.every(isAsBefore))) return undefined;
+    if (!overlaps) return sent[0];
 
     const excluded = this.#exclusions(sent);
     const holders = new Map<Alternative, Alternative[]>();
     const holdersOf = (inner: Alternative): Alternative[] =>
-      cached(holders, inner, () => sent.filter((outer) => isIn(inner, outer)));
+      cached(holders, inner, () => {
+        const twin = twins.get(inner);
+        return twin && isIn(inner, twin) ? [twin] : sent.filter((outer) => isIn(inner, outer));
+      });
+    const matches = new Map<Alternative, Alternative[]>();
+    const matchesOf = (option: Alternative): Alternative[] =>
+      cached(matches, option, () =>
+        sent.filter((each) => !this.#lacksField(each, option) && this.#mayShare(each, option)),
+      );
     for (const { a, b } of overlaps) {
       if (holdersOf(a).some((c) => holdersOf(b).some((d) => excluded.get(c)?.has(d) || excluded.get(d)?.has(c))))
         continue;
-      const found = sent.find((each) => this.#mayShare(each, a) && this.#mayShare(each, b));
+      const found = matchesOf(a).find((each) => matchesOf(b).includes(each));
       if (found) return found;
     }
     return undefined;
@@ -140,6 +157,7 @@ export class Coverage {
       return false;
     const measure = MEASURES[type];
     if (measure && isApart(rangeOf(a, measure), rangeOf(b, measure))) return false;
+    if (type === "string") return !patternsOf(a).some((one) => patternsOf(b).some((other) => areApart(one, other)));
     if (type !== "object" || level === MOST_LEVELS) return true;
     return [...this.#namesOf(a).required, ...this.#namesOf(b).required].every((name) => {
       const [one = [], other = []] = [a, b].map(({ parts }) => this.alternatives.of(fieldIn(parts, name).schemas));
@@ -169,6 +187,11 @@ function listedValues(alternative: Alternative): unknown[] | undefined {
   const [lower, upper] = rangeOf(alternative, "imum");
   const length = -upper.limit - lower.limit + 1;
   return length > MOST_VALUES ? undefined : Array.from({ length }, (_, step) => lower.limit + step);
+}
+
+function isOneItem(alternative: Alternative): boolean {
+  if (alternative.value !== undefined) return !/[, |]|^""$/.test(alternative.value);
+  return patternsOf(alternative).some((pattern) => isWithinPattern(pattern, "^[^, |]+$"));
 }
 
 /** As text, 5 and "5" are the same. */

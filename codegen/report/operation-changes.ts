@@ -94,7 +94,8 @@ export class OperationComparison {
         if (was.required !== is.required)
           note(required === isInput, `${where} is now ${required ? "required" : "optional"}`);
         this.#deprecation(was, is, where);
-        const { shape } = isInput ? was : is;
+        // Whether one value can stand for a list is for the schemas to say.
+        const shape = [was.shape, is.shape].includes("scalar") ? "scalar" : (isInput ? was : is).shape;
         if (notationOf({ ...was, shape }) !== notationOf({ ...is, shape }))
           note(true, `${where} is now written in ${styleOf(is)}`);
         const text = textOf(was.shape === "array" ? was : is);

@@ -1,35 +1,76 @@
 import { createRequire } from "node:module";
 import type * as Refa from "refa";
+import { cached } from "../runtime/shared/cached.js";
 import { compilePattern } from "../runtime/shared/contract.js";
+import { type Alternative, rulesOf } from "./alternatives.js";
 
+type Automaton = Refa.TransitionIterable<Refa.DFA.ReadonlyNode | Refa.NFA.ReadonlyNode>;
 type Sequence = Refa.NoParent<Refa.Concatenation>;
 
 /** An automaton can be exponentially larger than its pattern. Past this size, inclusion is not decided. */
 const MOST_STATES = 1500;
 
+/** What the strings of a format look like. Each pattern takes all of them, and more. */
+const FORMAT_OUTLINES = new Map([
+  ["date", "^\\d{4}-\\d\\d-\\d\\d$"],
+  ["date-time", "^\\d{4}-\\d\\d-\\d\\d[Tt\\s][\\d:.Zz+-]{9,}$"],
+  ["uuid", "^[\\da-fA-F]{8}(-[\\da-fA-F]{4}){3}-[\\da-fA-F]{12}$"],
+  ["email", "^[^\\s,:@]+@[^\\s,:@]+$"],
+  ["uri", "^[A-Za-z][A-Za-z\\d+.-]*:"],
+  ["ipv4", "^[\\d.]{7,15}$"],
+  ["ipv6", "^[\\da-fA-F]*:[\\da-fA-F:.]+$"],
+]);
+
+/** The patterns that each of its strings has a match of. */
+export function patternsOf(alternative: Alternative): string[] {
+  const outlines = rulesOf(alternative, "format").flatMap((format) => FORMAT_OUTLINES.get(`${format}`) ?? []);
+  return [...rulesOf(alternative, "pattern").map(String), ...outlines];
+}
+
 /** Whether every string that has a match of `inner` has one of `outer`. False where that cannot be told. */
 export function isWithinPattern(inner: string, outer: string): boolean {
-  // Few runs meet a changed pattern, so the others do not load it.
-  const { DFA, JS, NFA, isDisjointWith }: typeof Refa = createRequire(import.meta.url)("refa");
+  return areApart(inner, outer, true);
+}
+
+/** Whether no string has a match of both, or of the first alone if the other is `negated`. False in doubt. */
+export function areApart(one: string, other: string, negated = false): boolean {
   // The two need one alphabet. Without Unicode mode, \p{L} would be read as plain letters.
-  const flags = [inner, outer].every((pattern) => compilePattern(pattern).unicode) ? "u" : "";
-  if (!flags && /\\[pPu]\{/.test(inner + outer)) return false;
-  const parse = (source: string): Refa.JS.ParseResult =>
-    JS.Parser.fromLiteral({ source: source || "(?:)", flags }).parse({ backreferences: "throw", simplify: false });
-  const automatonOf = (pattern: string): Refa.NFA => {
-    const { expression, maxCharacter } = parse(pattern);
-    const padding = parse("[^]*").expression.alternatives.flatMap(({ elements }) => elements);
-    const whole = expression.alternatives.map((each) => padded(padded(each, "behind", padding), "ahead", padding));
-    return NFA.fromRegex(whole, { maxCharacter }, { assertions: "throw" }, new NFA.LimitedNodeFactory(MOST_STATES));
-  };
+  const flags = [one, other].every((pattern) => compilePattern(pattern).unicode) ? "u" : "";
+  if (!flags && /\\[pPu]\{/.test(one + other)) return false;
+  const [a, b] = [automatonOf(one, flags, false), automatonOf(other, flags, negated)];
   try {
-    const refused = DFA.fromFA(automatonOf(outer), new DFA.LimitedNodeFactory(MOST_STATES));
-    refused.complement();
-    return isDisjointWith(automatonOf(inner), refused, MOST_STATES * 10);
+    return a && b && refa().isDisjointWith(a, b, MOST_STATES * 10);
   } catch {
-    // It is too large, or has a lookaround or a back reference.
     return false;
   }
+}
+
+/** Few runs meet a changed pattern, so the others do not load it. */
+let loaded: typeof Refa | undefined;
+const refa = (): typeof Refa => (loaded ??= createRequire(import.meta.url)("refa"));
+
+const automata = new Map<string, Automaton | false>();
+
+/** False if it is too large, or the pattern has a lookaround or a back reference. */
+function automatonOf(pattern: string, flags: string, negated: boolean): Automaton | false {
+  const { DFA, JS, NFA } = refa();
+  const parse = (source: string): Refa.JS.ParseResult =>
+    JS.Parser.fromLiteral({ source: source || "(?:)", flags }).parse({ backreferences: "throw", simplify: false });
+  return cached(automata, `${negated} ${flags} ${pattern}`, () => {
+    try {
+      const { expression, maxCharacter } = parse(pattern);
+      const padding = parse("[^]*").expression.alternatives.flatMap(({ elements }) => elements);
+      const whole = expression.alternatives.map((each) => padded(padded(each, "behind", padding), "ahead", padding));
+      const nodes = new NFA.LimitedNodeFactory(MOST_STATES);
+      const taken = NFA.fromRegex(whole, { maxCharacter }, { assertions: "throw" }, nodes);
+      if (!negated) return taken;
+      const refused = DFA.fromFA(taken, new DFA.LimitedNodeFactory(MOST_STATES));
+      refused.complement();
+      return refused;
+    } catch {
+      return false;
+    }
+  });
 }
 
 /** An automaton reads the whole string, so at each end an anchor is dropped, or else any text may come. */

@@ -19,12 +19,6 @@ const whole = (bits: number): [string, [number, number]][] => [
 
 export const NUMBER_FORMATS = new Map([...[8, 16, 32, 64].flatMap(whole), ["float", [-3.4028235e38, 3.4028235e38]]]);
 
-const FORMAT_LENGTHS = new Map<string, [number, number]>([
-  ["date", [10, 10]],
-  ["uuid", [36, 36]],
-  ["ipv4", [7, 15]],
-]);
-
 export function between([least = -Infinity, most = Infinity]: readonly number[]): Range {
   return [
     { limit: least, exclusive: false },
@@ -72,12 +66,12 @@ export function rangeOf(alternative: Alternative, measure: Measure): Range {
 
 function impliedLimits(alternative: Alternative, measure: Measure): number[][] {
   const { parts, type } = alternative;
-  const byFormat = (table: Map<string, number[]>): number[][] =>
-    rulesOf(alternative, "format").map((format) => table.get(`${format}`) ?? []);
-  if (measure === "Length") return [[0], ...byFormat(FORMAT_LENGTHS)];
+  if (measure === "Length") return [[0]];
   if (measure === "imum") {
     // An integer with no format is taken for an int64, the most that the skeleton and most servers hold.
-    const formats = byFormat(NUMBER_FORMATS).filter((limits) => limits.length > 0);
+    const formats = rulesOf(alternative, "format")
+      .map((format) => NUMBER_FORMATS.get(`${format}`))
+      .filter((limits) => limits !== undefined);
     return formats.length === 0 && type === "integer" ? [NUMBER_FORMATS.get("int64") ?? []] : formats;
   }
   if (measure === "Items") {

@@ -3,7 +3,7 @@ import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { asSchema, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import { type Alternative, rulesOf } from "./alternatives.js";
 import { fieldIn } from "./fields.js";
-import { isWithinPattern } from "./pattern-inclusion.js";
+import { isWithinPattern, patternsOf } from "./pattern-inclusion.js";
 import { between, isInside, type Measure, NUMBER_FORMATS, rangeFor, rangeOf } from "./ranges.js";
 
 /** Whether every value of the first schema is one of the second. */
@@ -46,8 +46,15 @@ function bounds(measure: Measure, types: string[], ...more: string[]): Rule[] {
   return [`min${measure}`, `max${measure}`, ...more].map((key) => ({
     key,
     types,
-    follows: (part, alternative) => isInside(rangeOf(alternative, measure), rangeFor(key, Number(part[key]))),
+    follows: (part, alternative) =>
+      isInside(rangeOf(alternative, measure), rangeFor(key, Number(part[key]))) ||
+      (measure === "Length" && patternsOf(alternative).some((own) => isWithinPattern(own, lengthPattern(key, part)))),
   }));
+}
+
+/** An automaton has a state for each character, so a high maximum is put lower, which is as safe. */
+function lengthPattern(key: string, part: SchemaObject): string {
+  return key === "minLength" ? `^[^]{${part[key]},}$` : `^[^]{0,${Math.min(Number(part[key]), 255)}}$`;
 }
 
 /** A rule that follows from one of its own kind. */
@@ -114,7 +121,7 @@ export const RULES: Rule[] = [
     key: "pattern",
     types: ["string"],
     follows: ({ pattern }, alternative) =>
-      ["", ...rulesOf(alternative, "pattern")].some((own) => isWithinPattern(`${own}`, `${pattern}`)),
+      ["", ...patternsOf(alternative)].some((own) => isWithinPattern(own, `${pattern}`)),
   },
   {
     key: "contentMediaType",

@@ -38,6 +38,8 @@ interface Job extends Place {
 /** Trials inside trials use the stack. Past this many, the answer is the safe one: it breaks. */
 const MOST_TRIALS = 40;
 
+const kinds = (part: SchemaObject): unknown => [part.type, part.enum, part.const, part.oneOf, part.anyOf];
+
 /** Compares schemas of two versions. Each pair is compared once a flow, however much is shared. */
 export class SchemaComparison {
   readonly findings: Finding[] = [];
@@ -122,8 +124,10 @@ export class SchemaComparison {
     const say = this.#sayerFor(job, before, after);
     const lost: Alternative[] = [];
     const gained: Alternative[] = [];
+    const twins = new Map<Alternative, Alternative>();
     for (const [was, is] of pairAlternatives(before, after, alternatives, this.#origins)) {
       if (was && is) {
+        twins.set(was, is).set(is, was);
         this.#compareAlike(was, is, job);
         if (job.walk.use) this.#compareNames(was, is);
         if (before.length > 1 && was.type === "object") compareRemarks([was], [is], this.#sayerFor(job, [was], [is]));
@@ -133,15 +137,19 @@ export class SchemaComparison {
     }
     compareRemarks(before, after, say);
     this.#compareKinds(job, { before, after, lost, gained }, say);
+
+    const [sent, taken] = isInput(job.flow) ? [before, after] : [after, before];
+    const ambiguous = job.flow === "error" ? undefined : this.#coverage.ambiguous(sent, taken, twins);
+    const when = isInput(job.flow) ? "can no longer be" : "can now be";
+    if (ambiguous)
+      say(true, ` ${when} ${alternatives.describe(ambiguous)} that may match two options of the oneOf`, kinds);
   }
 
   /** `lost` and `gained` are the alternatives that have no counterpart of their type on the other side. */
   #compareKinds(job: Job, sides: Record<"before" | "after" | "lost" | "gained", Alternative[]>, say: Say): void {
     const { before, after, lost, gained } = sides;
-    const kinds = (part: SchemaObject): unknown => [part.type, part.enum, part.const, part.oneOf, part.anyOf];
     const list = (all: Alternative[]): string =>
       [...new Set(all.map((each) => this.#alternatives.describe(each)))].join(" or ");
-    const [sent, taken] = isInput(job.flow) ? [before, after] : [after, before];
     const gone = this.#coverage.uncovered(lost, after, isInput(job.flow) ? job.text : undefined);
     if (gone.length > 0) {
       const types = new Set(gone.flatMap(({ type, value }) => (value === undefined ? [type] : [])));
@@ -166,10 +174,6 @@ export class SchemaComparison {
     const [dropped, added] = [spare(lost, gone), spare(gained, fresh)];
     if (dropped.length > 0) say(false, ` no longer lists ${list(dropped)}`, kinds);
     if (added.length > 0) say(false, ` now lists ${list(added)}`, kinds);
-
-    const ambiguous = job.flow === "error" ? undefined : this.#coverage.ambiguous(sent, taken);
-    const when = isInput(job.flow) ? "can no longer be" : "can now be";
-    if (ambiguous) say(true, ` ${when} ${list([ambiguous])} that matches two options of the oneOf`, kinds);
   }
 
   #compareNames(before: Alternative, after: Alternative): void {
@@ -238,17 +242,19 @@ export class SchemaComparison {
       this.#descend(rest, was, is, `./${pattern}/`);
     }
 
+    // A client may put any field in a free-form object.
+    const isFree = place.flow === "request" && rulesOf(before, "properties").length === 0;
     for (const [name, was, is] of place.walk.fields.toCompare(
       before.parts,
       after.parts,
       `${place.flow} ${inner.text}`,
     )) {
       if (JSON.stringify(was) !== JSON.stringify(is))
-        this.#compareField(name, was, is, name === "code" ? inner : rest, say);
+        this.#compareField(name, was, is, name === "code" ? inner : rest, say, isFree);
     }
   }
 
-  #compareField(name: string, was: Field, is: Field, place: Place, say: Say): void {
+  #compareField(name: string, was: Field, is: Field, place: Place, say: Say, isFree: boolean): void {
     const { flow } = place;
     const [sent, taken] = isInput(flow) ? [was, is] : [is, was];
     const isMissed = taken.required && !sent.required;
@@ -266,7 +272,8 @@ export class SchemaComparison {
       say(isAbsent || isMissed, `.${name} ${what}`, (part) => propertyOf(part, name));
     } else if (was.declared !== is.declared) {
       // A client sends a field only if the spec declares it, or says what other fields must be.
-      const isUnsent = flow === "request" && !was.declared && !was.required && this.#isWithin([], was.schemas);
+      const isUnsent =
+        flow === "request" && !isFree && !was.declared && !was.required && this.#isWithin([], was.schemas);
       const isGone = !isInput(flow) && !is.declared;
       const breaking = isMissed || isGone || !(isUnsent || this.#isWithin(sent.schemas, taken.schemas));
       say(breaking, `.${name} ${is.declared ? `was added${andRequired}` : "was removed"}`, declares);

@@ -12,6 +12,11 @@ const answers = (responses) => act({ responses });
 const lines = async (old, next) => (await texts(old, next)).map((line) => line.replace("act: ", ""));
 const codes = async (old, next) => [(await diff(old, next)).code, (await diff(next, old)).code];
 const number = { type: "number" };
+const prefixed = (prefix) => ({ ...string, pattern: `^${prefix}_` });
+const either = (...names) => ({
+  ...object(Object.fromEntries(names.map((name) => [name, string]))),
+  oneOf: names.map((name) => ({ required: [name] })),
+});
 const tagged = (kind, more) => object({ kind: { const: kind }, ...more }, ["kind"]);
 
 // The second schema of each row takes all that the first does, and more.
@@ -28,6 +33,9 @@ test.each([
   ["a range to a longer enum", { ...integer, minimum: 1, maximum: 2 }, { enum: [1, 2, 3] }],
   ["a choice to its whole type", { anyOf: [format(string, "date"), format(string, "uuid")] }, string],
   ["another option", { oneOf: [tagged("a"), tagged("b")] }, { oneOf: [tagged("a"), tagged("b"), tagged("c")] }],
+  ["another format", format(string, "date"), { oneOf: [format(string, "date"), format(string, "date-time")] }],
+  ["another prefix", prefixed("a"), { oneOf: [prefixed("a"), prefixed("b")] }],
+  ["a format to a pattern", format(string, "uuid"), { ...string, pattern: "^[\\w-]+$" }],
   ["an overlapping oneOf to anyOf", { oneOf: [integer, number] }, { anyOf: [integer, number] }],
   ["a closed object opened", closed({ a: string }), object({ a: string })],
   ["unevaluated fields", { allOf: [object({ a: string })], unevaluatedProperties: false }, object({ a: string })],
@@ -55,6 +63,8 @@ test.each([
   ["another way to write a bound", { ...integer, exclusiveMinimum: 0 }, { ...integer, minimum: 1 }],
   ["a bound that an enum meets", { enum: ["a"] }, { enum: ["a"], maxLength: 5 }],
   ["a bound that a format meets", format(string, "date"), { ...format(string, "date"), maxLength: 10 }],
+  ["a length that a pattern meets", prefixed("a"), { ...prefixed("a"), minLength: 2 }],
+  ["a high bound that a format meets", format(string, "uuid"), { ...format(string, "uuid"), maxLength: 65535 }],
   ["both booleans", { type: "boolean" }, { enum: [true, false] }],
   ["anyOf to a oneOf with no overlap", { anyOf: [tagged("a"), string] }, { oneOf: [tagged("a"), string] }],
 ])("%s breaks nothing", async (_, one, other) => {
@@ -74,6 +84,11 @@ test.each([
   ["date to date-time", act(gives(format(string, "date"))), act(gives(format(string, "date-time"))), 1, 1],
   ["a field in a closed request", act(takes(closed({}))), act(takes(closed({ a: string }))), 0, 1],
   ["a field in a closed answer", act(gives(closed({}))), act(gives(closed({ a: string }))), 1, 1],
+  ["a field of a free-form request", act(takes({ type: "object" })), act(takes(object({ a: string }))), 1, 0],
+  ["the first field of an empty request", act(takes(object({}))), act(takes(object({ a: string }))), 0, 0],
+  ["a third field to choose from", act(takes(either("a", "b"))), act(takes(either("a", "b", "c"))), 0, 1],
+  ["an id to a comma list", asks(format(string, "uuid")), asks(list(format(string, "uuid")), { explode: false }), 0, 1],
+  ["a comma list to its text", asks(list(string), { explode: false }), asks(string), 0, 0],
   ["a parameter to a list", asks(string), asks(list(string)), 0, 1],
   ["a parameter to a list of two", asks(string), asks(list(string, { minItems: 2 })), 1, 1],
   ["a parameter to a list of others", asks(string), asks(list(integer)), 1, 1],
@@ -131,6 +146,14 @@ test("a choice that is too large to spell out is still compared", async () => {
   });
   const specWith = (maxLength) => act(takes({ allOf: [choice("a", string), choice("b", { ...string, maxLength })] }));
   expect(await codes(specWith(9), specWith(5))).toEqual([1, 0]);
+});
+
+test("another option of a oneOf is harmless, until there are too many with no tag to tell", async () => {
+  const specWith = (length) => act(takes({ oneOf: Array.from({ length }, (_, place) => prefixed(place)) }));
+  expect(await lines(specWith(20), specWith(21))).toEqual(["request body can now be string (^20_)"]);
+  expect(await lines(specWith(250), specWith(251))).toContainEqual(
+    expect.stringMatching(/^! .* may match two options/),
+  );
 });
 
 test("a field that one direction does not carry counts only in the other", async () => {
