@@ -1,9 +1,24 @@
+import { createContext, Script } from "node:vm";
 import type { Checks } from "../runtime/server/schema-checks.js";
-import type { Contract, Schema } from "../runtime/shared/contract.js";
+import { type Contract, isRecord, type Schema } from "../runtime/shared/contract.js";
 import { conform } from "../runtime/shared/convert-by-schema.js";
 import { toData } from "../runtime/shared/json.js";
 import type { Place } from "../spec/place.js";
 import { Budget } from "./limits.js";
+
+const CHECK_MS = 1000;
+const context = createContext();
+const script = new Script("check()");
+
+/** Some vendors' patterns backtrack without end on their own examples, and only a script's timeout stops that. */
+function inTime(check: () => string | undefined, label: string): string | undefined {
+  try {
+    return script.runInContext(Object.assign(context, { check }), { timeout: CHECK_MS });
+  } catch (error) {
+    if (!isRecord(error) || error.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+    return `${label} takes more than the limit of ${CHECK_MS} ms to check against its pattern`;
+  }
+}
 
 /** Holds values against schemas with the skeleton's validator, and names each example that fails, once. */
 export class Judge {
@@ -16,7 +31,7 @@ export class Judge {
   ) {}
 
   problem(value: unknown, schema: Schema, label = "", budget = new Budget()): string | undefined {
-    // The validator cannot be stopped, and a fan of compositions can keep it busy for years. This walk can.
+    // A fan of compositions can keep the validator busy for years. This walk counts its steps.
     const schemas = new Proxy(this.schemas, {
       get(all, name) {
         budget.spend("references");
@@ -24,7 +39,9 @@ export class Judge {
       },
     });
     conform(value, schema, { schemas, adapt: (same) => same });
-    return this.checks.problem(value, schema, label);
+    // Compiles it first, since only the check itself may be cut short.
+    this.checks.problem(null, schema, label);
+    return inTime(() => this.checks.problem(value, schema, label), label);
   }
 
   /** `value` is the example as it would be sent, if that differs from how it is written. */

@@ -106,6 +106,11 @@ describe("a value made from a schema", () => {
     expect([body.kind, isValid({ oneOf }, body, schemas)]).toEqual(["Deny", true]);
   });
 
+  it("passes over an example on which its pattern backtracks without end", async () => {
+    const { body, printed } = await answerFor(matching("^(a+)+$", { example: `${"a".repeat(60)}!` }));
+    expect([body, printed]).toEqual([expect.stringMatching(/^a+$/), [expect.stringContaining("against its pattern")]]);
+  });
+
   it("ends a cycle wherever the schema lets it", async () => {
     const schemas = {
       Tree: all({
