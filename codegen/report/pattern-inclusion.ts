@@ -4,7 +4,6 @@ import { cached } from "../runtime/shared/cached.js";
 import { compilePattern } from "../runtime/shared/contract.js";
 import { type Alternative, rulesOf } from "./alternatives.js";
 
-type Automaton = Refa.TransitionIterable<Refa.DFA.ReadonlyNode | Refa.NFA.ReadonlyNode>;
 type Sequence = Refa.NoParent<Refa.Concatenation>;
 
 /** An automaton can be exponentially larger than its pattern. Past this size, inclusion is not decided. */
@@ -49,10 +48,10 @@ export function areApart(one: string, other: string, negated = false): boolean {
 let loaded: typeof Refa | undefined;
 const refa = (): typeof Refa => (loaded ??= createRequire(import.meta.url)("refa"));
 
-const automata = new Map<string, Automaton | false>();
+const automata = new Map<string, Refa.NFA | false>();
 
 /** False if it is too large, or the pattern has a lookaround or a back reference. */
-function automatonOf(pattern: string, flags: string, negated: boolean): Automaton | false {
+function automatonOf(pattern: string, flags: string, negated: boolean): Refa.NFA | false {
   const { DFA, JS, NFA } = refa();
   const parse = (source: string): Refa.JS.ParseResult =>
     JS.Parser.fromLiteral({ source: source || "(?:)", flags }).parse({ backreferences: "throw", simplify: false });
@@ -66,7 +65,7 @@ function automatonOf(pattern: string, flags: string, negated: boolean): Automato
       if (!negated) return taken;
       const refused = DFA.fromFA(taken, new DFA.LimitedNodeFactory(MOST_STATES));
       refused.complement();
-      return refused;
+      return NFA.fromFA(refused);
     } catch {
       return false;
     }
