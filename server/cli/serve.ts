@@ -3,8 +3,8 @@ import { localCertificate } from "../app/certificate.js";
 import { openWarmServer } from "../app/server.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
-import { isLoopback } from "../config/origins.js";
 import { CONTROL_PREFIX } from "../control/documents.js";
+import { isLoopback } from "../lib/loopback.js";
 import { ownCertificate } from "./own-certificate.js";
 import { trustAdvice } from "./trust-advice.js";
 

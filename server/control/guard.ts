@@ -1,6 +1,6 @@
 // The control API can mint any token, so a page on the web or a machine on the network must not reach it.
 import type { Request } from "express";
-import { isLoopback } from "../config/origins.js";
+import { isLoopback } from "../lib/loopback.js";
 import { digest, matchesDigest } from "../lib/secrets.js";
 import { quote } from "../lib/text.js";
 import { type Refusal, refuse } from "../rules/refusal.js";

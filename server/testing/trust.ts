@@ -1,5 +1,5 @@
 import tls from "node:tls";
-import { isLoopback } from "../config/origins.js";
+import { isLoopback } from "../lib/loopback.js";
 import { nodeFetch, serverFetch } from "../lib/node-fetch.js";
 import { isBun } from "../lib/outside.js";
 

@@ -1,5 +1,5 @@
 import { test as base, type Page, type TestInfo } from "@playwright/test";
-import { isLoopback } from "../../config/origins.js";
+import { isLoopback } from "../../lib/loopback.js";
 import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
 import { LABEL_LENGTH } from "../../rules/identifiers.js";

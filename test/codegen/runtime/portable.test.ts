@@ -133,7 +133,11 @@ test.each([
   ["a query", parameter("query"), [...PARAMETERS, ...PAIRS]],
   ["a cookie", parameter("cookie"), [...PARAMETERS, "read-cookie"]],
   ["a form", takes(object({ a: string }), "application/x-www-form-urlencoded"), FORM],
-  ["multipart", takes(object({ a: string }), "multipart/form-data"), [...FORM, "read-multipart", "write-multipart"]],
+  [
+    "multipart",
+    takes(object({ a: string }), "multipart/form-data"),
+    [...FORM, "read-multipart", "write-multipart", "upload-types"],
+  ],
   ["a day", { responses: { 200: answer({ type: "string", format: "date" }) } }, ["write-dates", "convert-by-schema"]],
 ])("only a spec with %s is given the files for it", async (_, operation, added) => {
   const namesFor = async (each) =>
