@@ -12,7 +12,7 @@ import { EXTRAS } from "./extras.js";
 import { Judge } from "./judge.js";
 import { NoValue, TooLarge } from "./limits.js";
 import { Sampler } from "./sampler.js";
-import { textOf } from "./text-bodies.js";
+import { BOUNDARY, textOf } from "./text-bodies.js";
 
 /** What Node can write in a header, and a client reads back unchanged. */
 const HEADER_TEXT: Schema = { pattern: "^(?:[!-~](?:[ -~]*[!-~])?)?$" };
@@ -51,12 +51,13 @@ export class Answers {
 
   /** Throws NoValue with the cause. */
   make(selection: Selection): PlainAnswer {
-    const { status, response, media, contentType } = selection;
+    const { status, response, media } = selection;
+    const contentType = selection.contentType?.replace(/^multipart\/[^;]*$/, `$&; boundary=${BOUNDARY}`);
     try {
       const body = media && this.#body(media, selection);
       const required = response.headers?.filter((header) => header.required) ?? [];
       const headers = Object.fromEntries(required.map((header) => [header.name, this.#header(header, body, media)]));
-      return { status, ...(media && { contentType, body }), ...(required.length > 0 && { headers }) };
+      return { status, ...(contentType && { contentType, body }), ...(required.length > 0 && { headers }) };
     } catch (error) {
       if (error instanceof RangeError) throw new NoValue("the schema nests too deeply");
       throw error instanceof TooLarge ? new NoValue(error.message) : error;
@@ -79,6 +80,7 @@ export class Answers {
     const asText = media.kind !== "json" && types.size === 0 ? [{ type: "string" }] : [];
     const value = example ? example.value : this.#sampler.sample([schema, ...wanted, ...asText], "body");
     if (media.kind === "json") return value;
+    // Text that has a schema is checked as it is sent, so it cannot be put in an element.
     const text =
       media.schema && typeof value === "string" && media.type !== "text/event-stream"
         ? value

@@ -101,7 +101,7 @@ export function choose(operation: Operation, origins: Origins, wanted: Preferenc
   const { response, content } = first;
   // Under `default` or a range, an error has the status that the generated table gives it.
   const status = (error !== undefined && code === undefined && own(errors, error)?.status) || first.status;
-  return { status, response, example, error, ...(content.length > 0 && negotiate(id, content, req)) };
+  return { status, response, example, error, ...(content.length > 0 && negotiate(id, status, content, req)) };
 }
 
 /** Under these ranges, the skeleton's own choice of a type would not be among those declared. */
@@ -109,7 +109,12 @@ const USUAL_TYPES = new Map(
   Object.entries({ "image/*": "image/png", "audio/*": "audio/mpeg", "video/*": "video/mp4", "text/*": "text/plain" }),
 );
 
-function negotiate(id: string, content: Media[], req: Request | undefined): { media: Media; contentType: string } {
+function negotiate(
+  id: string,
+  status: number,
+  content: Media[],
+  req: Request | undefined,
+): { media: Media; contentType: string } {
   const offers = content.map((media) => USUAL_TYPES.get(media.type) ?? concreteType(media));
   // Express matches neither a range of the spec's nor a type with parameters, such as a charset.
   const named = (): string | undefined =>
@@ -117,12 +122,9 @@ function negotiate(id: string, content: Media[], req: Request | undefined): { me
       const media = findMedia(content, type);
       return media && !type.includes("*") && (media.type === type || media.kind !== "json" || type.endsWith("json"));
     });
-  const contentType = req ? req.accepts(offers) || named() : offers[0];
+  // As servers do, an error is sent in the type that it has, such as problem+json to a caller that accepts JSON.
+  const contentType = (req && (req.accepts(offers) || named())) || (!req || status >= 400 ? offers[0] : undefined);
   const media = contentType && (content[offers.indexOf(contentType)] ?? findMedia(content, contentType));
   if (media) return { media, contentType };
-  throw new Unavailable(
-    406,
-    `${id} has no media type that the Accept header allows`,
-    content.map(({ type }) => type),
-  );
+  throw new Unavailable(406, `${id} has no media type that the Accept header allows`, offers);
 }

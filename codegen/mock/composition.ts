@@ -1,5 +1,6 @@
 /** What the schemas that apply to one value say of it, taken together. */
 import { compilePattern, isRecord, type Schema } from "../runtime/shared/contract.js";
+import { placeOf } from "../spec/examples.js";
 import { asSchema, entriesOf, listOf, propertyOf, type SchemaObject, stringsOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 import { NoValue } from "./limits.js";
@@ -37,6 +38,22 @@ export function choicesOf(part: SchemaObject): Choice[] {
     choices.push({ key: dependent, branches: [dependent, true] });
   }
   return choices;
+}
+
+/** The name that the spec gives to what this refers to, without that of the variant for responses. */
+export function specNameOf(schema: Schema, schemas: SchemaSet): string | undefined {
+  return schemas.nameOf(schema)?.replace(/\.response_*$/, "");
+}
+
+/** The property and value by which a parent's discriminator names this child. A choice has them in its branches. */
+export function tagOf(parts: readonly SchemaObject[], schemas: SchemaSet): [string, string] | undefined {
+  const parent = parts.find((part) => placeOf(part)?.at("discriminator").value);
+  const discriminator = parent && placeOf(parent)?.at("discriminator").value;
+  if (!parent || !isRecord(discriminator) || parts.some((part) => part.oneOf ?? part.anyOf)) return undefined;
+  const { propertyName, mapping } = discriminator;
+  const name = specNameOf(parts.find((part) => part.$ref && schemas.parts(part).includes(parent)) ?? true, schemas);
+  const mapped = Object.entries(mapping ?? {}).find(([, target]) => String(target).split("/").at(-1) === name);
+  return name === undefined ? undefined : [String(propertyName), mapped?.[0] ?? name];
 }
 
 /** Each type with the keywords that hint at it, in the order in which they are tried. */

@@ -1,24 +1,9 @@
-import { createContext, Script } from "node:vm";
 import type { Checks } from "../runtime/server/schema-checks.js";
-import { type Contract, isRecord, type Schema } from "../runtime/shared/contract.js";
+import type { Contract, Schema } from "../runtime/shared/contract.js";
 import { conform } from "../runtime/shared/convert-by-schema.js";
 import { toData } from "../runtime/shared/json.js";
 import type { Place } from "../spec/place.js";
-import { Budget } from "./limits.js";
-
-const CHECK_MS = 1000;
-const context = createContext();
-const script = new Script("check()");
-
-/** Some vendors' patterns backtrack without end on their own examples, and only a script's timeout stops that. */
-function inTime(check: () => string | undefined, label: string): string | undefined {
-  try {
-    return script.runInContext(Object.assign(context, { check }), { timeout: CHECK_MS });
-  } catch (error) {
-    if (!isRecord(error) || error.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    return `${label} takes more than the limit of ${CHECK_MS} ms to check against its pattern`;
-  }
-}
+import { attempt, Budget, inTime, NoValue } from "./limits.js";
 
 /** Holds values against schemas with the skeleton's validator, and names each example that fails, once. */
 export class Judge {
@@ -41,7 +26,8 @@ export class Judge {
     conform(value, schema, { schemas, adapt: (same) => same });
     // Compiles it first, since only the check itself may be cut short.
     this.checks.problem(null, schema, label);
-    return inTime(() => this.checks.problem(value, schema, label), label);
+    const found = attempt(() => inTime(() => this.checks.problem(value, schema, label)));
+    return found instanceof NoValue ? `${label} ${found.message}` : found;
   }
 
   /** `value` is the example as it would be sent, if that differs from how it is written. */

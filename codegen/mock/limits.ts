@@ -1,3 +1,6 @@
+import { createContext, Script } from "node:vm";
+import { isRecord } from "../runtime/shared/contract.js";
+
 /** What making one body or header may take. */
 export const LIMITS = { values: 50_000, characters: 2_000_000, references: 300_000 };
 
@@ -31,5 +34,19 @@ export function attempt<T>(job: () => T): T | NoValue {
   } catch (error) {
     if (error instanceof NoValue) return error;
     throw error;
+  }
+}
+
+const CHECK_MS = 1000;
+const context = createContext();
+const script = new Script("check()");
+
+/** Some vendors' patterns backtrack without end, and only a script's timeout stops that. Throws NoValue then. */
+export function inTime<T>(check: () => T): T {
+  try {
+    return script.runInContext(Object.assign(context, { check }), { timeout: CHECK_MS });
+  } catch (error) {
+    if (!isRecord(error) || error.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+    throw new NoValue(`takes more than the limit of ${CHECK_MS} ms to check against its pattern`);
   }
 }

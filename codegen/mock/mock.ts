@@ -28,6 +28,9 @@ export interface Mock {
 /** Nothing, if the spec is refused. Its problems have then been printed. */
 export async function openMock({ spec: file, lenient, log, before }: MockOptions): Promise<Mock | undefined> {
   const onSend = ({ status, reason }: Sent, { req, res }: { req: Request; res: Response }): void => {
+    // A spec may require these headers too, but its values must neither shut a page out nor let one in.
+    for (const name of res.getHeaderNames()) if (name.startsWith("access-control-")) res.removeHeader(name);
+    for (const [name, value] of res.locals.cors ?? []) res.setHeader(name, value);
     if (res.hasHeader("Access-Control-Allow-Origin")) {
       res.setHeader("Access-Control-Expose-Headers", res.getHeaderNames().join(", "));
     }
@@ -51,7 +54,10 @@ export async function openMock({ spec: file, lenient, log, before }: MockOptions
 
   const app = express().disable("x-powered-by").disable("etag");
   if (before) app.use(before);
-  app.use((req, res, next) => current.router(req, res, next));
+  app.use((req, res, next) => {
+    res.locals.cors = Object.entries(res.getHeaders()).filter(([name]) => name.startsWith("access-control-"));
+    current.router(req, res, next);
+  });
   app.use((req, res) => {
     const { basePath } = current.reading.spec;
     const hint = req.path.startsWith(`${basePath}/`) ? "" : ` Its paths begin with ${basePath}.`;

@@ -3,7 +3,7 @@ import { untagged } from "../spec/discriminator.js";
 import { schemaExamples } from "../spec/examples.js";
 import { type SchemaObject, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
-import { type Choice, choicesOf, namesOf, partsOf, typesOf, withDependents } from "./composition.js";
+import { type Choice, choicesOf, namesOf, partsOf, tagOf, typesOf, withDependents } from "./composition.js";
 import { arrayOf, type Inner, objectOf } from "./containers.js";
 import { isData, type Judge } from "./judge.js";
 import { attempt, Budget, LIMITS, NoValue, TooLarge } from "./limits.js";
@@ -153,7 +153,10 @@ export class Sampler {
       for (const isFull of [true, false]) yield arrayOf(parts, nth, this.#inside(parts, spot, spot.depth), isFull);
     } else {
       const inner = this.#inside(parts, spot, spot.depth - 1);
-      yield objectOf(parts, nth, inner);
+      const whole = objectOf(parts, nth, inner);
+      const tag = tagOf(parts, this.schemas);
+      if (tag && tag[0] in whole) yield { ...whole, [tag[0]]: tag[1] };
+      yield whole;
       yield objectOf(parts, nth, inner, []);
       // One property more may be what tells this branch from another, or what `not` objects to.
       for (const name of namesOf(parts)) yield objectOf(parts, nth, inner, [...withDependents(parts, [name])]);

@@ -2,7 +2,7 @@
 import { sample } from "openapi-sampler";
 import { compilePattern } from "../runtime/shared/contract.js";
 import { type SchemaObject, stringsOf } from "../spec/keywords.js";
-import { LIMITS, NoValue, overLimit } from "./limits.js";
+import { attempt, inTime, LIMITS, NoValue, overLimit } from "./limits.js";
 import { stringsLike } from "./pattern-strings.js";
 
 /** How many values are offered, for `not` and `oneOf` to choose from. */
@@ -40,8 +40,31 @@ const FORMATS: [names: RegExp, make: (nth: number, word: string) => string][] = 
   [/^json-pointer-uri-fragment$/, (_, word) => `#/${word}`],
   [/^relative-json-pointer$/, (_, word) => `0/${word}`],
   [/^uuid$/, (nth) => `00000000-0000-4000-8000-${nth.toString(16).padStart(12, "0")}`],
+  [/^(u?int(32|64)?|decimal|double|float|number)$/, (nth) => String(nth + 1)],
   [/^(byte|base64)$/, (_, word) => word.padEnd(Math.ceil(word.length / 4) * 4, "A")],
 ];
+
+/** Other ways to write a format, the shortest among them, for where a pattern or a length rules out the usual one. */
+const SPELLINGS: [names: RegExp, spell: (usual: string, match: string) => string[]][] = [
+  [
+    /time$/,
+    (usual) =>
+      ["", ".000", ".000000", ".0000000", ".000000000"].flatMap((fraction) =>
+        ["Z", "+00:00"].map((zone) => usual.replace("Z", fraction + zone)),
+      ),
+  ],
+  [/email$/, (usual, match) => ["a@a.io", `a${match}`, `a@${match}`, `a@a${match}`, match + usual]],
+  [/hostname$/, (_, match) => ["a", `a${match}`, `${match}a`]],
+  [/^(url|[ui]ri)/, (usual, match) => ["http://a.io", `${match}example.com`, `${match}://example.com`, usual + match]],
+];
+
+function* spellings(format: string, pattern: string, nth: number): Generator<string> {
+  const make = FORMATS.find(([names]) => names.test(format))?.[1];
+  const spell = SPELLINGS.find(([names]) => names.test(format))?.[1];
+  if (!make || !spell) return;
+  const [match = ""] = stringsLike(pattern, 0, Infinity, 0);
+  yield* spell(make(nth, `a${nth || ""}`), match);
+}
 
 function* plainStrings(format: string, least: number, most: number, nth: number): Generator<string> {
   const make = FORMATS.find(([names]) => names.test(format))?.[1];
@@ -62,16 +85,27 @@ export function* strings(parts: readonly SchemaObject[], nth: number): Generator
   const expressions = patterns.map(compilePattern);
   const fits = (text: string): boolean => {
     const { length } = text.replace(/[\u{10000}-\u{10ffff}]/gu, " ");
-    return length >= least && length <= most && expressions.every((each) => each.test(text));
+    const matches = (): boolean => expressions.every((each) => each.test(text));
+    // A short text cannot backtrack for long, and a timeout has a cost.
+    return length >= least && length <= most && (length > 16 && patterns.length > 0 ? inTime(matches) : matches());
   };
   // Patterns that each ask for one thing, such as a digit or a prefix, are met by their matches in a row.
   const joined = patterns.length > 1 ? [patterns.map((each) => `(?:${each})`).join("")] : [];
   const sources = [
     plainStrings(format, least, most, nth),
+    spellings(format, patterns[0] ?? "", nth),
     ...[...patterns, ...joined].map((pattern) => stringsLike(pattern, least, most, nth)),
+    // For `not` and `oneOf`, which may rule out every length in between.
+    ["", "x".repeat(Math.min(most, 300))],
   ];
-  for (const source of sources) for (const text of source) if (fits(text)) yield text;
-  if (fits("")) yield "";
+  for (const source of sources) {
+    for (const text of source) {
+      const verdict = attempt(() => fits(text));
+      // The next of its kind would take as long.
+      if (verdict instanceof NoValue) break;
+      if (verdict) yield text;
+    }
+  }
   throw new NoValue(`has no string that fits its ${patterns.length > 0 ? "pattern" : "format"} and length`);
 }
 
@@ -91,7 +125,9 @@ export function* numbers(parts: readonly SchemaObject[], isInteger: boolean, nth
     if (fits(at(place))) yield at(place);
   }
   const last = steps.length > 0 ? [at(start - 1), at(0), at(-1)] : [at(start + 0.5), least, most, 0, -1];
-  yield* last.filter((value) => Number.isFinite(value) && fits(value));
+  // For `not` and `oneOf`, and for bounds so large that a step is lost in them.
+  const far = [1e3, 1e9, -1e3, -1e9, 2 * start].map(at);
+  yield* [...last, ...far].filter((value) => Number.isFinite(value) && fits(value));
   throw new NoValue("has no number within its bounds");
 }
 

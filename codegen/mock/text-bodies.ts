@@ -1,8 +1,10 @@
 /** A value in a media type that the skeleton leaves to the handler to write. */
-import { sample } from "openapi-sampler";
 import { isRecord, type Schema } from "../runtime/shared/contract.js";
 import { placeOf } from "../spec/examples.js";
 import type { SchemaSet } from "../spec/schema-set.js";
+import { specNameOf } from "./composition.js";
+
+export const BOUNDARY = "stepup-kit-mock-boundary";
 
 export function textOf(value: unknown, type: string, schema: Schema, schemas: SchemaSet): string {
   const plain = (item: unknown): string => (typeof item === "string" ? item : JSON.stringify(item));
@@ -10,10 +12,14 @@ export function textOf(value: unknown, type: string, schema: Schema, schemas: Sc
   if (type === "text/event-stream" && !/^(data|event|id|retry)?:/m.test(plain(value))) {
     return rows.map((row) => `${plain(row).replace(/^/gm, "data: ")}\n\n`).join("");
   }
+  if (/[/+]xml$/.test(type) && !plain(value).trimStart().startsWith("<")) {
+    return xmlOf(value, schema, schemas, specNameOf(schema, schemas) ?? "root", true);
+  }
   if (typeof value !== "object" || value === null) return plain(value);
-  if (/[/+]xml$/.test(type)) {
-    const name = schemas.nameOf(schema)?.replace(/\.response_*$/, "") ?? "root";
-    return String(sample(xmlSchemaOf(value, schema, schemas, { name, wrapped: true }), { format: "xml" }));
+  if (type.startsWith("multipart/")) {
+    const part = ([key, item]: [string, unknown]): string =>
+      `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${key.replace(/["\r\n]/g, encodeURIComponent)}"\r\n\r\n${plain(item)}\r\n`;
+    return `${Object.entries(value).map(part).join("")}--${BOUNDARY}--\r\n`;
   }
   if (/(ndjson|jsonl|jsonlines)$/.test(type)) return rows.map((row) => `${JSON.stringify(row)}\n`).join("");
   if (type.endsWith("x-www-form-urlencoded")) {
@@ -30,18 +36,30 @@ export function textOf(value: unknown, type: string, schema: Schema, schemas: Sc
   return plain(value);
 }
 
-/** A schema that allows just this value, with the spec's `xml` fields, from which the sampler writes XML. */
-function xmlSchemaOf(value: unknown, schema: Schema, schemas: SchemaSet, defaults = {}): object {
+/** The spec's `xml` field, from the schema or what it refers to. */
+function xmlFieldOf(schema: Schema, schemas: SchemaSet): Record<string, unknown> {
   const parts = [schema, ...schemas.parts(schema)].filter(isRecord);
-  const xml = { ...defaults, ...parts.map((part) => placeOf(part)?.at("xml").value).find(isRecord) };
-  if (Array.isArray(value)) {
-    return { type: "array", xml, items: value.map((item) => xmlSchemaOf(item, schemas.items(schema), schemas)) };
-  }
-  if (!isRecord(value)) return { type: "string", xml, const: String(value ?? "") };
-  const declared = schemas.properties(schema);
-  const properties = Object.entries(value).map(([key, item]) => [
-    key,
-    xmlSchemaOf(item, declared.get(key) ?? true, schemas),
-  ]);
-  return { type: "object", xml, properties: Object.fromEntries(properties) };
+  return parts.map((part) => placeOf(part)?.at("xml").value).find(isRecord) ?? {};
 }
+
+/** An element, or the items of a list that is not wrapped. An attribute starts with a space. */
+function xmlOf(value: unknown, schema: Schema, schemas: SchemaSet, key: string, isRoot = false): string {
+  const { name = key, prefix, namespace, attribute, wrapped } = xmlFieldOf(schema, schemas);
+  const local = String(name).replace(/^(?![\p{L}_])|[^\p{L}\d_.:-]/gu, "_");
+  const tag = prefix ? `${prefix}:${local}` : local;
+  const text = (item: unknown): string => String(item ?? "").replace(/[<>&"]/g, (each) => ENTITIES[each] ?? each);
+  const xmlns = namespace ? ` xmlns${prefix ? `:${prefix}` : ""}="${text(namespace)}"` : "";
+  const element = (attributes: string, content: string): string => `<${tag}${xmlns}${attributes}>${content}</${tag}>`;
+  if (Array.isArray(value)) {
+    const isWrapped = isRoot || wrapped;
+    const items = value.map((item) => xmlOf(item, schemas.items(schema), schemas, isWrapped ? local : key)).join("");
+    return isWrapped ? element("", items) : items;
+  }
+  if (!isRecord(value)) return attribute && !isRoot ? ` ${tag}="${text(value)}"` : element("", text(value));
+  const declared = schemas.properties(schema);
+  const members = Object.entries(value).map(([each, item]) => xmlOf(item, declared.get(each) ?? true, schemas, each));
+  const startingWith = (start: string): string => members.filter((each) => each.startsWith(start)).join("");
+  return element(startingWith(" "), startingWith("<"));
+}
+
+const ENTITIES: Record<string, string> = { "<": "&lt;", ">": "&gt;", "&": "&amp;", '"': "&quot;" };

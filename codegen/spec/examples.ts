@@ -11,11 +11,11 @@ const PLACE = Symbol("place");
 
 export function remember(schema: SchemaObject, place: Place): SchemaObject {
   const { value } = place;
-  const isOfUse = isRecord(value) && ("example" in value || "examples" in value || "xml" in value);
+  const isOfUse = isRecord(value) && ["example", "examples", "xml", "discriminator"].some((key) => key in value);
   return isOfUse ? Object.assign(schema, { [PLACE]: place }) : schema;
 }
 
-/** Known only for a schema that has examples or an `xml` field. */
+/** Known only for a schema that has examples, a discriminator or an `xml` field. */
 export function placeOf(schema: SchemaObject): Place | undefined {
   return Reflect.get(schema, PLACE);
 }

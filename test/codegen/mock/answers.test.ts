@@ -107,6 +107,48 @@ describe("the mock", () => {
     expect((await call("/it")).body.replace(/\s/g, "")).toBe("<note><n>1</n></note>");
   });
 
+  it("writes XML with lists, namespaces and names that XML lacks", async () => {
+    const list = (items) => ({ type: "array", minItems: 2, items });
+    const note = object({ "1 a": { const: "&" }, n: list(integer) });
+    const xml = { name: "note", prefix: "x", namespace: "urn:x" };
+    const notes = { type: "array", items: { ...note, xml }, xml: { name: "notes" } };
+    const { call } = await mockOf(specOf({ "get /it": { responses: { 200: answer(notes, "application/xml") } } }));
+    expect((await call("/it")).body).toBe(
+      '<notes><x:note xmlns:x="urn:x"><_1_a>&amp;</_1_a><n>1</n><n>1</n></x:note></notes>',
+    );
+  });
+
+  it("writes multipart that a client can read", async () => {
+    const parts = answer(object({ a: string, n: integer }), "multipart/form-data");
+    const { call } = await mockOf(specOf({ "get /it": { responses: { 200: parts } } }));
+    const { body, headers } = await call("/it");
+    expect(Object.fromEntries(await new Response(body, { headers }).formData())).toEqual({ a: "string", n: "1" });
+  });
+
+  it("sends an error in the type that it has, whatever is accepted", async () => {
+    const responses = { 200: answer(integer), 404: answer(integer, "application/problem+json") };
+    const { call } = await mockOf(specOf({ "get /it": { responses } }));
+    expect(await call("/it", { accept: "application/json", prefer: "code=404" })).toMatchObject({
+      status: 404,
+      body: 1,
+    });
+  });
+
+  it("lets no header of the spec decide which pages may call", async () => {
+    const headers = { "Access-Control-Allow-Origin": { required: true, schema: string, example: "*" } };
+    const spec = specOf({ "get /it": { responses: { 200: { ...answer(integer), headers } } } });
+    const before = (req, res, next) => {
+      if (req.headers.origin === "http://localhost") res.setHeader("Access-Control-Allow-Origin", req.headers.origin);
+      next();
+    };
+    const { call } = await mockOf(spec, {}, { before });
+    const allowed = async (origin) => (await call("/it", { origin })).headers.get("access-control-allow-origin");
+    expect([await allowed("http://localhost"), await allowed("https://other.test")]).toEqual([
+      "http://localhost",
+      null,
+    ]);
+  });
+
   it("answers every kind of first success", async () => {
     const length = { "Content-Length": { required: true, schema: integer } };
     const { call } = await mockOf(

@@ -23,6 +23,21 @@ const SATISFIABLE = {
     bytes: { ...string, format: "byte", minLength: 10 },
   }),
   "a format and a pattern": matching("^[a-z]+@corp\\.test$", { format: "email" }),
+  "formats that a pattern or a length narrows": all({
+    milliseconds: matching("^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z$", { format: "date-time" }),
+    offset: matching("[+-]\\d\\d:\\d\\d$", { format: "date-time" }),
+    long: { ...string, format: "date-time", minLength: 24 },
+    domain: matching("@corp\\.test$", { format: "email" }),
+    picture: matching("\\.png$", { format: "uri" }),
+    email: { ...string, format: "email", maxLength: 8 },
+    uri: { ...string, format: "uri", maxLength: 12 },
+    host: { ...string, format: "hostname", maxLength: 4 },
+  }),
+  "values far from the usual": all({
+    number: { ...integer, not: { maximum: 100 } },
+    vast: { type: "number", exclusiveMinimum: 1e21 },
+    text: { oneOf: [string, { ...string, maxLength: 20 }] },
+  }),
   "a pattern and an exact length": matching("^[a-f0-9]+$", { minLength: 64, maxLength: 64 }),
   "a pattern of parts and a length": matching("^[a-z]+-\\d+(\\.[a-z]+)*$", { minLength: 30, maxLength: 31 }),
   "a pattern without anchors": matching("ab", { minLength: 9 }),
@@ -97,6 +112,26 @@ describe("a value made from a schema", () => {
       Dog: all({ kind: string, tricks: integer }),
     });
     expect(body).toMatchObject([{ kind: "kitten" }, { kind: "puppy" }]);
+  });
+
+  it("has the value by which its parent's discriminator knows it", async () => {
+    const discriminator = { propertyName: "kind", mapping: { kitten: "#/components/schemas/Cat" } };
+    const child = { allOf: [ref("Pet"), all({ age: integer })] };
+    const { body } = await answerFor(all({ cat: ref("Cat"), dog: ref("Dog") }), {
+      Pet: { ...all({ kind: string }), discriminator },
+      Cat: child,
+      Dog: child,
+    });
+    expect([body.cat.kind, body.dog.kind]).toEqual(["kitten", "Dog"]);
+  });
+
+  it("has digits for a number that is sent as a string", async () => {
+    expect((await answerFor({ ...string, format: "int64" })).body).toBe("1");
+  });
+
+  it("is not held up by a pattern that backtracks without end on a first guess", async () => {
+    const { body } = await answerFor(matching("^([a-z]+)*\\d$", { minLength: 60 }));
+    expect(body).toMatch(/^[a-z]{59,}\d$/);
   });
 
   it("fits one branch even for a validator that ignores the discriminator", async () => {
