@@ -16,7 +16,8 @@ function bigIntegerNotes({ operations, schemas: named, bigint }: Contract): stri
     if (!stringsOf(node.type).includes("integer") || node.enum || (bigint && isInt64(node))) return false;
     return typeof bound === "number" ? bound > Number.MAX_SAFE_INTEGER + 1 : isInt64(node);
   };
-  const carriers = schemas.namesWith(mayBeBig);
+  const namesWith = schemas.finder();
+  const carriers = namesWith(mayBeBig);
   const carries = (schema: Schema = true): boolean => {
     let found = false;
     rewrite(schema, (node) => {

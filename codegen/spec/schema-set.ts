@@ -19,19 +19,25 @@ export class SchemaSet {
     return names;
   }
 
-  /** The named schemas in which `test` holds somewhere, be it behind references. */
-  namesWith(test: (node: SchemaObject) => boolean, among = Object.entries(this.named)): Set<string> {
-    const found = new Set<string>();
+  /**
+   * Finds the named schemas in which a test holds somewhere, be it behind references. They are walked once, as they
+   * are now, for any number of tests.
+   */
+  finder(): (test: (node: SchemaObject) => boolean) => Set<string> {
+    const nodes: [name: string, node: SchemaObject][] = [];
     const referrers = new Map<string, Set<string>>();
-    for (const [name, schema] of among) {
+    for (const [name, schema] of Object.entries(this.named)) {
       visit(schema, (node) => {
         const target = this.nameOf(node);
-        if (target !== undefined) referrers.set(target, (referrers.get(target) ?? new Set<string>()).add(name));
-        else if (test(node)) found.add(name);
+        if (target === undefined) nodes.push([name, node]);
+        else referrers.set(target, (referrers.get(target) ?? new Set<string>()).add(name));
       });
     }
-    for (const name of found) for (const referrer of referrers.get(name) ?? []) found.add(referrer);
-    return found;
+    return (test) => {
+      const found = new Set(nodes.filter(([, node]) => test(node)).map(([name]) => name));
+      for (const name of found) for (const referrer of referrers.get(name) ?? []) found.add(referrer);
+      return found;
+    };
   }
 
   resolve(schema: Schema): Schema {

@@ -14,10 +14,10 @@ export class Variants {
   readonly #affected = new Map<Use, Set<string>>();
   readonly #names = new Map<string, string>();
   readonly #pending: (() => void)[] = [];
-  readonly #declared: [string, Schema][];
+  readonly #namesWith: ReturnType<SchemaSet["finder"]>;
 
   constructor(private readonly schemas: SchemaSet) {
-    this.#declared = Object.entries(schemas.named);
+    this.#namesWith = schemas.finder();
   }
 
   of(schema: Schema, use: Use): Schema {
@@ -73,7 +73,7 @@ export class Variants {
   /** The named schemas that this use changes, directly or through a reference. */
   #affectedBy(use: Use): Set<string> {
     const changes = (node: SchemaObject): boolean => this.#adjust(node, use) !== undefined;
-    const affected = this.#affected.get(use) ?? this.schemas.namesWith(changes, this.#declared);
+    const affected = this.#affected.get(use) ?? this.#namesWith(changes);
     this.#affected.set(use, affected);
     return affected;
   }
