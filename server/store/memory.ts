@@ -1,5 +1,5 @@
 import type { Clock } from "../lib/clock.js";
-import { listOf, listsOf } from "./indexes.js";
+import { indexes, listOf } from "./indexes.js";
 import type { Index, Log, Store, Swap, Table, Window } from "./store.js";
 
 const SWEEP_INTERVAL_MS = 1000;
@@ -96,12 +96,24 @@ export class MemoryStore implements Store {
 
   /** Moves an id from the lists of the record that is stored to those of `value`. */
   #relist(table: string, id: string, value: unknown): void {
-    const joined = listsOf(table, id, value);
-    for (const list of listsOf(table, id, this.#tables.get(table)?.get(id)?.value)) {
-      const ids = this.#lists.get(list);
-      if (!joined.includes(list) && ids?.delete(id) && ids.size === 0) this.#lists.delete(list);
+    for (const index of indexes) {
+      if (index.table.name !== table) continue;
+      const stored = this.#tables.get(table)?.get(id)?.value;
+      const before = stored === undefined ? [] : index.keysOf(stored, id);
+      const after = value === undefined ? [] : index.keysOf(value, id);
+      // Most writes change no key, and then touch no list.
+      for (const key of before) if (!after.includes(key)) this.#leave(listOf(index, key), id);
+      for (const key of after) if (!before.includes(key)) this.#join(listOf(index, key), id);
     }
-    for (const list of joined) this.#lists.set(list, (this.#lists.get(list) ?? new Set<string>()).add(id));
+  }
+
+  #join(list: string, id: string): void {
+    this.#lists.set(list, (this.#lists.get(list) ?? new Set<string>()).add(id));
+  }
+
+  #leave(list: string, id: string): void {
+    const ids = this.#lists.get(list);
+    if (ids?.delete(id) && ids.size === 0) this.#lists.delete(list);
   }
 
   #sweep(cutoff: number): void {
