@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { stringify } from "yaml";
-import { runGenerate } from "../codegen/command.js";
+import { runGenerate } from "../codegen/generate/command.js";
 import { median, repeat, report, timed } from "./report.js";
 
 const FOLDER = ".tmp/bench-generate";

@@ -1,7 +1,5 @@
 // A valid call of any operation, with only what it requires.
-import { EXTRAS } from "../codegen/mock/extras.js";
-import { Judge } from "../codegen/mock/judge.js";
-import { Sampler } from "../codegen/mock/sampler.js";
+
 import { createCaller } from "../codegen/runtime/client/send-request.js";
 import { writeForm } from "../codegen/runtime/client/write-form.js";
 import { writeMultipart } from "../codegen/runtime/client/write-multipart.js";
@@ -9,6 +7,9 @@ import { writeQuery } from "../codegen/runtime/client/write-pairs.js";
 import { writeParameters } from "../codegen/runtime/client/write-parameters.js";
 import { Checks } from "../codegen/runtime/server/schema-checks.js";
 import { type Contract, FILE, isRecord, type Operation, type Schema } from "../codegen/runtime/shared/contract.js";
+import { EXTRAS } from "../codegen/samples/extras.js";
+import { Judge } from "../codegen/samples/judge.js";
+import { Sampler } from "../codegen/samples/sampler.js";
 import { rewrite } from "../codegen/spec/keywords.js";
 import { SchemaSet } from "../codegen/spec/schema-set.js";
 

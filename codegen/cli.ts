@@ -29,7 +29,7 @@ export async function generateCommand(args: string[], parse: Parse): Promise<num
   if (only !== undefined && only !== "client" && only !== "server") return misused("--only takes client or server.");
   if (only === "client" && flags.examples)
     return misused("--examples writes handlers, which --only client leaves out.");
-  const { runGenerate } = await import("./command.js");
+  const { runGenerate } = await import("./generate/command.js");
   return runGenerate([{ spec, out }], { ...flags, only, allHandlers });
 }
 
@@ -39,7 +39,7 @@ export async function diffCommand(args: string[], parse: Parse): Promise<number>
   const { values, positionals } = parse({ args, options, allowPositionals: true });
   const [old, next, ...extra] = positionals;
   if (old === undefined || next === undefined || extra.length > 0) return misused("diff takes two files: OLD and NEW.");
-  const { runDiff } = await import("./diff.js");
+  const { runDiff } = await import("./diff/command.js");
   return runDiff(old, next, values);
 }
 

@@ -1,33 +1,6 @@
-import { type Baseline, FORMAT, remarksOf } from "../report/baseline.js";
-import { isRecord, type Schema } from "../runtime/shared/contract.js";
-import { NOTES, rewrite } from "../spec/keywords.js";
-import type { Spec } from "../spec/read.js";
+import { isRecord } from "../runtime/shared/contract.js";
+import { type Baseline, FORMAT } from "../spec/contract.js";
 import { data, layOut } from "./text.js";
-
-/** The spec without its prose. `writeOnly` stays, for the validator to keep such a property out of responses. */
-export function contractOf({ notes, ...spec }: Spec): Baseline {
-  const lean = (schema: Schema): Schema =>
-    rewrite(schema, (node) =>
-      Object.fromEntries(Object.entries(node).filter(([key]) => !NOTES.has(key) || key === "writeOnly")),
-    );
-  const part = <T extends { schema?: Schema }>(each: T): T =>
-    each.schema === undefined ? each : { ...each, schema: lean(each.schema) };
-  return {
-    ...spec,
-    operations: spec.operations.map((operation) => ({
-      ...operation,
-      parameters: operation.parameters.map(part),
-      ...(operation.body && { body: { ...operation.body, content: operation.body.content.map(part) } }),
-      responses: operation.responses.map((response) => ({
-        ...response,
-        content: response.content.map(part),
-        ...(response.headers && { headers: response.headers.map(part) }),
-      })),
-    })),
-    schemas: Object.fromEntries(Object.entries(spec.schemas).map(([name, schema]) => [name, lean(schema)])),
-    remarks: remarksOf(spec, notes),
-  };
-}
 
 export function emitContract({ remarks = {}, ...contract }: Baseline): string {
   return `import type { Contract } from "./runtime/shared/contract.js";

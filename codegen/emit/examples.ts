@@ -1,9 +1,8 @@
-import { Answers } from "../mock/answers.js";
-import { choose } from "../mock/choose.js";
-import { attempt, NoValue } from "../mock/limits.js";
-import { cannotAnswer } from "../mock/router.js";
 import { bigintJson } from "../runtime/shared/bigint-json.js";
 import { findMedia, findResponse, type Operation } from "../runtime/shared/contract.js";
+import { Answers } from "../samples/answers.js";
+import { choose } from "../samples/choose.js";
+import { attempt, cannotAnswer, NoValue } from "../samples/limits.js";
 import { EXPANSION_LIMIT, type Expansion } from "../spec/expansion.js";
 import type { ReadSpec } from "../spec/read.js";
 import { data, layOut, literal, propertyName } from "./text.js";

@@ -1,12 +1,11 @@
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative, sep } from "node:path";
-import type { GenerateOptions, Target } from "../options.js";
+import { readTextFile } from "../lib/text-file.js";
 import type { Contract } from "../runtime/shared/contract.js";
 import type { Expansion } from "../spec/expansion.js";
 import { LIMITS } from "../spec/limits.js";
 import type { Spec } from "../spec/read.js";
-import { readTextFile } from "../text-file.js";
 import { emitContract } from "./contract.js";
 import { emitClient, emitServer } from "./entry-points.js";
 import { reachedFrom, rewriteImports } from "./imports.js";
@@ -16,12 +15,22 @@ import { emitEndpoints, emitErrors, emitOperations } from "./tables.js";
 import { BANNER } from "./text.js";
 import { emitTypes } from "./types.js";
 
+/** A spec, and the folder that it is generated into. */
+export interface Target {
+  spec: string;
+  out: string;
+  /** The folder of another output, whose `runtime/` this one imports in place of a copy of its own. */
+  runtimeOf?: string | undefined;
+  /** Another output imports this one's `runtime/`, which so has every part, and not only those that this spec needs. */
+  lendsRuntime?: boolean | undefined;
+}
+
 /** The whole output, in memory, by path within the output folder. */
 export function emitFiles(
   spec: Spec,
   contract: Contract,
   { out, runtimeOf, lendsRuntime = false }: Target,
-  { only }: GenerateOptions,
+  only: "client" | "server" | undefined,
   { expansion, examples }: { expansion: Expansion; examples: string | undefined },
 ): Map<string, string> {
   let files = new Map([

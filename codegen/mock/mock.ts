@@ -1,10 +1,10 @@
 import express, { type Express, type Request, type Response, type Router } from "express";
-import { print } from "../print.js";
-import { failureReport, leftOutReport } from "../report/left-out.js";
+import { print } from "../lib/print.js";
+import { type Versions, watch } from "../lib/watch.js";
 import type { Sent } from "../runtime/server/handler-answers.js";
+import { failureReport, leftOutReport } from "../spec/left-out.js";
 import { Files } from "../spec/place.js";
 import { type ReadSpec, readSpec } from "../spec/read.js";
-import { watch } from "../watch.js";
 import { mockRouter, servedContract } from "./router.js";
 
 export interface MockOptions {
@@ -65,16 +65,18 @@ export async function openMock({ spec: file, lenient, log, before }: MockOptions
     onSend({ status: 404, reason: message }, { req, res });
     res.status(404).json({ code: "not_found", message });
   });
-  const reload = async (files: Files): Promise<void> => {
+  const reload = async (): Promise<Versions> => {
+    const files = new Files();
     const next = await load(files);
     current = next ?? current;
     if (next) log?.(`reloaded ${file}`);
     else print("error", ["The last good version is still served."]);
+    return files.versions;
   };
   return {
     app,
     basePath: first.reading.spec.basePath,
     paths: servedContract(first.reading.spec).operations.map(({ path }) => path),
-    watch: (signal) => watch(reload, signal, firstFiles),
+    watch: (signal) => watch(reload, signal, firstFiles.versions),
   };
 }

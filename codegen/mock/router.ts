@@ -5,11 +5,11 @@ import { Skeleton } from "../runtime/server/skeleton.js";
 import type { Hooks } from "../runtime/server/types.js";
 import { cached } from "../runtime/shared/cached.js";
 import type { Contract, Operation } from "../runtime/shared/contract.js";
+import { Answers } from "../samples/answers.js";
+import { choose, preferencesOf, Unavailable } from "../samples/choose.js";
+import { EXTRAS } from "../samples/extras.js";
+import { attempt, cannotAnswer, NoValue } from "../samples/limits.js";
 import type { ReadSpec } from "../spec/read.js";
-import { Answers } from "./answers.js";
-import { choose, preferencesOf, Unavailable } from "./choose.js";
-import { EXTRAS } from "./extras.js";
-import { attempt, NoValue } from "./limits.js";
 
 /** An `Accept` under a range can name any type, so the answers that are kept need a bound. */
 const KEPT_PER_OPERATION = 100;
@@ -64,10 +64,6 @@ export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSe
     ...(onSend && { onSend }),
   };
   return skeleton.createRouter(options);
-}
-
-export function cannotAnswer(id: string, cause: string): { code: string; message: string } {
-  return { code: "no_valid_answer", message: `No valid answer can be made for ${id}: ${cause.replace(/\.$/, "")}.` };
 }
 
 function refusal<Body extends { message: string }>(status: number, body: Body): PlainAnswer {

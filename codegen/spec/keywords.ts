@@ -1,5 +1,5 @@
-import { isRecord } from "../runtime/shared/contract.js";
-import { LIST, MAP, ONE, type SchemaObject } from "../runtime/shared/schema-keywords.js";
+import { isRecord, type Schema } from "../runtime/shared/contract.js";
+import { asSchema, entriesOf, LIST, listOf, MAP, ONE, type SchemaObject } from "../runtime/shared/schema-keywords.js";
 
 export * from "../runtime/shared/schema-keywords.js";
 
@@ -15,4 +15,15 @@ export function visit(schema: unknown, see: (schema: SchemaObject) => void): voi
     else if (LIST.has(key) || MAP.has(key)) for (const each of Object.values(value ?? {})) visit(each, see);
   }
   see(schema);
+}
+
+/** A schema and every schema inside it, each with the way down to it. */
+export function* nodesIn(schema: Schema, location: string): Generator<[location: string, node: SchemaObject]> {
+  if (!isRecord(schema)) return;
+  yield [location, schema];
+  for (const [key, value] of Object.entries(schema)) {
+    if (ONE.has(key)) yield* nodesIn(asSchema(value), `${location}/${key}`);
+    const inner = MAP.has(key) ? entriesOf(value) : LIST.has(key) ? listOf(value).entries() : [];
+    for (const [step, child] of inner) yield* nodesIn(child, `${location}/${key}/${step}`);
+  }
 }

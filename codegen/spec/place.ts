@@ -1,19 +1,9 @@
-import { statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
+import { TextFileError } from "../lib/text-file.js";
+import { versionOf } from "../lib/watch.js";
 import { cached } from "../runtime/shared/cached.js";
 import { isRecord, own } from "../runtime/shared/contract.js";
-import { TextFileError } from "../text-file.js";
 import { Source, type SpecError } from "./source.js";
-
-/** Changes whenever the file is saved, replaced or removed. */
-export function versionOf(path: string): string {
-  try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-  } catch {
-    return "absent";
-  }
-}
 
 /** The files of one spec, each read once. */
 export class Files {

@@ -1,4 +1,3 @@
-import type { GenerateOptions } from "../options.js";
 import { type Contract, isRecord, type Operation, type Schema, type Scheme } from "../runtime/shared/contract.js";
 import { CodeFinder } from "./error-codes.js";
 import type { Origins } from "./examples.js";
@@ -15,6 +14,13 @@ import { METHODS, Structure } from "./structure.js";
 import { Variants } from "./variants.js";
 
 /** A spec, checked and reduced to what the output is made from. Its schemas still have their descriptions. */
+export interface ReadOptions {
+  /** Leave out each operation that has a problem, and keep the rest. */
+  lenient?: boolean | undefined;
+  /** Carry int64 as bigint. */
+  bigint?: boolean | undefined;
+}
+
 export interface Spec extends Contract {
   notes: Notes;
 }
@@ -36,7 +42,7 @@ export interface ReadSpec {
 }
 
 /** Reads a spec, or throws a RefusedSpec with every problem that it has. */
-export async function readSpec(file: string, files: Files, options: GenerateOptions): Promise<ReadSpec> {
+export async function readSpec(file: string, files: Files, options: ReadOptions): Promise<ReadSpec> {
   const problems = new Problems();
   const read = await readSound(file, files, problems).catch((error) => problems.caught(error));
   for (const flaw of files.flaws()) problems.add(flaw);

@@ -1,6 +1,6 @@
 import { type Document, isMap, isNode, isSeq, Lexer, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
-import { readTextFile } from "../text-file.js";
-import { yamlHint } from "../yaml-hint.js";
+import { readTextFile } from "../lib/text-file.js";
+import { yamlHint } from "../lib/yaml-hint.js";
 import { JsonOffsets } from "./json-offsets.js";
 import { LIMITS } from "./limits.js";
 import { specOfPage } from "./page.js";

@@ -2,7 +2,7 @@ import { createServer } from "node:http";
 import { isIPv6 } from "node:net";
 import cors from "cors";
 import type { Request } from "express";
-import { print } from "../../codegen/print.js";
+import { print } from "../../codegen/lib/print.js";
 import { operations } from "../../generated/operations.js";
 import { bind, expressClasses } from "../http/bind.js";
 import { isLoopbackOrigin } from "../lib/loopback.js";

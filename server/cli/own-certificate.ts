@@ -1,5 +1,5 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
-import { readTextFile } from "../../codegen/text-file.js";
+import { readTextFile } from "../../codegen/lib/text-file.js";
 import type { Tls } from "../app/listen.js";
 import { SetupError } from "../lib/setup-error.js";
 import { messageOf } from "../lib/text.js";

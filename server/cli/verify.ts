@@ -1,7 +1,7 @@
 import { createPrivateKey } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { calculateJwkThumbprint } from "jose";
-import { readBytes, readTextFile } from "../../codegen/text-file.js";
+import { readBytes, readTextFile } from "../../codegen/lib/text-file.js";
 import { plainBaseUrl } from "../lib/arguments.js";
 import { isLoopback } from "../lib/loopback.js";
 import { toRsaJwk } from "../lib/rsa-key.js";

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { versionOf } from "../../codegen/spec/place.js";
-import { watch } from "../../codegen/watch.js";
+import { versionOf, watch } from "../../codegen/lib/watch.js";
 import type { Stub } from "../auth/stub.js";
 import { loadConfig } from "../config/load.js";
 import { configWarnings } from "../config/warnings.js";
@@ -9,12 +8,12 @@ import { SetupError } from "../lib/setup-error.js";
 /** Reloads the file at each save, until the stub stops. A wrong file is reported, and changes nothing. */
 export function watchConfig(file: string, stub: Stub, log: ((line: string) => void) | undefined): Promise<void> {
   let isFirstLook = true;
-  return watch(async ({ versions }) => {
-    versions.set(file, versionOf(file));
+  return watch(async () => {
+    const versions = new Map([[file, versionOf(file)]]);
     try {
       const config = loadConfig(file);
       // The first look catches a save that was made while the stub started.
-      if (isFirstLook && isDeepStrictEqual(config, stub.config)) return;
+      if (isFirstLook && isDeepStrictEqual(config, stub.config)) return versions;
       if (config.app_id !== stub.config.app_id) {
         throw new SetupError(`${file}: app_id names the cookies and the stored state, so a new one takes a restart`);
       }
@@ -30,5 +29,6 @@ export function watchConfig(file: string, stub: Stub, log: ((line: string) => vo
     } finally {
       isFirstLook = false;
     }
+    return versions;
   }, stub.stopping);
 }

@@ -1,5 +1,5 @@
-import { readTextFile } from "../../codegen/text-file.js";
-import { yamlHint } from "../../codegen/yaml-hint.js";
+import { readTextFile } from "../../codegen/lib/text-file.js";
+import { yamlHint } from "../../codegen/lib/yaml-hint.js";
 import { wrongArgument } from "../lib/arguments.js";
 import { SetupError } from "../lib/setup-error.js";
 import { messageOf, plainLine } from "../lib/text.js";

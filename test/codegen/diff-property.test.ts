@@ -2,7 +2,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findChanges } from "../../codegen/report/changes.js";
+import { findChanges } from "../../codegen/diff/changes.js";
 import { rewrite } from "../../codegen/spec/keywords.js";
 import { ref } from "./support.js";
 

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
-import { runGenerate } from "../../codegen/command.js";
+import { runGenerate } from "../../codegen/generate/command.js";
 import { filesIn, generated, object, project, root, specOf, string, takes } from "./support.js";
 
 const first = specOf({
@@ -135,7 +135,7 @@ test("warming up keeps no process alive", async () => {
 
 describe("the command", () => {
   function start(...args) {
-    const child = spawn(process.execPath, ["--import", "tsx", "codegen/project.ts", ...args], { cwd: root });
+    const child = spawn(process.execPath, ["--import", "tsx", "build/generate.ts", ...args], { cwd: root });
     onTestFinished(() => void child.kill("SIGKILL"));
     let output = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isWithinPattern } from "../../codegen/report/pattern-inclusion.js";
+import { isWithinPattern } from "../../codegen/diff/pattern-inclusion.js";
 import { compilePattern } from "../../codegen/runtime/shared/contract.js";
 import { portablePattern } from "../../codegen/spec/patterns.js";
 import { load, project, serve, specOf, string, takes } from "./support.js";

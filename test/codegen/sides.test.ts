@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { generate } from "../../codegen/generate.js";
+import { generate } from "../../codegen/generate/generate.js";
 import { compile } from "./compiler.js";
 import { filesIn, generated, project, specOf, string, takes } from "./support.js";
 

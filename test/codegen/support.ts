@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import express from "express";
-import { generate } from "../../codegen/generate.js";
+import { generate } from "../../codegen/generate/generate.js";
 import { afterFile } from "../support/after-file.js";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));

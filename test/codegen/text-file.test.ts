@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readTextFile, TextFileError } from "../../codegen/text-file.js";
+import { readTextFile, TextFileError } from "../../codegen/lib/text-file.js";
 import { project } from "./support.js";
 
 test("every encoding and line ending gives the same text", () => {

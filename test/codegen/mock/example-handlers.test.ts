@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { generate } from "../../../codegen/generate.js";
+import { generate } from "../../../codegen/generate/generate.js";
 import { compile } from "../compiler.js";
 import { answer, filesIn, generated, integer, load, object, project, serve, specOf, string } from "../support.js";
 

@@ -1,58 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Contract, isRecord, type Parameter, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { grouped } from "../lib/grouped.js";
+import { type Contract, isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { type Baseline, FORMAT, partsOf, placesOf } from "../spec/contract.js";
 import { entriesOf, listOf, rewrite, stringsOf } from "../spec/keywords.js";
-import type { Notes } from "../spec/operations.js";
 import { readingsOf } from "../spec/patterns.js";
 import { SchemaSet } from "../spec/schema-set.js";
 import { Variants } from "../spec/variants.js";
-import { grouped } from "./findings.js";
-import { nodesIn, OLD } from "./origins.js";
-
-/** Of `contract.ts`. Format 1 names no number and is JSON, 2 has bare keys and trailing commas, and 3 adds remarks. */
-export const FORMAT = 3;
-
-/** What the report lists and the skeleton does not enforce. Its validator would act on them, so they stand apart. */
-export const REMARKS = ["default", "deprecated", "readOnly"];
-
-/** One version of an API, as the report compares it. */
-export interface Baseline extends Contract {
-  /** If it was read from a `contract.ts`. */
-  format?: number;
-  /** By the place that they belong to. */
-  remarks?: Record<string, object>;
-}
-
-/** Every parameter, header and body. Its place does not depend on the order of a list. */
-function* partsOf({ operations }: Contract): Generator<[place: string, part: { schema?: Schema }]> {
-  const nameOf = (parameter: Parameter): string => `${parameter.in} ${parameter.name}`;
-  for (const { id, parameters, body, responses } of operations) {
-    for (const parameter of parameters) yield [`${id} ${nameOf(parameter)}`, parameter];
-    for (const media of body?.content ?? []) yield [`${id} body ${media.type}`, media];
-    for (const { status, headers = [], content } of responses) {
-      for (const header of headers) yield [`${id} ${status} ${nameOf(header)}`, header];
-      for (const media of content) yield [`${id} ${status} ${media.type}`, media];
-    }
-  }
-}
-
-/** Everything that can have a remark. */
-function* placesOf(contract: Contract): Generator<[place: string, holder: object]> {
-  for (const operation of contract.operations) yield [operation.id, operation];
-  for (const [place, part] of partsOf(contract)) {
-    yield [place, part];
-    yield* nodesIn(part.schema ?? true, `${place} #`);
-  }
-  for (const [name, schema] of Object.entries(contract.schemas)) yield* nodesIn(schema, `#/${name}`);
-}
-
-export function remarksOf(spec: Contract, notes: Notes): Record<string, object> {
-  const remarks: Record<string, object> = {};
-  for (const [place, holder] of placesOf(spec)) {
-    const found = Object.entries(notes.get(holder) ?? holder).filter(([key]) => REMARKS.includes(key));
-    if (found.length > 0) remarks[place] = Object.fromEntries(found);
-  }
-  return remarks;
-}
+import { OLD } from "./origins.js";
 
 export interface Versions {
   old: Contract;

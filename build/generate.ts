@@ -1,6 +1,6 @@
 /** What `npm run generate` runs: the generator over several specs, given as SPEC=OUT pairs. */
 import { resolve, sep } from "node:path";
-import { runGenerate } from "./command.js";
+import { runGenerate } from "../codegen/generate/command.js";
 
 const args = process.argv.slice(2);
 const pairs = args.filter((arg) => arg !== "--check" && arg !== "--watch");

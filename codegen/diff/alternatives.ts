@@ -1,9 +1,9 @@
 import { type Check, createCompiler } from "../runtime/server/validator.js";
 import { cached } from "../runtime/shared/cached.js";
 import { isRecord, SCHEMA_PREFIX, type Schema } from "../runtime/shared/contract.js";
+import { REMARKS } from "../spec/contract.js";
 import { entriesOf, listOf, NOTES, rewrite, type SchemaObject, stringsOf, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
-import { REMARKS } from "./baseline.js";
 
 /** One kind of value that a schema allows: a single type, and perhaps a single value of it. */
 export interface Alternative extends Branch {

@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
+import type { Target } from "../emit/files.js";
+import { print } from "../lib/print.js";
+import { type Versions, watch } from "../lib/watch.js";
+import { Files } from "../spec/place.js";
 import { generate } from "./generate.js";
-import type { GenerateOptions, Target } from "./options.js";
-import { print } from "./print.js";
-import type { Files } from "./spec/place.js";
-import { watch } from "./watch.js";
+import type { GenerateOptions } from "./options.js";
 
 /** The `generate` command: prints what it did, and returns the exit code. */
 export async function runGenerate(targets: Target[], flags: GenerateOptions & { watch?: boolean }): Promise<number> {
@@ -31,7 +32,12 @@ export async function runGenerate(targets: Target[], flags: GenerateOptions & { 
   const abort = (): void => stop.abort();
   process.on("SIGINT", abort).on("SIGTERM", abort);
   console.log(`Watching ${targets.map(({ spec }) => spec).join(" and ")}. Stop with Ctrl+C.`);
-  await Promise.all(targets.map((target) => watch(async (files) => void (await run(target, files)), stop.signal)));
+  const rerun = async (target: Target): Promise<Versions> => {
+    const files = new Files();
+    await run(target, files);
+    return files.versions;
+  };
+  await Promise.all(targets.map((target) => watch(() => rerun(target), stop.signal)));
   process.off("SIGINT", abort).off("SIGTERM", abort);
   return 0;
 }

@@ -1,3 +1,4 @@
+import { grouped } from "../lib/grouped.js";
 import type { Origin } from "./origins.js";
 
 /** One line of a change report, and one item of `diff --json`. */
@@ -44,15 +45,6 @@ export interface Finding {
   breaking: boolean;
   /** Empty if no named schema was edited: the schema is the operation's own, or one took another's place. */
   origins: Origin[];
-}
-
-export function grouped<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** Matches two lists by each key in turn, the surest first. What finds no match stands beside `undefined`. */

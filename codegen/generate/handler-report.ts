@@ -1,17 +1,6 @@
-import type { GenerateOptions } from "../options.js";
+import { count } from "../lib/print.js";
 import type { Contract, Operation } from "../runtime/shared/contract.js";
-import type { Change } from "./findings.js";
-
-/** The lines that list the changes, breaking ones first. `span` says between what, as in "since yesterday". */
-export function changeReport(changes: readonly Change[], span: string): string[] {
-  if (changes.length === 0) return [`No change to the API ${span}.`];
-  const breaking = changes.filter((change) => change.breaking);
-  return [
-    `${count(changes.length, "change")} ${span}, ${breaking.length} breaking:`,
-    ...breaking.map(({ text }) => `  BREAKING  ${text}`),
-    ...changes.filter((change) => !change.breaking).map(({ text }) => `            ${text}`),
-  ];
-}
+import type { GenerateOptions } from "./options.js";
 
 const SHOWN_HANDLERS = 5;
 
@@ -33,10 +22,6 @@ export function handlerReport(
       : []),
     ...(examples ? ["Until then, spread exampleHandlers from examples.ts under your own."] : []),
   ];
-}
-
-export function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 }
 
 function signatureOf({ id, method, path, parameters, body, security, responses, errors }: Operation): string[] {

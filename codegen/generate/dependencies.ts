@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
 import { importsOf } from "../emit/imports.js";
+import { readTextFile } from "../lib/text-file.js";
 import { isRecord } from "../runtime/shared/contract.js";
 import { LIMITS } from "../spec/limits.js";
-import { readTextFile } from "../text-file.js";
 
 type Manifest = Record<string, unknown>;
 

@@ -10,8 +10,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { reachedFrom } from "./emit/imports.js";
-import { BANNER } from "./emit/text.js";
+import { reachedFrom } from "../emit/imports.js";
+import { BANNER } from "../emit/text.js";
 
 /** The output folder cannot be brought up to date. The message is one line. */
 export class OutputError extends Error {

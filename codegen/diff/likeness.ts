@@ -1,5 +1,6 @@
+import { grouped } from "../lib/grouped.js";
 import { type Alternative, type Alternatives, fieldsOf, isWithinType } from "./alternatives.js";
-import { grouped, pairs } from "./findings.js";
+import { pairs } from "./findings.js";
 import { asWritten, type Origins } from "./origins.js";
 
 /** Each alternative of the old schema, with the one that it has become. */

@@ -1,5 +1,6 @@
 import type { Contract, Operation } from "../runtime/shared/contract.js";
-import { type Baseline, sideBySide } from "./baseline.js";
+import type { Baseline } from "../spec/contract.js";
+import { sideBySide } from "./baseline.js";
 import { type Change, changesOf, type Note, pairs } from "./findings.js";
 import { OperationComparison } from "./operation-changes.js";
 import { declaredName } from "./origins.js";

@@ -50,3 +50,7 @@ export function inTime<T>(check: () => T): T {
     throw new NoValue(`takes more than the limit of ${CHECK_MS} ms to check against its pattern`);
   }
 }
+
+export function cannotAnswer(id: string, cause: string): { code: string; message: string } {
+  return { code: "no_valid_answer", message: `No valid answer can be made for ${id}: ${cause.replace(/\.$/, "")}.` };
+}

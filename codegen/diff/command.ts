@@ -1,12 +1,11 @@
-import { contractOf } from "./emit/contract.js";
-import { print } from "./print.js";
-import type { Baseline } from "./report/baseline.js";
-import { findChanges } from "./report/changes.js";
-import { failureReport, leftOutReport } from "./report/left-out.js";
-import { changeReport, count } from "./report/report.js";
-import { sharedPart } from "./report/routes.js";
-import { Files } from "./spec/place.js";
-import { readSpec } from "./spec/read.js";
+import { count, print } from "../lib/print.js";
+import { type Baseline, contractOf } from "../spec/contract.js";
+import { failureReport, leftOutReport } from "../spec/left-out.js";
+import { Files } from "../spec/place.js";
+import { readSpec } from "../spec/read.js";
+import { findChanges } from "./changes.js";
+import { changeReport } from "./report.js";
+import { sharedPart } from "./routes.js";
 
 export interface DiffOptions {
   /** Compare only the routes that both specs have. */

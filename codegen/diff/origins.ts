@@ -1,5 +1,5 @@
-import { isRecord, type Schema } from "../runtime/shared/contract.js";
-import { asSchema, entriesOf, LIST, listOf, MAP, ONE, type SchemaObject } from "../spec/keywords.js";
+import type { Schema } from "../runtime/shared/contract.js";
+import { nodesIn, type SchemaObject } from "../spec/keywords.js";
 
 /** A place inside a named schema. */
 export interface Origin {
@@ -14,17 +14,6 @@ export const OLD = "~old";
 /** As JSON, the same in either version. */
 export function asWritten(value: unknown): string {
   return `${JSON.stringify(value)}`.replaceAll(`${OLD}"`, '"');
-}
-
-/** A schema and every schema inside it, each with the way down to it. */
-export function* nodesIn(schema: Schema, location: string): Generator<[location: string, node: SchemaObject]> {
-  if (!isRecord(schema)) return;
-  yield [location, schema];
-  for (const [key, value] of Object.entries(schema)) {
-    if (ONE.has(key)) yield* nodesIn(asSchema(value), `${location}/${key}`);
-    const inner = MAP.has(key) ? entriesOf(value) : LIST.has(key) ? listOf(value).entries() : [];
-    for (const [step, child] of inner) yield* nodesIn(child, `${location}/${key}/${step}`);
-  }
 }
 
 /** A sibling such as Pet.request is what the generator made of Pet. */

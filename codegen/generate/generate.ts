@@ -1,17 +1,20 @@
 import { join, resolve } from "node:path";
-import { contractOf, parseContract } from "./emit/contract.js";
-import { emitFiles } from "./emit/files.js";
-import type { GenerateOptions, Target } from "./options.js";
+import { changeReport } from "../diff/report.js";
+import { parseContract } from "../emit/contract.js";
+import { emitFiles, type Target } from "../emit/files.js";
+import { count } from "../lib/print.js";
+import type { Contract } from "../runtime/shared/contract.js";
+import { contractOf } from "../spec/contract.js";
+import { Expansion } from "../spec/expansion.js";
+import { failureReport, leftOutReport } from "../spec/left-out.js";
+import { Files } from "../spec/place.js";
+import { readSpec } from "../spec/read.js";
+import { dependencyReport } from "./dependencies.js";
+import { handlerReport } from "./handler-report.js";
+import { notesOf } from "./notes.js";
+import type { GenerateOptions } from "./options.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
-import { dependencyReport } from "./report/dependencies.js";
-import { failureReport, leftOutReport } from "./report/left-out.js";
-import { notesOf } from "./report/notes.js";
-import { changeReport, count, handlerReport } from "./report/report.js";
-import { findWrittenHandlers } from "./report/written-handlers.js";
-import type { Contract } from "./runtime/shared/contract.js";
-import { Expansion } from "./spec/expansion.js";
-import { Files } from "./spec/place.js";
-import { readSpec } from "./spec/read.js";
+import { findWrittenHandlers } from "./written-handlers.js";
 
 export interface Outcome {
   /** What was done, or with `check` would be. */
@@ -44,9 +47,9 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
   const passedOver: string[] = [];
   // Loaded on demand, since it brings Express and the validator with it.
   const examples = options.examples
-    ? (await import("./emit/examples.js")).emitExamples(reading, expansion(), (line) => passedOver.push(line))
+    ? (await import("../emit/examples.js")).emitExamples(reading, expansion(), (line) => passedOver.push(line))
     : undefined;
-  const output = emitFiles(reading.spec, contract, target, options, { expansion: expansion(), examples });
+  const output = emitFiles(reading.spec, contract, target, options.only, { expansion: expansion(), examples });
   const drift = findDrift(out, output);
   const source = `${target.spec} (${count(contract.operations.length, "operation")})`;
   const baseline = readGenerated(join(out, "contract.ts"));
@@ -66,7 +69,7 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
     : "No earlier version to compare with.";
   const span = "since the last generated version";
   // It loads the validator, which a first run does not need.
-  const changes = previous && (await import("./report/changes.js")).findChanges(previous, contract);
+  const changes = previous && (await import("../diff/changes.js")).findChanges(previous, contract);
   const details = [...(changes ? changeReport(changes, span) : [noBaseline]), ...toDo];
   if (options.check) {
     const problems = drift.map(({ path, state }) => `${path} ${STATES[state]}`);

@@ -1,8 +1,8 @@
-import { RefusedSpec } from "../spec/problems.js";
-import type { LeftOut, ReadSpec } from "../spec/read.js";
-import { TextFileError } from "../text-file.js";
-import { grouped } from "./findings.js";
-import { count } from "./report.js";
+import { grouped } from "../lib/grouped.js";
+import { count } from "../lib/print.js";
+import { TextFileError } from "../lib/text-file.js";
+import { RefusedSpec } from "./problems.js";
+import type { LeftOut, ReadSpec } from "./read.js";
 
 /** Why a spec could not be read. `lead` goes before an error that names no file itself. */
 export function failureReport(error: unknown, lead: string): string[] {
@@ -12,7 +12,7 @@ export function failureReport(error: unknown, lead: string): string[] {
 }
 
 /** Every problem of a refused spec, and what `--lenient` would make of it. */
-export function refusalReport({ problems, sound }: RefusedSpec): string[] {
+function refusalReport({ problems, sound }: RefusedSpec): string[] {
   const lines = problems.map(({ message }) => message);
   if (!sound) return lines;
   const { kept, leftOut } = sound;
