@@ -70,7 +70,7 @@ async function launch(args: string[], stderr: "inherit" | "ignore" = "inherit"):
 /** Node's arguments for the command. With BENCH_PROFILE set, it leaves a CPU profile in `.tmp/`. */
 export const COMMAND = [
   ...(process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.tmp"] : []),
-  "dist/server/cli/bin.cjs",
+  "dist/cli/bin.cjs",
 ];
 
 export function launchStub(mode: Mode = "quiet"): Promise<Server> {

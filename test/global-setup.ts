@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { readPackage, root } from "../build/entries.js";
 import { LICENCES_FILE } from "../build/licences.js";
 
-const SOURCES = ["build", "client", "codegen", "generated", "server"];
+const SOURCES = ["build", "cli", "client", "codegen", "generated", "server"];
 
 const modified = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 

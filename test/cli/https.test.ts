@@ -6,7 +6,7 @@ import { checkServerIdentity, connect } from "node:tls";
 import { generate } from "selfsigned";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { localCertificate } from "../../server/app/certificate.js";
-import { ownCertificate } from "../../server/cli/own-certificate.js";
+import { ownCertificate } from "../../server/app/own-certificate.js";
 import { run, runCli, serveCli, tempFile, tempFolder } from "../support/process.js";
 import { describeWith } from "../support/tools.js";
 

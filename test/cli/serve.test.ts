@@ -68,7 +68,7 @@ describe("stepup-kit serve", () => {
 
   const refusals = [
     [["serve", "--port", "65536"], 2, /--port must be a number/],
-    [["serve", "--prot", "1"], 2, /Unknown option '--prot'/],
+    [["serve", "--prot", "1"], 2, /unknown option '--prot'/],
     [["serve", "--cert", "a.pem"], 2, /go together/],
     [["serve", "--config", "missing.yaml"], 1, /missing\.yaml/],
     [["serve", "--public-url", "stub.test"], 1, /public URL must be/],
@@ -78,8 +78,8 @@ describe("stepup-kit serve", () => {
     [["serve", "--issuer", ""], 1, /issuer must be/],
     [["serve", "--watch"], 2, /give --config/],
     [["serve", "--cert-name", "stub"], 2, /goes with --https/],
-    [["config"], 2, /exactly one file/],
-    [["start"], 2, /no command "start"/],
+    [["config"], 2, /missing required argument 'file'/],
+    [["start"], 2, /unknown command 'start'/],
   ] as const;
   it("refuses a wrong command line plainly", async () => {
     const results = await Promise.all(refusals.map(([args]) => runCli([...args])));

@@ -1,10 +1,11 @@
 import { readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Command } from "@commander-js/extra-typings";
 import { decodeJwt } from "jose";
 import { loadConfig } from "stepup-kit/server";
 import { connectStub, startStub } from "stepup-kit/testing";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { parseFlags } from "../../server/cli/flags.js";
+import { addVariables } from "../../cli/flags.js";
 import { Actor, BOB } from "../support/actor.js";
 import { runCli, serveCli, tempFile, tempFolder } from "../support/process.js";
 import { direct } from "../support/world.js";
@@ -14,25 +15,24 @@ describe("a STEPUP_KIT_ variable", () => {
   function read(variables: Record<string, string>, ...args: string[]) {
     vi.unstubAllEnvs();
     for (const [name, value] of Object.entries(variables)) vi.stubEnv(`STEPUP_KIT_${name}`, value);
-    const options = {
-      port: { type: "string", default: "4020" },
-      https: { type: "boolean" },
-      "cert-name": { type: "string", multiple: true },
-      "control-token": { type: "string" },
-    } as const;
-    return { ...parseFlags({ args, options }).values };
+    const command = new Command().option("--port <n>", "", "4020").option("--https");
+    addVariables(command.option("--cert-name <name...>").option("--control-token <token>"));
+    return command
+      .action(() => {})
+      .parse(args, { from: "user" })
+      .opts();
   }
 
   it("stands for its flag, unless the command line has that", () => {
     const all = { PORT: "1", HTTPS: "TRUE", CERT_NAME: "a, b", CONTROL_TOKEN: "--a=b" };
-    expect(read(all)).toEqual({ port: "1", https: true, "cert-name": ["a", "b"], "control-token": "--a=b" });
+    expect(read(all)).toEqual({ port: "1", https: true, certName: ["a", "b"], controlToken: "--a=b" });
     const overruled = read(all, "--port=2", "--no-https", "--cert-name", "c");
-    expect(overruled).toMatchObject({ port: "2", https: false, "cert-name": ["c"] });
+    expect(overruled).toMatchObject({ port: "2", https: false, certName: ["c"] });
   });
 
   it("is unset when empty or Kubernetes' own, but an empty token and a doubtful switch are not let by", () => {
-    expect(read({ PORT: "tcp://127.0.0.1:4020", HTTPS: "0", CERT_NAME: "" })).toEqual({ port: "4020" });
-    expect(read({ CONTROL_TOKEN: "" })["control-token"]).toBe("");
+    expect(read({ PORT: "tcp://127.0.0.1:4020", HTTPS: "0", CERT_NAME: "" })).toEqual({ port: "4020", https: false });
+    expect(read({ CONTROL_TOKEN: "" }).controlToken).toBe("");
     expect(() => read({ HTTPS: "maybe" })).toThrow("STEPUP_KIT_HTTPS must be true or false");
   });
 

@@ -18,7 +18,6 @@ test("the exit code tells a breaking change from a harmless one, and both from a
     out: "",
     errors: expect.stringMatching(/^api.yaml:1:1: the file is empty\nnew.txt:1:1: this is not an OpenAPI/),
   });
-  expect(await diff(one, one, "third.yaml")).toMatchObject({ code: 2, errors: expect.stringContaining("two files") });
 });
 
 test("--json prints only JSON", async () => {

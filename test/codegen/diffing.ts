@@ -1,7 +1,6 @@
 import { join } from "node:path";
-import { parseArgs } from "node:util";
 import { onTestFinished, vi } from "vitest";
-import { diffCommand } from "../../codegen/cli.js";
+import { runDiff } from "../../codegen/diff/command.js";
 import { answer, project } from "./support.js";
 
 /** Runs the command on two specs. */
@@ -14,7 +13,8 @@ export async function diff(old, next, ...flags) {
       .mockImplementation(() => {}),
   );
   onTestFinished(() => vi.restoreAllMocks());
-  const code = await diffCommand([spec, join(folder, "new.txt"), ...flags], parseArgs);
+  const switches = Object.fromEntries(flags.map((flag) => [flag.slice(2), true]));
+  const code = await runDiff(spec, join(folder, "new.txt"), switches);
   const [out, errors] = [log, error].map(({ mock }) => mock.calls.join("\n").replaceAll(`${folder}/`, ""));
   return { code, out, errors };
 }

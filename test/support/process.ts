@@ -8,7 +8,7 @@ import { onTestFinished } from "vitest";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 /** `npm test` builds it first. */
-export const cli = join(root, "dist/server/cli/bin.cjs");
+export const cli = join(root, "dist/cli/bin.cjs");
 
 export interface RunOptions {
   cwd?: string;

@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import { createVerificationSigner } from "stepup-kit/server";
-import { expect, it, onTestFinished, vi } from "vitest";
-import { verify as verifyInProcess } from "../../server/cli/verify.js";
+import { expect, it, onTestFinished } from "vitest";
 import { ADA } from "../support/actor.js";
 import { cli, start, tempFile } from "../support/process.js";
 import { APP_KEY } from "./app-key.js";
@@ -15,9 +14,9 @@ function usualFlags(url: string) {
 }
 
 function verify(url: string, flags: object = {}, env: object = {}) {
-  const args = Object.entries({ ...usualFlags(url), ...flags }).map(([flag, value]) =>
-    value === true ? `--${flag}` : `--${flag}=${value}`,
-  );
+  const args = Object.entries({ ...usualFlags(url), ...flags })
+    .filter(([, value]) => value !== undefined)
+    .map(([flag, value]) => (value === true ? `--${flag}` : `--${flag}=${value}`));
   const command = start(process.execPath, [cli, "verify", ...args], {
     env: { STEPUP_KIT_PASSWORD: ADA.password, ...env },
   });
@@ -45,11 +44,8 @@ it.each([
 ])("reads the key from %s", async (_, content) => {
   const target = await openTarget();
   target.manner = () => Response.json({ code: "unauthorized", type: "unauthorized" }, { status: 401 });
-  const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  vi.stubEnv("STEPUP_KIT_PASSWORD", ADA.password);
-  onTestFinished(() => void vi.unstubAllEnvs().restoreAllMocks());
-  await verifyInProcess({ ...usualFlags(target.url), key: tempFile("key", content) });
-  expect(target.paths, log.mock.calls[0][0]).not.toEqual([]);
+  const { stdout } = await verify(target.url, { key: tempFile("key", content) }).exited;
+  expect(target.paths, stdout).not.toEqual([]);
 });
 
 it("exits with 1 on a difference, prints JSON alone, and really waits", async () => {
@@ -102,10 +98,7 @@ it.each([
   [() => ({ key: tempFile("key.json", JSON.stringify(APP_KEY.jwk)) }), {}, /--key must be an RSA private key/],
 ])("gives 2, and makes no call, for wrong input: %#", async (flags, env, message) => {
   const target = await openTarget();
-  const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  vi.stubEnv("STEPUP_KIT_PASSWORD", env.STEPUP_KIT_PASSWORD ?? ADA.password);
-  onTestFinished(() => void vi.unstubAllEnvs().restoreAllMocks());
-  expect(await verifyInProcess({ ...usualFlags(target.url), ...flags(target.url) })).toBe(2);
-  expect([log.mock.calls, target.paths]).toEqual([[[expect.stringMatching(message)]], []]);
-  expect(log.mock.calls[0][0]).not.toMatch(/hunter2|[\w+/-]{60}/);
+  const { code, stdout, stderr } = await verify(target.url, flags(target.url), env).exited;
+  expect([code, stdout, stderr, target.paths]).toEqual([2, expect.stringMatching(message), "", []]);
+  expect(stdout).not.toMatch(/hunter2|[\w+/-]{60}/);
 });

@@ -1,21 +1,37 @@
 import { createPrivateKey } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Command } from "@commander-js/extra-typings";
 import { calculateJwkThumbprint } from "jose";
-import { readBytes, readTextFile } from "../../codegen/lib/text-file.js";
-import { plainBaseUrl } from "../lib/arguments.js";
-import { isLoopback } from "../lib/loopback.js";
-import { toRsaJwk } from "../lib/rsa-key.js";
-import { plainLine } from "../lib/text.js";
-import { asText, EXIT_CODES, type Report, stoppedBeforeStart } from "../verify/report.js";
-import { verifyServer } from "../verify/run.js";
-import type { App } from "../verify/scene.js";
+import { readBytes, readTextFile } from "../codegen/lib/text-file.js";
+import { plainBaseUrl } from "../server/lib/arguments.js";
+import { isLoopback } from "../server/lib/loopback.js";
+import { toRsaJwk } from "../server/lib/rsa-key.js";
+import { plainLine } from "../server/lib/text.js";
+import { asText, EXIT_CODES, type Report, stoppedBeforeStart } from "../server/verify/report.js";
+import { verifyServer } from "../server/verify/run.js";
+import type { App } from "../server/verify/scene.js";
+import { example } from "./flags.js";
 
 const KEY_FILE_BYTES = 64 * 1024;
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
-export type VerifyFlags = Partial<Record<"base-url" | "identifier" | "scope" | "key" | "kid", string>> & {
-  json: boolean;
-};
+export const command = new Command("verify")
+  .description("compare a server's answers with the stub's")
+  .option("--base-url <url>", "your test app; there is no default")
+  .option("--identifier <email>", "a test user, whose password is STEPUP_KIT_PASSWORD")
+  .option("--scope <scope>", "one that begins with two custom steps")
+  .option("--key <file>", "the app's RSA private key: PEM, DER, JWK or keygen's line")
+  .option("--kid <kid>", "its id at the app's jwks_url; default: the JWK's own, or its thumbprint")
+  .option("--json", "print the report as JSON")
+  .addHelpText("after", example("verify --base-url URL --identifier EMAIL --scope SCOPE --key app.pem"));
+
+type VerifyFlags = ReturnType<typeof command.opts>;
+
+command.action(async (flags) => {
+  const report = await reportFor(flags);
+  console.log(flags.json ? JSON.stringify(report, null, 2) : asText(report));
+  process.exitCode = EXIT_CODES[report.result];
+});
 
 function required(name: string, value: string | undefined): string {
   if (!value) throw new Error(`${name} is missing.`);
@@ -23,7 +39,7 @@ function required(name: string, value: string | undefined): string {
 }
 
 function readTarget(flags: VerifyFlags): Omit<App, "key"> & { baseUrl: string; keyFile: string } {
-  const baseUrl = plainBaseUrl("--base-url", required("--base-url", flags["base-url"]));
+  const baseUrl = plainBaseUrl("--base-url", required("--base-url", flags.baseUrl));
   const { protocol, hostname } = new URL(baseUrl);
   if (protocol === "http:" && !isLoopback(hostname)) {
     throw new Error("--base-url must be https://, unless it is this machine, since a password is sent there.");
@@ -93,11 +109,4 @@ async function reportFor(flags: VerifyFlags): Promise<Report> {
     // Whatever it was, it must not end as exit code 1, which says that the servers differ.
     return stoppedBeforeStart(step, plainLine(error instanceof Error ? error.message : String(error)));
   }
-}
-
-/** Prints the report, and gives the exit code. */
-export async function verify(flags: VerifyFlags): Promise<number> {
-  const report = await reportFor(flags);
-  console.log(flags.json ? JSON.stringify(report, null, 2) : asText(report));
-  return EXIT_CODES[report.result];
 }

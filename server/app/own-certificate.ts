@@ -1,9 +1,9 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readTextFile } from "../../codegen/lib/text-file.js";
-import type { Tls } from "../app/listen.js";
 import { SetupError } from "../lib/setup-error.js";
 import { messageOf } from "../lib/text.js";
 import { limits } from "../rules/limits.js";
+import type { Tls } from "./listen.js";
 
 function readPem<Parsed>(file: string, expected: string, parse: (pem: string) => Parsed): [string, Parsed] {
   let pem: string;

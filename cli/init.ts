@@ -1,9 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, extname, join, relative, resolve, sep } from "node:path";
+import { Command } from "@commander-js/extra-typings";
 import { parse } from "yaml";
-import { packageFile } from "../lib/package-file.js";
-import { SetupError } from "../lib/setup-error.js";
-import { messageOf } from "../lib/text.js";
+import { packageFile } from "../server/lib/package-file.js";
+import { SetupError } from "../server/lib/setup-error.js";
+import { messageOf } from "../server/lib/text.js";
+import { example } from "./flags.js";
 
 /** The schema's path goes through node_modules, as the package's real place differs from machine to machine. */
 function starterFor(file: string): string {
@@ -14,8 +16,7 @@ function starterFor(file: string): string {
   return `${JSON.stringify({ $schema, ...parse(yaml) }, null, 2)}\n`;
 }
 
-/** Writes a starter configuration, and never over anything. */
-export function init(file: string): void {
+function init(file: string): void {
   const starter = starterFor(file);
   try {
     mkdirSync(dirname(file), { recursive: true });
@@ -28,3 +29,9 @@ export function init(file: string): void {
   }
   console.log(`wrote ${file}\nstart the stub with: npx stepup-kit serve --watch --config ${JSON.stringify(file)}`);
 }
+
+export const command = new Command("init")
+  .description("write a starter configuration, never over an existing file")
+  .argument("[file]", "YAML or JSON", "stub.yaml")
+  .addHelpText("after", example("init test/stub.yaml"))
+  .action(init);
