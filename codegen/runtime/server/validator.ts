@@ -6,6 +6,7 @@
  */
 import * as library from "express-openapi-validator/dist/middlewares/openapi.request.validator.js";
 import { type Contract, isRecord, own, SCHEMA_PREFIX, type Schema } from "../shared/contract.js";
+import { deferRefs, deferredRef } from "./defer-refs.js";
 import { DIALECT, idOf, type Mode, translate } from "./validator-dialect.js";
 
 /** Returns what is wrong with a value, or undefined. `label` names the value in that text. */
@@ -20,8 +21,10 @@ const HEADERS = { "content-type": JSON_TYPE };
 export function createCompiler(schemas: Schemas, roots: Schema[], mode: Mode): (schema: Schema) => Check {
   const { reached, names } = reach(schemas, roots);
   // Named schemas go to Ajv, which compiles each once. In the document, every check would compile them anew.
-  const named = [...reached].map(([name, schema]) => [idOf(name), translate(schema, mode)]);
-  const options = { ...DIALECT, schemas: Object.fromEntries(named), allowUnknownQueryParameters: true };
+  const named = [...reached].map(([name, schema]) => [idOf(name), deferRefs(translate(schema, mode))]);
+  const waiting: (() => void)[] = [];
+  const keywords = [...DIALECT.keywords, deferredRef(waiting)];
+  const options = { ...DIALECT, keywords, schemas: Object.fromEntries(named), allowUnknownQueryParameters: true };
   const validator = new library.RequestValidator({ openapi: "3.1.0", paths: {} } as never, options as never);
   let count = 0;
   return (schema) => {
@@ -38,6 +41,7 @@ export function createCompiler(schemas: Schemas, roots: Schema[], mode: Mode): (
     };
     // The validator compiles on first use.
     check(undefined, "");
+    while (waiting.length > 0) waiting.pop()?.();
     return check;
   };
 }

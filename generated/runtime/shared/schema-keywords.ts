@@ -43,12 +43,13 @@ export function isInt64({ type, format }: SchemaObject): boolean {
 }
 
 /** Copies a schema, with `change` applied to each schema directly inside it. */
-function mapChildren(schema: SchemaObject, change: (child: Schema) => Schema): SchemaObject {
+export function mapChildren(schema: SchemaObject, change: (child: Schema, keyword: string) => Schema): SchemaObject {
   const copy = { ...schema };
   for (const [key, value] of Object.entries(schema)) {
-    if (ONE.has(key)) copy[key] = change(asSchema(value));
-    else if (LIST.has(key)) copy[key] = listOf(value).map(change);
-    else if (MAP.has(key)) copy[key] = Object.fromEntries(entriesOf(value).map(([name, each]) => [name, change(each)]));
+    if (ONE.has(key)) copy[key] = change(asSchema(value), key);
+    else if (LIST.has(key)) copy[key] = listOf(value).map((each) => change(each, key));
+    else if (MAP.has(key))
+      copy[key] = Object.fromEntries(entriesOf(value).map(([name, each]) => [name, change(each, key)]));
   }
   return copy;
 }
