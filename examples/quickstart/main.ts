@@ -9,7 +9,7 @@ await client.signIn({ identifier: "ada@example.com", password: "correct-horse" }
 const challenge = await client.stepUp("transfer:write");
 while (!challenge.completed) {
   console.log("step:", challenge.currentStep);
-  await challenge.submit(await backend.approve(challenge.token));
+  await challenge.submit(await backend.approve(challenge.currentStep, challenge.token));
 }
 const grant = await challenge.redeem();
 console.log("granted:", grant.scope, await backend.transfer(grant.accessToken));

@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import express from "express";
 import type { Page } from "playwright-core";
-import type { ConfigInput } from "stepup-kit/server";
+import { type ConfigInput, createVerifier, type Verifier } from "stepup-kit/server";
 import { connectStub } from "stepup-kit/testing";
 import { afterAll, beforeAll, beforeEach, onTestFinished } from "vitest";
 import { createBackend } from "../../../examples/quickstart/backend.js";
@@ -18,7 +18,7 @@ import { launchChromium } from "../../support/browser.js";
 import { root, startServe } from "../../support/process.js";
 import { fetchTrusting, trustFlag } from "./tls.js";
 
-/** What the quickstart's hook answers for each amount. */
+/** What the site's hook answers for each amount. */
 export const AMOUNT = { continue: { amount: "20" }, review: { amount: "2500" }, block: { amount: "50000" } };
 export const LOGIN = { identifier: ADA.email, password: ADA.password };
 
@@ -35,6 +35,18 @@ function stepUpConfig(backendUrl: string): ConfigInput["stepup"] {
       { scope: "prld:pwd:write", mode: "direct", direct: { status: "review", grant_mode: "single-use", steps } },
       { scope: "prld:email:register", mode: "managed" },
     ],
+  };
+}
+
+/** In place of the quickstart's, so that a test can choose the decision. */
+function hook(verifier: Verifier): express.RequestHandler {
+  return async (req, res) => {
+    const { metadata } = await verifier.verifyHook(req.body, req.headers);
+    const grant = { granted_for: 300, grant_mode: "single-use" };
+    const steps = ["kyc_review", "verify_sms", "verify_passkey"].map((key, index) => ({ order: index + 1, key }));
+    if (metadata?.amount === AMOUNT.continue.amount) res.json({ status: "continue", ...grant });
+    else if (metadata?.amount === AMOUNT.block.amount) res.json({ status: "block" });
+    else res.json({ status: "review", ...grant, steps });
   };
 }
 
@@ -100,6 +112,7 @@ async function startSite(chromium: string, config: ConfigInput, cleanups: Cleanu
   );
   const fetch = fetchTrusting(cert);
   const stub = connectStub(served.url, { fetch });
+  app.post("/hooks/step-up", express.raw({ type: "*/*" }), hook(createVerifier({ baseUrl: served.url, fetch })));
   app.use(await createBackend(served.url, fetch));
 
   // The same app answers at https://<anything>.test, with the key that the browser already accepts.
@@ -148,7 +161,10 @@ export function useSite(chromium: string, config: ConfigInput = {}): Site {
 
 /** The page asks its backend to pass a custom step, and gets the verification token. */
 export function approve(page: Page, challengeToken = "") {
-  return page.evaluate(async (body) => (await fetch("/approvals", { method: "POST", body })).text(), challengeToken);
+  return page.evaluate(
+    async (body) => (await fetch("/steps/kyc_review", { method: "POST", body })).text(),
+    challengeToken,
+  );
 }
 
 /** The page calls the action that needs `transfer:write`, and gets the status. */
