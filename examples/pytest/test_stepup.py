@@ -1,18 +1,13 @@
-"""Start `npx stepup-kit serve`, then run `pytest` here. It needs pytest, PyJWT and cryptography."""
+"""Start `npx stepup-kit serve`, then run `pytest` here. It needs pytest, PyJWT and cryptography 37 or later."""
 
 import json
-import os
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import pytest
-from cryptography.exceptions import InvalidSignature
 
-from backend import Backend
-
-STUB_URL = os.environ.get("STUB_URL", "http://127.0.0.1:4020")
+from backend import Refused
+from conftest import STUB_URL
 
 
 def call(path, body, headers=None, method="POST"):
@@ -24,46 +19,36 @@ def call(path, body, headers=None, method="POST"):
         pytest.fail(f"{path} answered {refusal.code}: {refusal.headers['X-Stub-Reason']}")
 
 
-@pytest.fixture
-def backend():
-    """The backend on a free port, with its key set and its hook."""
-    app = Backend(STUB_URL)
+def bearer(tokens):
+    return {"Authorization": f"Bearer {tokens['access_token']}"}
 
-    class Routes(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.reply(app.jwks())
 
-        def do_POST(self):
-            app.last_hook = self.headers, self.rfile.read(int(self.headers["Content-Length"]))
-            app.verify_hook(*app.last_hook)
-            steps = [{"order": 1, "key": "kyc_review", "expiration_duration": 600}]
-            self.reply({"status": "review", "granted_for": 300, "grant_mode": "single-use", "steps": steps})
-
-        def reply(self, body):
-            self.send_response(200)
-            self.send_header("Content-Type", "application/json")
-            self.end_headers()
-            self.wfile.write(json.dumps(body).encode())
-
-    with HTTPServer(("127.0.0.1", 0), Routes) as server:
-        app.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        yield app
-        server.shutdown()
+def configure(backend, session, scope, step=None):
+    """This user's step-ups alone go to this test's backend. Its hook decides, unless a step is given."""
+    if step:
+        direct = {"status": "review", "granted_for": 300, "steps": [{"order": 1, "key": step}]}
+        decider = {"mode": "direct", "direct": direct}
+    else:
+        decider = {"mode": "delegated", "delegated": {"delegation_hook": f"{backend.url}/hook"}}
+    stepup = {
+        "jwks_url": f"{backend.url}/jwks",
+        "step_keys": [{"key": "kyc_review"}, {"key": "manager_approval"}],
+        "allowed_scopes": [{"scope": scope, **decider}],
+    }
+    call(f"/_stub/stepup?user_id={session['user_id']}", stepup, method="PUT")
 
 
 @pytest.fixture
 def session(backend):
-    """A new user, whose step-ups alone go to this test's backend."""
+    """A new user, who has passed the identity check."""
     created = call("/_stub/sessions", {})
-    hook = {"delegation_hook": f"{backend.url}/hook"}
-    stepup = {
-        "jwks_url": f"{backend.url}/jwks",
-        "step_keys": [{"key": "kyc_review", "description": "Identity check"}],
-        "allowed_scopes": [{"scope": "payout:write", "mode": "delegated", "delegated": hook}],
-    }
-    call(f"/_stub/stepup?user_id={created['user_id']}", stepup, method="PUT")
-    return {**created, "bearer": {"Authorization": f"Bearer {created['access_token']}"}}
+    backend.records.identified_users.add(created["user_id"])
+    configure(backend, created, "payout:write")
+    return created
+
+
+def step_up(session, scope="payout:write"):
+    return call("/v1/session/stepup/request", {"scope": scope}, bearer(session))
 
 
 def with_proof(session, path, body, headers):
@@ -74,21 +59,33 @@ def with_proof(session, path, body, headers):
     return call(path, body, {**headers, "DPoP": call("/_stub/proofs", wanted)["proof"]})
 
 
-def test_an_approved_step_grants_the_scope(backend, session):
-    token = call("/v1/session/stepup/request", {"scope": "payout:write"}, session["bearer"])["challenge_token"]
-    step = {"challenge_token": token, "verification_token": backend.approve(token)}
-    completed = with_proof(session, "/v1/session/stepup/continue", step, session["bearer"])["challenge_token"]
+def test_an_approved_step_allows_one_payout(backend, session):
+    token = step_up(session)["challenge_token"]
+    step = {"challenge_token": token, **backend.kyc_review({"Challenge": token}, b"")}
+    completed = with_proof(session, "/v1/session/stepup/continue", step, bearer(session))["challenge_token"]
     refresh = {"X-Refresh-Token": session["refresh_token"]}
     granted = with_proof(session, "/v1/session/refresh", {"step_up_token": completed}, refresh)
 
-    assert backend.scopes_of(session["access_token"]) == []
-    assert backend.scopes_of(granted["access_token"]) == ["payout:write"]
+    with pytest.raises(Refused, match="lacks the scope"):
+        backend.payout(bearer(session), b"")
+    assert backend.payout(bearer(granted), b"") == {"from": session["user_id"], "status": "sent"}
+    with pytest.raises(Refused, match="spent"):
+        backend.payout(bearer(granted), b"")
 
 
-def test_the_hook_is_signed(backend, session):
-    call("/v1/session/stepup/request", {"scope": "payout:write", "metadata": {"amount": "250"}}, session["bearer"])
-    headers, body = backend.last_hook
+def test_a_user_who_is_not_identified_does_not_pass(backend, session):
+    backend.records.identified_users.clear()
+    with pytest.raises(Refused, match="not identified"):
+        backend.kyc_review({"Challenge": step_up(session)["challenge_token"]}, b"")
 
-    assert backend.verify_hook(headers, body)["metadata"] == {"amount": "250"}
-    with pytest.raises(InvalidSignature):
-        backend.verify_hook(headers, body.replace(b'"250"', b'"999"'))
+
+@pytest.mark.parametrize("scope, step", [("payout:write", "manager_approval"), ("account:close", "kyc_review")])
+def test_the_identity_check_passes_no_other_step_or_scope(backend, session, scope, step):
+    configure(backend, session, scope, step)
+    with pytest.raises(Refused, match="No identity check was asked for"):
+        backend.kyc_review({"Challenge": step_up(session, scope)["challenge_token"]}, b"")
+
+
+def test_the_hook_blocks_a_scope_that_it_does_not_know(backend, session):
+    configure(backend, session, "account:close")
+    assert step_up(session, "account:close") == {"status": "block"}

@@ -1,15 +1,27 @@
 import { startStub } from "stepup-kit/testing";
 import { expect, it } from "vitest";
-import { run } from "../support/process.js";
+import { run, runCli, tempFile } from "../support/process.js";
 import { describeWith } from "../support/tools.js";
 
 describeWith("pytest with PyJWT and cryptography", "the pytest example", (python) => {
-  it("signs a verification token, and checks a hook and an access token", async () => {
+  async function pytest(env: Record<string, string>, ...more: string[]) {
+    const args = ["-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "examples/pytest", ...more];
+    const { code, stdout, stderr } = await run(python, args, { env: { ...env, no_proxy: "*" } });
+    return { code, output: stdout + stderr };
+  }
+
+  it("passes a step-up, and refuses what it must", async () => {
     await using stub = await startStub();
-    const args = ["-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "examples/pytest"];
-    const { code, stdout, stderr } = await run(python, args, { env: { STUB_URL: stub.url, no_proxy: "*" } });
-    expect(code, stdout + stderr).toBe(0);
-    expect(stdout).toMatch(/^2 passed/m);
+    expect(await pytest({ STUB_URL: stub.url })).toEqual({ code: 0, output: expect.stringMatching(/^5 passed/m) });
     expect(await stub.readJournal({ operation: "refreshSession" })).toMatchObject([{ status: 200 }]);
+  });
+
+  it("takes keygen's line, and trusts the stub through SSL_CERT_FILE, as docs/backend.md says", async () => {
+    await using stub = await startStub({ https: true });
+    const env = { STUB_URL: stub.url, STEPUP_PRIVATE_KEY: (await runCli(["keygen"])).stdout.trim() };
+    const only = ["-k", "one_payout"];
+    expect((await pytest(env, ...only)).output).toContain("CERTIFICATE_VERIFY_FAILED");
+    const trusting = { ...env, SSL_CERT_FILE: tempFile("localhost.crt", stub.certificate) };
+    expect(await pytest(trusting, ...only)).toEqual({ code: 0, output: expect.stringMatching(/^1 passed/m) });
   });
 });
