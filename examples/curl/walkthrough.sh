@@ -31,9 +31,10 @@ field() {
   echo "${BASH_REMATCH[1]}"
 }
 
-# continue_with STATUS [CLAIMS]: sends a verification token for the current step, with these claims changed.
+# continue_with STATUS STEP [VERDICT]: sends a verification token that names its step, as a backend's must.
 continue_with() {
-  local status=$1 claims=${2:-'{}'} path=/v1/session/stepup/continue verification proof
+  local status=$1 path=/v1/session/stepup/continue verification proof
+  local claims="{\"key\": \"$2\", \"status\": \"${3:-completed}\"}"
 
   post 200 /_stub/verification-tokens "{\"challenge\": \"$challenge\", \"claims\": $claims}"
   verification=$(field verification_token)
@@ -43,6 +44,15 @@ continue_with() {
 
   post "$status" "$path" "{\"challenge_token\": \"$challenge\", \"verification_token\": \"$verification\"}" \
     --header "Authorization: Bearer $access" --header "DPoP: $proof"
+}
+
+# refused_with CODE: fails unless the last answer has this code, and prints the stub's reason.
+refused_with() {
+  local code
+  code=$(field code)
+  [[ $code == "$1" ]] || fail "the refusal is $code, not $1."
+  echo "   $code"
+  grep -i '^X-Stub-Reason:' <<<"$answer" | sed 's/^/   /' || fail "the refusal has no reason."
 }
 
 echo "1. Sign a new user in"
@@ -56,18 +66,17 @@ post 200 /v1/session/stepup/request '{"scope": "transfer:write"}' --header "Auth
 challenge=$(field challenge_token)
 
 echo "3. Pass kyc_review"
-continue_with 200
+continue_with 200 kyc_review
 challenge=$(field challenge_token) # each step spends the challenge token, and returns the next
 
-echo "4. Try manager_approval while it is still pending"
-continue_with 400 '{"status": "pending"}'
-code=$(field code)
-[[ $code == step_not_completed ]] || fail "the refusal is $code, not step_not_completed."
-echo "   $code"
-grep -i '^X-Stub-Reason:' <<<"$answer" | sed 's/^/   /' || fail "the refusal has no reason."
+echo "4. Try kyc_review in the manager's place, and manager_approval while it is still pending"
+continue_with 400 kyc_review
+refused_with token_mismatch
+continue_with 400 manager_approval pending
+refused_with step_not_completed
 
 echo "5. Pass manager_approval, since a refusal spends nothing"
-continue_with 200
+continue_with 200 manager_approval
 challenge=$(field challenge_token)
 
 echo "6. Redeem the challenge for an access token with the scope"

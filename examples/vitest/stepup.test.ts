@@ -82,5 +82,21 @@ test("a real backend signs a step and accepts the grant, on the stub's clock", a
   await challenge.submit(await signer.sign({ userId: client.userId, challengeId: challenge.id, key: "kyc_review" }));
   const { accessToken } = await challenge.redeem();
 
-  expect(await verifier.verifyAccessToken(accessToken)).toMatchObject({ sub: client.userId, scope: "payout:write" });
+  expect(await verifier.verifyAccessToken(accessToken, { scope: "payout:write" })).toMatchObject({
+    sub: client.userId,
+  });
+});
+
+test("a backend refuses a token without the scope, and one that has expired", async () => {
+  await using stub = await startStub();
+  const verifier = createVerifier({ baseUrl: stub.url, now: stub.now });
+  const guard = (token: string) => verifier.verifyAccessToken(token, { scope: "transfer:write" });
+  const client = await stub.signIn();
+  await expect(guard(await client.accessToken())).rejects.toMatchObject({ code: "insufficient_scope" });
+
+  // The token passes first, so only its age can be the reason for the refusal.
+  const { accessToken } = await (await stub.reach(client, "transfer:write")).redeem();
+  expect(await guard(accessToken)).toMatchObject({ sub: client.userId });
+  await stub.changeClock({ advance: 6 * 60 });
+  await expect(guard(accessToken)).rejects.toMatchObject({ code: "unauthorized" });
 });

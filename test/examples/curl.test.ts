@@ -8,7 +8,7 @@ import { describeWith } from "../support/tools.js";
 const walk = (url: string) => run("bash", ["examples/curl/walkthrough.sh"], { env: { STUB_URL: url } });
 
 describeWith("curl", "the curl walk-through", () => {
-  it("shows a refusal with its reason, and ends with a token that has the scope", async () => {
+  it("shows two refusals with their reasons, and ends with a token that has the scope", async () => {
     const { url } = await serveCli();
     const { code, stdout, stderr } = await walk(`${url}/`);
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
@@ -17,11 +17,12 @@ describeWith("curl", "the curl walk-through", () => {
     expect(journal.map((entry) => [entry.operation, entry.code ?? entry.status, ...entry.warnings])).toEqual([
       ["stepUpRequest", 200],
       ["stepUpContinue", 200],
+      ["stepUpContinue", "token_mismatch"],
       ["stepUpContinue", "step_not_completed"],
       ["stepUpContinue", 200],
       ["refreshSession", 200],
     ]);
-    expect(stdout).toContain(`X-Stub-Reason: ${journal[2]?.reason}`);
+    for (const { reason } of journal.slice(2, 4)) expect(stdout).toContain(`X-Stub-Reason: ${reason}`);
     const [token = ""] = /eyJ\S+/.exec(stdout) ?? [];
     expect(await createVerifier({ baseUrl: url }).verifyAccessToken(token)).toMatchObject({ scope: "transfer:write" });
   });

@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { decodeJwt } from "jose";
+import { createVerifier } from "stepup-kit/server";
 import { startStub } from "stepup-kit/testing";
 import { expect, it, onTestFinished } from "vitest";
 import { root } from "../support/process.js";
@@ -14,6 +16,13 @@ it.each(["starter", "demo"])("the snippets of docs/testing.md run, in order, on 
     onTestFinished(stub.stop);
     return stub;
   };
-  const stub = await AsyncFunction("startStub", "expect", `${snippets.join("")} return stub;`)(start, expect);
+  const program = AsyncFunction("startStub", "expect", `${snippets.join("")} return { stub, valid, expired };`);
+  const { stub, valid, expired } = await program(start, expect);
   expect(await stub.getClock()).toEqual({ now: "2030-01-01T00:10:01.000Z", frozen: true });
+
+  const guard = ({ access_token }) =>
+    createVerifier({ baseUrl: stub.url }).verifyAccessToken(access_token, { scope: "transfer:write" });
+  await guard(valid);
+  await expect(guard(expired)).rejects.toThrow('"exp"');
+  expect(decodeJwt(expired.access_token).scope).toBe("transfer:write");
 });

@@ -20,5 +20,7 @@ const { outputFiles } = await build({
 express()
   .get("/", (_req, res) => res.sendFile("index.html", { root }))
   .get("/main.js", (_req, res) => res.type("js").send(outputFiles[0].text))
+  // The grant is session-bound, so one code allows any number of transfers for five minutes. To allow one, make it
+  // single-use and pass `once`.
   .post("/transfers", verifier.requireScope("transfer:write"), (_req, res) => res.json({ status: "sent" }))
   .listen(Number(APP_PORT), "127.0.0.1");
