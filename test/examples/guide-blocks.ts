@@ -10,7 +10,7 @@ const blocks = [...guide.matchAll(/^```(\w*)\n([\s\S]*?)^```$/gm)].map(([, langu
 export const blocksIn = (language: string) =>
   blocks.filter((block) => block.language === language).map(({ text }) => text);
 
-/** Each block that is no diagram, command or output is a file, whose path is a comment on its first line. */
+/** Each block outside a list that is no diagram, command or output is a file, whose path is a comment on its first line. */
 export const files = blocks
   .filter(({ language }) => !["mermaid", "sh", "text"].includes(language))
   .map(({ text }) => {

@@ -6,6 +6,8 @@ const prelude = new PrldSessionClient({ domain: process.env.NEXT_PUBLIC_PRELUDE_
 
 type State = { ask?: "PIN" | "Code"; challengeToken?: string; message?: string };
 
+const claim = (token: string, name: string) => String(decode(token).claims[name]);
+
 async function post(path: string, init: RequestInit): Promise<string> {
   const response = await fetch(path, { method: "POST", ...init });
   const body = await response.json();
@@ -13,21 +15,26 @@ async function post(path: string, init: RequestInit): Promise<string> {
   return body;
 }
 
-async function advance({ ask, challengeToken }: State, answer: string): Promise<State> {
-  if (!challengeToken) {
-    const { challenge_token } = await prelude.requestStepUp({ scope: "card:reveal" });
-    return challenge_token ? { ask: "PIN", challengeToken: challenge_token } : { message: "Not allowed" };
+/** Does what the newest challenge token asks for. If the hook said `continue`, the first one is already completed. */
+async function follow({ challenge_token: challengeToken }: { challenge_token?: string }): Promise<State> {
+  if (!challengeToken) return { message: "Not allowed" };
+  const step = claim(challengeToken, "current_step");
+  if (step === "card_pin") return { ask: "PIN", challengeToken };
+  if (step !== "completed") {
+    await prelude.startOTP({ challengeId: claim(challengeToken, "challenge_id") });
+    return { ask: "Code", challengeToken };
   }
-  const challengeId = String(decode(challengeToken).claims.challenge_id);
-  if (ask === "PIN") {
-    const verificationToken = await post("/api/pin", { headers: { Challenge: challengeToken }, body: answer });
-    const { challenge_token } = await prelude.continueStepUp(verificationToken);
-    await prelude.startOTP({ challengeId });
-    return { ask: "Code", challengeToken: challenge_token };
-  }
-  await prelude.checkOTP({ challengeId, code: answer });
   const { user } = await prelude.refresh();
   return { message: await post("/api/card", { headers: { Authorization: `Bearer ${user.accessToken}` } }) };
+}
+
+async function advance({ ask, challengeToken }: State, answer: string): Promise<State> {
+  if (!challengeToken) return follow(await prelude.requestStepUp({ scope: "card:reveal" }));
+  if (ask === "PIN") {
+    const verificationToken = await post("/api/pin", { headers: { Challenge: challengeToken }, body: answer });
+    return follow(await prelude.continueStepUp(verificationToken));
+  }
+  return follow(await prelude.checkOTP({ challengeId: claim(challengeToken, "challenge_id"), code: answer }));
 }
 
 function submit(state: State, form: FormData): Promise<State> {

@@ -1,7 +1,9 @@
-import type { Page } from "@playwright/test";
+import type { APIRequestContext, Page } from "@playwright/test";
 import { expect, test } from "stepup-kit/playwright";
+import { checkPin } from "../app/api/pin/check";
 
 const CARD = "4242 4242 4242 4242";
+const LOCKED = "Too many tries. Wait an hour.";
 
 async function answer(page: Page, label: "PIN" | "Code", text: string) {
   await page.getByLabel(label).fill(text);
@@ -14,12 +16,75 @@ async function start(page: Page, pin = "2468") {
   await answer(page, "PIN", pin);
 }
 
+async function sendPin(request: APIRequestContext, challengeToken: string, pin: string) {
+  return (await request.post("/api/pin", { headers: { Challenge: challengeToken }, data: pin })).json();
+}
+
+/** A step-up configuration that decides in the hook's place: these steps, or `continue` if there are none. */
+function asking(scope: string, keys: readonly string[]) {
+  const steps = keys.map((key, index) => ({ order: index + 1, key }));
+  const decision = keys.length > 0 ? { status: "review" as const, steps } : { status: "continue" as const };
+  const direct = { ...decision, grant_mode: "single-use" as const, granted_for: 60 };
+  return {
+    jwks_url: `${test.info().project.use.baseURL}/api/jwks`,
+    step_keys: [{ key: "card_pin" }, { key: "manager_approval" }],
+    allowed_scopes: [{ scope, mode: "direct" as const, direct }],
+  };
+}
+
 test("three wrong PINs lock out the right one", async ({ signedInPage: page, stub, user }) => {
-  for (const pin of ["0000", "1111", "2222", "2468"]) {
+  for (const pin of ["0000", "1111", "2222"]) {
     await start(page, pin);
     await expect(page.getByRole("status")).toHaveText("Wrong PIN");
   }
+  await start(page);
+  await expect(page.getByRole("status")).toHaveText(LOCKED);
   expect(await stub.listOtps({ user_id: user.id })).toEqual([]);
+});
+
+test("of twenty guesses at once, three are compared", async ({ request, stub, user }) => {
+  const { token } = await stub.reach(await stub.signIn({ user_id: user.id }), "card:reveal", "card_pin");
+  const guesses = Array.from({ length: 20 }, (_, index) => sendPin(request, token, String(1000 + index)));
+  const messages = (await Promise.all(guesses)).map(({ message }) => message);
+  expect(messages.sort()).toEqual([...Array(17).fill(LOCKED), ...Array(3).fill("Wrong PIN")]);
+});
+
+// This calls the function, because a test cannot move the clock of the app's server.
+test("a lock ends after an hour, however often it is tried", async ({ user }) => {
+  const realNow = Date.now;
+  const checkAfter = (minutes: number, pin: string) => {
+    Date.now = () => realNow() + minutes * 60_000;
+    return checkPin(user.id, pin).finally(() => (Date.now = realNow));
+  };
+  for (const pin of ["0000", "1111", "2222"]) await checkAfter(0, pin);
+  expect(await checkAfter(55, "2468")).toBe("locked");
+  expect(await checkAfter(61, "2468")).toBe("right");
+});
+
+for (const [scope, keys] of [
+  ["card:close", ["card_pin"]],
+  ["card:reveal", ["manager_approval", "card_pin"]],
+] as const) {
+  test(`the PIN does not pass ${keys[0]} of ${scope}`, async ({ request, stub, user }) => {
+    await stub.setStepUp(asking(scope, keys), { user_id: user.id });
+    const { token } = await stub.reach(await stub.signIn({ user_id: user.id }), scope, keys[0]);
+    expect(await sendPin(request, token, "2468")).toEqual({ message: "No PIN was asked for" });
+  });
+}
+
+test("the hook blocks a scope that it does not know", async ({ baseURL, stub, user }) => {
+  const delegated = { delegation_hook: `${baseURL}/api/hook` };
+  const allowed_scopes = [{ scope: "card:close", mode: "delegated" as const, delegated }];
+  await stub.setStepUp({ ...asking("card:close", []), allowed_scopes }, { user_id: user.id });
+  const client = await stub.signIn({ user_id: user.id });
+  await expect(client.stepUp("card:close")).rejects.toMatchObject({ name: "StepUpBlockedError" });
+});
+
+test("the decision `continue` shows the card at once", async ({ signedInPage: page, stub, user }) => {
+  await stub.setStepUp(asking("card:reveal", []), { user_id: user.id });
+  await page.goto("/");
+  await page.getByRole("button", { name: "Show card" }).click();
+  await expect(page.getByRole("status")).toHaveText(CARD);
 });
 
 test("a mistyped code can be corrected", async ({ signedInPage: page, nextCode }) => {

@@ -1,14 +1,28 @@
-// Stands in for your database.
-const tries = new Map<string, number>();
-const spent = new Set<string>();
+// Stands in for your database, and takes a moment to answer, as that will.
+import { setTimeout as delay } from "node:timers/promises";
 
-export const cardOf = (userId: string) => ({ userId, number: "4242 4242 4242 4242", pin: "2468" });
+const counters = new Map<string, { count: number; endsAt: number }>();
 
-export function checkPin(userId: string, pin: string): boolean {
-  const count = (tries.get(userId) ?? 0) + 1;
-  const passed = count <= 3 && pin === cardOf(userId).pin;
-  tries.set(userId, passed ? 0 : count);
-  return passed;
+export async function cardNumberOf(_userId: string): Promise<string> {
+  await delay(5);
+  return "4242 4242 4242 4242";
 }
 
-export const once = { spend: (id: string) => !spent.has(id) && Boolean(spent.add(id)) };
+export async function pinMatches(_userId: string, pin: string): Promise<boolean> {
+  await delay(5);
+  return pin === "2468";
+}
+
+/** Adds one and returns the sum, in one atomic step. A counter ends `seconds` after it began. */
+export async function increment(key: string, seconds: number): Promise<number> {
+  await delay(5);
+  let counter = counters.get(key);
+  if (!counter || counter.endsAt <= Date.now()) counter = { count: 0, endsAt: Date.now() + seconds * 1000 };
+  counters.set(key, counter);
+  return ++counter.count;
+}
+
+export async function reset(key: string): Promise<void> {
+  await delay(5);
+  counters.delete(key);
+}

@@ -2,7 +2,8 @@ import { refuse, verifier } from "../stepup";
 
 export async function POST(request: Request) {
   try {
-    const { identifiers } = await verifier.verifyHook(request);
+    const { scope_requested, identifiers } = await verifier.verifyHook(request);
+    if (scope_requested !== "card:reveal") return Response.json({ status: "block" });
     const hasPhone = identifiers.some(({ type }) => type === "phone_number");
     const keys = ["card_pin", hasPhone ? "verify_sms" : "verify_email"];
     const steps = keys.map((key, index) => ({ order: index + 1, key, expiration_duration: 300 }));
