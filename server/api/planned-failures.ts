@@ -1,24 +1,21 @@
-// Carries out the failures that the control API planned.
+// Carries out the failures that the control API planned, on the main API and the management API.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Request } from "express";
-import { type ErrorCode, operationErrors } from "../../generated/errors.js";
-import type { OperationId } from "../../generated/operations.js";
-import type { Answer, Call } from "../../generated/server.js";
+import type { Answer, Call } from "../../generated/runtime/server/handler-answers.js";
 import type { Stub } from "../auth/stub.js";
 import { exchangeOf } from "../http/exchange.js";
 import type { Reporter } from "../http/reporter.js";
-import { isRefusal, refuse } from "../rules/refusal.js";
+import { type Refusal } from "../rules/refusal.js";
 import type { FailurePlan } from "../store/tables.js";
-import { claimedUser } from "./claimed-user.js";
-
-export function isDeclared(operation: OperationId, code: string): code is ErrorCode {
-  return Object.hasOwn(operationErrors[operation], code);
-}
 
 /** Uses up one call of the oldest plan that fits. */
-export async function takePlan(stub: Stub, call: Call): Promise<FailurePlan | undefined> {
+export async function takePlan(
+  stub: Stub,
+  call: Call,
+  userOfCall: () => Promise<string | undefined> | string | undefined,
+): Promise<FailurePlan | undefined> {
   if (!stub.settings.current.failures.some(({ operation }) => operation === call.operationId)) return undefined;
-  const userId = await claimedUser(stub, call);
+  const userId = await userOfCall();
   let taken: FailurePlan | undefined;
   await stub.settings.update((settings) => {
     taken = settings.failures.find(
@@ -33,12 +30,6 @@ export async function takePlan(stub: Stub, call: Call): Promise<FailurePlan | un
   return taken;
 }
 
-function plannedError(stub: Stub, code: ErrorCode): Answer {
-  const reason = `This ${code} was planned through the control API.`;
-  if (code === "rate_limited") return refuse(code, reason, { "Retry-After": "1" });
-  return refuse(code, reason, code === "use_dpop_nonce" ? stub.proofs.nonceHeader() : undefined);
-}
-
 /** False if the stub was stopped or reset meanwhile: a call of one test must not turn up in the next. */
 async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
   exchangeOf(req).warnings.push(`A wait of ${ms} ms was planned through the control API.`);
@@ -49,18 +40,19 @@ async function wait(stub: Stub, req: Request, ms: number): Promise<boolean> {
 }
 
 /** Returns nothing when it has dropped the connection. */
-export async function followPlan(
-  stub: Stub,
-  reporter: Reporter,
+export async function followPlan<Code extends string>(
+  { stub, reporter }: { stub: Stub; reporter: Reporter },
   plan: FailurePlan,
   call: Call,
-  proceed: () => Promise<Answer>,
-): Promise<Answer | undefined> {
+  proceed: () => Promise<Answer<Code>>,
+  plannedError: (code: string, reason: string) => Refusal<Code> | undefined,
+): Promise<Answer<Code> | undefined> {
   if (plan.delay_ms && !(await wait(stub, call.req, plan.delay_ms))) return void call.req.socket.destroy();
-  if (plan.error && isDeclared(call.operationId, plan.error)) return plannedError(stub, plan.error);
+  const error = plan.error && plannedError(plan.error, `This ${plan.error} was planned through the control API.`);
+  if (error) return error;
   if (!plan.disconnect) return proceed();
   const lost = plan.disconnect === "after" ? await proceed() : undefined;
-  const when = lost ? `in place of the answer ${isRefusal(lost) ? lost.refused : lost.status}` : "before the call ran";
+  const when = lost ? `in place of the answer ${"refused" in lost ? lost.refused : lost.status}` : "before the call ran";
   await reporter.report({ reason: `The connection was dropped ${when}, as planned through the control API.` }, call);
   call.req.socket.destroy();
   return undefined;

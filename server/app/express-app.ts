@@ -14,6 +14,17 @@ export interface AppOptions extends ControlAccess {
   log: LogLine | undefined;
 }
 
+const MANAGEMENT_PATH = /^\/v2\/session\/apps(?:\/|$)/i;
+
+/** Most tests never call it, so its code is read at the first call. */
+function managementOnDemand(stub: Stub, reporter: Reporter, access: ControlAccess): RequestHandler {
+  let router: Promise<RequestHandler> | undefined;
+  return async (req, res, next) => {
+    router ??= import("../management/router.js").then((loaded) => loaded.managementRouter(stub, reporter, access));
+    await (await router)(req, res, next);
+  };
+}
+
 export function createApp(stub: Stub, options: AppOptions): Express {
   const reporter = new Reporter(stub.clock, stub.store, options.log);
   const send =
@@ -32,6 +43,7 @@ export function createApp(stub: Stub, options: AppOptions): Express {
     next();
   });
   app.use(controlRouter(stub, reporter, options));
+  app.all(MANAGEMENT_PATH, managementOnDemand(stub, reporter, options));
   app.use(crossOrigin(stub, send), readCookies(stub.config.app_id), apiRouter(stub, reporter));
   app.use((req, res, next) => send(notFound(req))(req, res, next));
   app.use(lastResort);

@@ -1,4 +1,4 @@
-// The front page and the two specs. They hold nothing of a stub's state, so they stand outside the guard.
+// The front page and the specs. They hold nothing of a stub's state, so they stand outside the guard.
 import { readFile } from "node:fs/promises";
 import type { Request, Response } from "express";
 import { operations } from "../../generated/control/operations.js";
@@ -12,6 +12,7 @@ const LINKS = {
   health: operations.getHealth.path,
   spec: "/openapi.yaml",
   control_spec: `${CONTROL_PREFIX}/openapi.yaml`,
+  management_spec: `${CONTROL_PREFIX}/management/openapi.yaml`,
 };
 
 type Send = (req: Request, res: Response) => void | Promise<void>;
@@ -40,6 +41,7 @@ const DOCUMENTS = new Map<string, Send>([
   ["/", sendFrontPage],
   [LINKS.spec, specSender("openapi.yaml")],
   [LINKS.control_spec, specSender("server/control/openapi.yaml")],
+  [LINKS.management_spec, specSender("server/management/openapi.yaml")],
 ]);
 
 export function documentAt(req: Request): Send | undefined {

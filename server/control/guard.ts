@@ -50,9 +50,13 @@ export function checkCaller(access: ControlAccess, req: Request): Refusal<"forbi
   );
 }
 
+export function bearerOf(req: Request): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(req.headers.authorization ?? "")?.[1];
+}
+
 export function checkToken({ controlToken }: ControlAccess, req: Request): Refusal<"unauthorized"> | undefined {
   if (controlToken === undefined) return undefined;
-  const given = /^Bearer +(\S+)$/i.exec(req.headers.authorization ?? "")?.[1];
+  const given = bearerOf(req);
   if (given !== undefined && matchesDigest(given, digest(controlToken))) return undefined;
   return refuse("unauthorized", "The control API needs the value of --control-token as its Bearer token.");
 }

@@ -15,6 +15,8 @@ export const limits = {
   keySetMs: 5000,
   hookBytes: 64 * KIB,
   hookMs: 5000,
+  profileBytes: 16 * KIB,
+  identifiersPerUser: 20,
   passkeysPerUser: 50,
   credentialIdBytes: 1023,
   journalEntries: 1000,

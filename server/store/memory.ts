@@ -36,6 +36,10 @@ export class MemoryStore implements Store {
     return found;
   }
 
+  async ids(table: Table<unknown>): Promise<string[]> {
+    return [...(this.#tables.get(table.name)?.keys() ?? [])];
+  }
+
   async commit(swaps: Swap[]): Promise<boolean> {
     if (swaps.some(({ table, id, before }) => this.#live(table, id)?.value !== before)) return false;
     for (const { table, id, after, expiresAt = Number.POSITIVE_INFINITY } of swaps) {

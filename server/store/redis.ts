@@ -44,6 +44,15 @@ class RedisStore implements Store {
     return this.#indexes.find(index, key);
   }
 
+  async ids(table: Table<unknown>): Promise<string[]> {
+    const start = this.#space.keyOf(table.name, "");
+    const ids = new Set<string>();
+    await this.#space.scan("string", async (keys) => {
+      for (const key of keys) if (key.startsWith(start)) ids.add(key.slice(start.length));
+    });
+    return [...ids];
+  }
+
   async commit(swaps: Swap[]): Promise<boolean> {
     const keys = swaps.map(({ table, id }) => this.#space.keyOf(table, id));
     const values = swaps.flatMap(({ before, after, expiresAt = 0 }) => [

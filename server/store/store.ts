@@ -45,6 +45,8 @@ export interface Store {
   get<Value>(table: Table<Value>, id: string): Promise<Value | undefined>;
   /** The live records that have this key, by id and in no order. The work does not grow with any others. */
   find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>>;
+  /** Of all the table's records, and perhaps some that have just gone. It walks the store. */
+  ids(table: Table<unknown>): Promise<string[]>;
   /** Applies every swap in one atomic step, or none if any record has changed. This is "spend these and advance". */
   commit(swaps: Swap[]): Promise<boolean>;
   /** Counts one more in the current window, or opens one that ends at `endsAt`. */

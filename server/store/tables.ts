@@ -36,6 +36,10 @@ export interface User {
   /** These two are copied onto each session when it begins. */
   claims?: Record<string, unknown>;
   scopes?: string[];
+  /** Unix milliseconds. */
+  createdAt?: number;
+  /** The one that the management API was given, in lower case. */
+  uuid?: string;
 }
 
 export interface Grant {
@@ -64,6 +68,24 @@ export interface Profile {
   grants: Grant[];
   /** Of a changed password, which stands in place of the user's first. */
   passwordDigest?: string;
+  /** The values of those identifiers that the user began with and has lost. */
+  removedIdentifiers?: string[];
+  /** Standing scopes, beside those that the user began with. */
+  scopes?: string[];
+  externalId?: string;
+  /** What the management API calls the profile. */
+  attributes?: Record<string, unknown>;
+  inactive?: true;
+  /** Unix milliseconds. */
+  updatedAt?: number;
+  /**
+   * A session or a login holds only while it has the user's round, so one write ends them all, also those that are
+   * being made. Both rounds outlast a deletion, for the next user with this id.
+   */
+  sessionRound?: number;
+  loginRound?: number;
+  /** Names the configuration's user who had this id and was deleted. */
+  deletedEntry?: string;
 }
 
 /** Ends the access tokens issued before it: all of them, those with `scope`, or the one with `jti`. */
@@ -92,6 +114,8 @@ export interface Session {
   heldKey?: JWK;
   /** Ordered through the control API, oldest first. */
   tokenExpiries?: TokenExpiry[];
+  /** The user's `sessionRound` when it began. */
+  round?: number;
 }
 
 export interface PasskeyRegistration {
@@ -111,6 +135,8 @@ export interface OtpLogin {
   /** Unix seconds. */
   exp: number;
   otp: PendingOtp;
+  /** The user's `loginRound` when it began. */
+  round?: number;
 }
 
 export const settings: Table<Settings> = { name: "settings" };
@@ -118,17 +144,19 @@ export const signingKeys: Table<JWK> = { name: "key" };
 export const users: Table<User> = { name: "user" };
 /** From an identifier's value to its user's id. */
 export const identifierOwners: Table<string> = { name: "identifier" };
+export const externalIdOwners: Table<string> = { name: "external-id" };
+export const uuidOwners: Table<string> = { name: "uuid" };
 export const profiles: Table<Profile> = { name: "profile" };
 /** Replaces the shared step-up configuration for one user. `null` is "not configured". */
 export const userStepUps: Table<{ stepup: StepUpConfig | null }> = { name: "stepup" };
 /** Logins that were not finalized yet. */
-export const logins: Table<true | { grantedScopes: string[] }> = { name: "login" };
+export const logins: Table<true | { grantedScopes: string[]; round?: number }> = { name: "login" };
 export const otpLogins: Table<OtpLogin> = { name: "otp-login" };
 export const passkeyLogins: Table<{ challenge: string }> = { name: "passkey-login" };
 /** From an access token's digest to the scope that it alone has, until that is spent. */
 export const singleUseGrants: Table<string> = { name: "single-use-grant" };
 export const sessions: Table<Session> = { name: "session" };
-/** From a session that the control API expired to its user, whose journal gets the calls that follow. */
+/** From a session that the control or management API ended to its user, whose journal gets the calls that follow. */
 export const expiredSessions: Table<string> = { name: "expired-session" };
 export const challenges: Table<Challenge> = { name: "challenge" };
 export const passkeyRegistrations: Table<PasskeyRegistration> = { name: "registration" };

@@ -1,6 +1,6 @@
 import { newSession, sessionOfRefreshToken, swapSession } from "../../auth/accounts/sessions.js";
 import { sessionTerms } from "../../auth/accounts/users.js";
-import { checkVerifier, planLogin } from "../../auth/login/logins.js";
+import { admitted, checkActive, checkVerifier, planLogin } from "../../auth/login/logins.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
 import { matchesDigest } from "../../lib/secrets.js";
@@ -23,13 +23,15 @@ export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword
       // The identifier is not quoted, as people mix it up with the password.
       const email = await stub.users.lookUp("email_address", body.identifier);
       if (!email) return refuse("bad_request", "The identifier must be an email address, like ada@example.com.");
-      const userId = email.owner;
-      if (!userId) return refuse("unauthorized", "No user has this email address.");
+      const user = email.owner === undefined ? undefined : await stub.users.get(email.owner);
+      if (!user) return refuse("unauthorized", "No user has this email address.");
+      const { id: userId, passwordDigest, profile } = user;
       exchangeOf(req).userId = userId;
-      const passwordDigest = await stub.users.passwordDigest(userId);
       if (!passwordDigest) return NO_PASSWORD;
       if (!matchesDigest(body.password, passwordDigest)) return refuse("unauthorized", "The password is wrong.");
-      const login = await planLogin(stub, { userId });
+      const inactive = checkActive(profile);
+      if (inactive) return inactive;
+      const login = await planLogin(stub, { userId, round: profile.loginRound });
       await stub.store.commit([login.opening]);
       return { status: 200, body: login.body };
     },
@@ -49,14 +51,15 @@ export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword
       if (unproven) return unproven;
 
       const device = deviceOf(req.get("User-Agent"));
-      const holder = { userId: claims.sub, thumbprint: proof.thumbprint, deviceKey, device };
+      const holder = { thumbprint: proof.thumbprint, deviceKey, device };
       return untilSettled(async () => {
         const login = await stub.store.get(logins, claims.jti);
         if (!login) return refuse("token_reused", "The login's challenge token is spent.");
-        const scopes = login === true ? [] : login.grantedScopes;
-        const [user, { grants }] = await Promise.all([stub.users.get(claims.sub), stub.users.profile(claims.sub)]);
+        const { grantedScopes: scopes = [], round } = login === true ? {} : login;
+        const user = admitted(await stub.users.get(claims.sub), round, "invalid_challenge_token");
+        if (isRefusal(user)) return user;
         const opened = newSession({ ...holder, ...sessionTerms(user, { scopes }) }, stub.clock.seconds());
-        const accessToken = await stub.accessTokens.issue(opened.session, grants, exchange.baseUrl);
+        const accessToken = await stub.accessTokens.issue(opened.session, user.profile.grants, exchange.baseUrl);
         const { refreshTokenHeader } = credentials;
         const found = refreshTokenHeader ? await sessionOfRefreshToken(stub.store, refreshTokenHeader) : undefined;
         const earlier = isRefusal(found) ? undefined : found;

@@ -4,8 +4,8 @@ import type { Reply } from "../../../generated/server.js";
 import type { components } from "../../../generated/types.js";
 import { STALE_TICKET } from "../../auth/accounts/codes.js";
 import { liveSession } from "../../auth/accounts/sessions.js";
-import { checkLoginCode, loginOfTicket, newOtpLogin, sendLoginCode } from "../../auth/login/otp.js";
-import { challengeOfTicket, sendCode } from "../../auth/stepup/otp.js";
+import { checkLoginCode, loginOfTicket, newOtpLogin, sendLoginCode, userOfLogin } from "../../auth/login/otp.js";
+import { challengeOfTicket, checkRecipient, sendCode } from "../../auth/stepup/otp.js";
 import type { Stub } from "../../auth/stub.js";
 import { setCookie } from "../../http/cookies.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -44,11 +44,17 @@ async function beginLogin(
 
 async function resend(stub: Stub, ticket: string): Promise<SentOtp | Conflict | Refusal<"unauthorized">> {
   const login = await loginOfTicket(stub.store, ticket);
-  if (login) return sendLoginCode(stub, login, { ticketDigest: login.otp.ticketDigest, digits: login.otp.code.length });
+  if (login) {
+    const user = await userOfLogin(stub.users, login);
+    if (isRefusal(user)) return user;
+    return sendLoginCode(stub, login, { ticketDigest: login.otp.ticketDigest, digits: login.otp.code.length });
+  }
   const waiting = await challengeOfTicket(stub.store, ticket);
   if (isRefusal(waiting)) return waiting;
-  const session = await liveSession(stub.store, waiting.challenge.sessionId);
-  return isRefusal(session) ? session : sendCode(stub, waiting.challenge, waiting.otp);
+  const { challenge, otp } = waiting;
+  const session = await liveSession(stub.store, challenge.sessionId);
+  if (isRefusal(session)) return session;
+  return (await checkRecipient(stub.users, challenge, otp)) ?? sendCode(stub, challenge, otp);
 }
 
 async function endLogin(stub: Stub, req: Request, ticket: string, code: string): Promise<Reply<"otpCheck"> | Conflict> {

@@ -1,5 +1,5 @@
 import { swapProfile } from "../../auth/accounts/users.js";
-import { planLogin } from "../../auth/login/logins.js";
+import { checkActive, planLogin } from "../../auth/login/logins.js";
 import { CEREMONY_MS, requestOptions } from "../../auth/passkeys/options.js";
 import { ownerOfHandle, withPasskey } from "../../auth/passkeys/records.js";
 import { verifyAssertion } from "../../auth/passkeys/verify.js";
@@ -44,7 +44,10 @@ export function passkeyLoginHandlers(stub: Stub): Pick<StubHandlers, "passkeyLog
         const profile = await stub.users.profile(userId);
         const used = await verifyAssertion(stub, assertion, { ...begun, userId, passkeys: profile.passkeys });
         if (isRefusal(used)) return refuse("unauthorized", used.reason);
-        const { body, opening } = await planLogin(stub, { userId, grantedScopes: config.granted_scopes });
+        const inactive = checkActive(profile);
+        if (inactive) return inactive;
+        const login = { userId, round: profile.loginRound, grantedScopes: config.granted_scopes };
+        const { body, opening } = await planLogin(stub, login);
         const stored = await stub.store.commit([
           swap(passkeyLogins, loginId, begun, undefined),
           swapProfile(userId, profile, { passkeys: withPasskey(profile, used) }),

@@ -18,7 +18,8 @@ export function passwordHandlers(stub: Stub): Pick<StubHandlers, "changePassword
         if (isRefusal(held)) return held;
         const weak = checkPassword(password, stub.config.password_compliancy);
         if (weak) return weak;
-        if (!(await stub.store.commit(held.spend({ passwordDigest: digest(password) })))) return CONFLICT;
+        const change = { passwordDigest: digest(password), updatedAt: stub.clock.now() };
+        if (!(await stub.store.commit(held.spend(change)))) return CONFLICT;
         exchangeOf(req).detail = `The password was changed, which spent ${PASSWORD_SCOPE}.`;
         return { status: 204 } as const;
       }),

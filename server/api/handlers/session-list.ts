@@ -1,5 +1,5 @@
 import type { components } from "../../../generated/types.js";
-import { createdAt, endSessions, lastSeen, sessionsOf } from "../../auth/accounts/sessions.js";
+import { createdAt, endSessions, lastSeen, openSession, sessionsOf } from "../../auth/accounts/sessions.js";
 import type { Stub } from "../../auth/stub.js";
 import { clearCookie } from "../../http/cookies.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -7,7 +7,7 @@ import { quote } from "../../lib/text.js";
 import { UNKNOWN_DEVICE } from "../../rules/device.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import type { Store } from "../../store/store.js";
-import { type Session, sessions } from "../../store/tables.js";
+import type { Session } from "../../store/tables.js";
 import type { StubHandlers } from "../authenticate.js";
 
 const DEFAULT_LIMIT = 10;
@@ -31,7 +31,7 @@ async function targetedIds(
 ): Promise<string[] | Refusal<"bad_request" | "not_found">> {
   if (target === "session") {
     if (!session_id) return refuse("bad_request", 'The target "session" needs a session_id.');
-    if ((await store.get(sessions, session_id))?.userId === own.userId) return [session_id];
+    if ((await openSession(store, session_id))?.userId === own.userId) return [session_id];
     return refuse("not_found", `The user has no open session with the id ${quote(session_id)}.`);
   }
   if (session_id) return refuse("bad_request", `session_id goes with the target "session", not with "${target}".`);

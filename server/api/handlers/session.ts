@@ -1,6 +1,13 @@
 import type { Request } from "express";
 import { recordSingleUse } from "../../auth/accounts/scopes.js";
-import { endSessions, renewSession, sessionOfRefreshToken, swapSession } from "../../auth/accounts/sessions.js";
+import {
+  endSessions,
+  isCurrent,
+  renewSession,
+  SESSION_ENDED,
+  sessionOfRefreshToken,
+  swapSession,
+} from "../../auth/accounts/sessions.js";
 import type { ProofRefusal } from "../../auth/dpop/verify.js";
 import { planRedemption } from "../../auth/stepup/grants.js";
 import type { Stub } from "../../auth/stub.js";
@@ -43,6 +50,7 @@ export function sessionHandlers(stub: Stub): Pick<StubHandlers, "refreshSession"
         const session = await sessionOfRefreshToken(stub.store, refreshTokenOf(credentials));
         if (isRefusal(session)) return session;
         const profile = await stub.users.profile(session.userId);
+        if (!isCurrent(session, profile)) return SESSION_ENDED;
         const token = body?.step_up_token;
         const redemption = token === undefined ? undefined : await planRedemption(stub, token, session, profile);
         if (isRefusal(redemption)) return redemption;

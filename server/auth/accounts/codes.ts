@@ -14,6 +14,11 @@ export const STALE_TICKET = refuse(
   "The ticket is not that of the last code sent, or its step or login is over; send a code first.",
 );
 
+export const LOST_RECIPIENT = refuse(
+  "unauthorized",
+  "The code went to an email address or phone number that is no longer the user's; send a new one.",
+);
+
 export type CodeSender = Pick<Stub, "config" | "clock" | "store">;
 
 /** Writes the code into the record that waits for it. */

@@ -6,7 +6,7 @@ import { type Swap, swap } from "../../store/store.js";
 import { type Profile, type Session, singleUseGrants } from "../../store/tables.js";
 import type { Stub } from "../stub.js";
 import type { AccessClaims, IssuedAccessToken } from "../tokens/access.js";
-import { liveSession, swapSession, withoutScope } from "./sessions.js";
+import { isCurrent, liveSession, SESSION_ENDED, swapSession, withoutScope } from "./sessions.js";
 import { swapProfile } from "./users.js";
 
 export interface Caller {
@@ -44,6 +44,7 @@ export async function heldScope(
   if (isRefusal(session)) return session;
   const tokenId = digest(caller.accessToken);
   const [profile, recorded] = await Promise.all([users.profile(session.userId), store.get(singleUseGrants, tokenId)]);
+  if (!isCurrent(session, profile)) return SESSION_ENDED;
   const now = clock.seconds();
   const lasting = [...session.grants, ...profile.grants].some((grant) => grant.scope === scope && grant.until > now);
   const own = recorded === scope;

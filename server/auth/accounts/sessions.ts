@@ -2,10 +2,16 @@ import { digest, matchesDigest, newId, newOpaqueToken, recordIdOf } from "../../
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { sessionsByUser } from "../../store/indexes.js";
 import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
-import { type Grant, type Session, sessions } from "../../store/tables.js";
+import { expiredSessions, type Grant, type Profile, profiles, type Session, sessions } from "../../store/tables.js";
 
 /** Counted from the last refresh. */
 const SESSION_SECONDS = 30 * 86_400;
+const OWNER_KEPT_MS = 3_600_000;
+
+export const SESSION_ENDED = refuse(
+  "unauthorized",
+  "The session has ended: it was revoked, it expired, its user was deleted or made inactive, or the stub was reset.",
+);
 
 export interface RenewedSession {
   session: Session;
@@ -50,13 +56,22 @@ export function swapSession(before: Session | undefined, after: Session): Swap {
   return swap(sessions, after.id, before, after, after.exp * 1000);
 }
 
-export async function liveSession(store: Store, id: string): Promise<Session | Refusal<"unauthorized">> {
+/** A call that writes a profile for a session asks this of the very profile that it replaces. */
+export function isCurrent(session: Session, profile: Profile | undefined): boolean {
+  return session.round === profile?.sessionRound;
+}
+
+export async function openSession(store: Store, id: string): Promise<Session | undefined> {
   const session = await store.get(sessions, id);
-  return session ?? refuse("unauthorized", "The session has ended: it was revoked, it expired, or the stub was reset.");
+  return session && isCurrent(session, await store.get(profiles, session.userId)) ? session : undefined;
+}
+
+export async function liveSession(store: Store, id: string): Promise<Session | Refusal<"unauthorized">> {
+  return (await openSession(store, id)) ?? SESSION_ENDED;
 }
 
 export async function sessionOfRefreshToken(store: Store, token: string): Promise<Session | Refusal<"unauthorized">> {
-  const session = await store.get(sessions, recordIdOf(token));
+  const session = await openSession(store, recordIdOf(token));
   if (!session) return refuse("unauthorized", "The refresh token belongs to no session that is still open.");
   if (matchesDigest(token, session.refreshDigest)) return session;
   return refuse("unauthorized", "The refresh token is not the session's newest; each refresh replaces it.");
@@ -69,7 +84,17 @@ export async function sessionOfRefreshToken(store: Store, token: string): Promis
 export async function sessionsOf(store: Store, userId: string, known?: Session): Promise<Session[]> {
   const found = await store.find(sessionsByUser, userId);
   if (known && !found.has(known.id)) found.set(known.id, known);
-  return [...found.values()].sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
+  const profile = await store.get(profiles, userId);
+  const open = [...found.values()].filter((session) => isCurrent(session, profile));
+  return open.sort((a, b) => createdAt(b) - createdAt(a) || (a.id < b.id ? -1 : 1));
+}
+
+/** Ends a session from outside. The calls that its client still makes go to its user's journal. */
+export function sessionRemoval(session: Session, now: number): Swap[] {
+  return [
+    swap(sessions, session.id, session, undefined),
+    swap(expiredSessions, session.id, undefined, session.userId, now + OWNER_KEPT_MS),
+  ];
 }
 
 /**

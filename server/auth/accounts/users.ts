@@ -11,7 +11,12 @@ import { type Store, type Swap, swap } from "../../store/store.js";
 import { identifierOwners, type Profile, profiles, type Session, type User, users } from "../../store/tables.js";
 import { untilRevoked } from "./sessions.js";
 
-const EMPTY_PROFILE: Profile = { identifiers: [], passkeys: [], grants: [] };
+export const EMPTY_PROFILE: Profile = { identifiers: [], passkeys: [], grants: [] };
+
+/** A user as they are now: the identifiers, the password and the scopes have the profile's changes. */
+export interface Account extends User {
+  profile: Profile;
+}
 
 export function toUser(fields: Config["users"][number]): User {
   const passwordDigest = fields.password === undefined ? undefined : digest(fields.password);
@@ -19,16 +24,41 @@ export function toUser(fields: Config["users"][number]): User {
   return { id, identifiers: identifiersOf(fields), passwordDigest, label, claims, scopes };
 }
 
+function toAccount(user: User, profile: Profile): Account {
+  const kept = user.identifiers.filter(({ value }) => !profile.removedIdentifiers?.includes(value));
+  return {
+    ...user,
+    identifiers: [...kept, ...profile.identifiers],
+    passwordDigest: profile.passwordDigest ?? user.passwordDigest,
+    scopes: profile.scopes ? [...new Set([...(user.scopes ?? []), ...profile.scopes])] : user.scopes,
+    profile,
+  };
+}
+
+export function hasIdentifier(user: User | undefined, value: string): boolean {
+  return user?.identifiers.some((identifier) => identifier.value === value) ?? false;
+}
+
+/** Ids go by position, so an edit of the file can give a deleted user's id to someone else, who must not be hidden. */
+function entryOf({ identifiers }: User): string {
+  return digest(identifiers.map(({ value }) => value).join(" "));
+}
+
 type Standing = Pick<User, "claims" | "scopes">;
 
 /** What a new session of the user begins with. Its own claims win over theirs. */
-export function sessionTerms(user: Standing | undefined, own: Standing): Pick<Session, "grants" | "claims"> {
-  const scopes = new Set([...(user?.scopes ?? []), ...(own.scopes ?? [])]);
-  return { grants: untilRevoked([...scopes]), claims: user?.claims ? { ...user.claims, ...own.claims } : own.claims };
+export function sessionTerms(user: Account, own: Standing): Pick<Session, "userId" | "grants" | "claims" | "round"> {
+  const scopes = new Set([...(user.scopes ?? []), ...(own.scopes ?? [])]);
+  const claims = user.claims ? { ...user.claims, ...own.claims } : own.claims;
+  return { userId: user.id, grants: untilRevoked([...scopes]), claims, round: user.profile.sessionRound };
+}
+
+export function replaceProfile(userId: string, before: Profile, after: Profile): Swap {
+  return swap(profiles, userId, before === EMPTY_PROFILE ? undefined : before, after);
 }
 
 export function swapProfile(userId: string, before: Profile, change: Partial<Profile>): Swap {
-  return swap(profiles, userId, before === EMPTY_PROFILE ? undefined : before, { ...before, ...change });
+  return replaceProfile(userId, before, { ...before, ...change });
 }
 
 export function claimIdentifier({ value }: Identifier, userId: string): Swap {
@@ -55,12 +85,30 @@ export class Users {
     }
   }
 
-  async get(id: string): Promise<User | undefined> {
-    return this.#configured.get(id) ?? this.#store.get(users, id);
+  async get(id: string): Promise<Account | undefined> {
+    // The profile comes first: one read later could be that of the next user with this id.
+    const profile = await this.profile(id);
+    const configured = this.#configured.get(id);
+    const isDeleted = configured && profile.deletedEntry && profile.deletedEntry === entryOf(configured);
+    const user = configured && !isDeleted ? configured : await this.#store.get(users, id);
+    return user && toAccount(user, profile);
+  }
+
+  /** What a profile's `deletedEntry` has to be to hide the configuration's user with this id. */
+  configuredEntry(id: string): string | undefined {
+    const configured = this.#configured.get(id);
+    return configured && entryOf(configured);
+  }
+
+  /** Of every user, and of some who were deleted. */
+  async ids(): Promise<string[]> {
+    return [...new Set([...this.#configured.keys(), ...(await this.#store.ids(users))])];
   }
 
   async ownerOf({ value }: Identifier): Promise<string | undefined> {
-    return this.#configuredOwners.get(value) ?? this.#store.get(identifierOwners, value);
+    const configured = this.#configuredOwners.get(value);
+    if (configured !== undefined && hasIdentifier(await this.get(configured), value)) return configured;
+    return this.#store.get(identifierOwners, value);
   }
 
   /** An identifier as a caller typed it, and its owner if it has one. Nothing if it is malformed. */
@@ -79,14 +127,9 @@ export class Users {
     return (await this.#store.get(profiles, id)) ?? EMPTY_PROFILE;
   }
 
-  async passwordDigest(id: string): Promise<string | undefined> {
-    return (await this.profile(id)).passwordDigest ?? (await this.get(id))?.passwordDigest;
-  }
-
-  /** Those that the user began with, then those registered since. */
+  /** Those that the user began with, then those added since. */
   async identifiers(id: string): Promise<Identifier[]> {
-    const [user, profile] = await Promise.all([this.get(id), this.profile(id)]);
-    return [...(user?.identifiers ?? []), ...profile.identifiers];
+    return (await this.get(id))?.identifiers ?? [];
   }
 
   /** False if the id or an identifier was stored meanwhile. */

@@ -1,11 +1,13 @@
 // Every way to log in ends in the same single-use token, which /login/finalize trades for a session.
 import { randomUUID } from "node:crypto";
+import { undeclared } from "../../../generated/server.js";
 import { signJwt } from "../../lib/jwt.js";
 import { digest, newId } from "../../lib/secrets.js";
 import { COMPLETED } from "../../rules/names.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import { type Swap, swap } from "../../store/store.js";
-import { logins } from "../../store/tables.js";
+import { logins, type Profile } from "../../store/tables.js";
+import type { Account } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
 import { type ChallengeClaims, LOGIN_GRANT_MODE } from "../tokens/challenge.js";
 
@@ -13,12 +15,34 @@ export const LOGIN_SECONDS = 600;
 /** RFC 7636, 4.1. */
 const VERIFIER = /^[\w.~-]{43,128}$/;
 
+/** Outside the spec, since a new code there would widen the types that released programs switch over. */
+const INACTIVE = undeclared(
+  403,
+  { code: "inactive_user", type: "forbidden" },
+  { reason: "The user was made inactive through the management API." },
+);
+
+export function checkActive(profile: Profile): Refusal<never> | undefined {
+  return profile.inactive ? INACTIVE : undefined;
+}
+
+/** The user of a login that began in this round, unless they have been shut out since. */
+export function admitted<Code extends string>(
+  user: Account | undefined,
+  round: number | undefined,
+  code: Code,
+): Account | Refusal<Code> {
+  if (user?.profile.inactive) return INACTIVE;
+  if (user && user.profile.loginRound === round) return user;
+  return refuse(code, "The user was deleted or made inactive after this login began; begin again.");
+}
+
 /** The token is good once the caller has committed `opening`. */
 export async function planLogin(
   { clock, keys }: Pick<Stub, "clock" | "keys">,
-  login: { userId: string; id?: string; codeChallenge?: string; grantedScopes?: string[] },
+  login: { userId: string; round: number | undefined; id?: string; codeChallenge?: string; grantedScopes?: string[] },
 ): Promise<{ body: { challenge_token: string }; opening: Swap }> {
-  const { userId, id = newId("cha"), codeChallenge, grantedScopes = [] } = login;
+  const { userId, round, id = newId("cha"), codeChallenge, grantedScopes = [] } = login;
   const claims = {
     sub: userId,
     challenge_id: id,
@@ -28,7 +52,7 @@ export async function planLogin(
     grant_mode: LOGIN_GRANT_MODE,
     pkce_challenge: codeChallenge,
   };
-  const record = grantedScopes.length > 0 ? { grantedScopes } : true;
+  const record = grantedScopes.length > 0 || round ? { grantedScopes, round } : true;
   return {
     body: { challenge_token: await signJwt(await keys.get("challenge"), claims) },
     opening: swap(logins, claims.jti, undefined, record, claims.exp * 1000),

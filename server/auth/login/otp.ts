@@ -7,10 +7,10 @@ import { describeForm, describeType, type IdentifierType } from "../../rules/ide
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, type Store, type Swap, swap } from "../../store/store.js";
 import { type OtpLogin, otpLogins, type SentOtp } from "../../store/tables.js";
-import { type CodeSender, deliverCode, tryCode } from "../accounts/codes.js";
-import { userCreation } from "../accounts/users.js";
+import { type CodeSender, deliverCode, LOST_RECIPIENT, tryCode } from "../accounts/codes.js";
+import { type Account, type Users, userCreation } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
-import { LOGIN_SECONDS, planLogin } from "./logins.js";
+import { admitted, checkActive, LOGIN_SECONDS, planLogin } from "./logins.js";
 
 /** What the inbox shows in place of a step's key. */
 const LOGIN_STEP = "login";
@@ -44,6 +44,7 @@ export async function newOtpLogin(
   if (!owner && !config.otp_login.create_users) {
     return refuse("unauthorized", `No user has this ${describeType(type)}, and otp_login.create_users is off.`);
   }
+  const profile = owner === undefined ? undefined : await users.profile(owner);
   const login = {
     id: newId("cha"),
     userId: owner ?? newId("usr"),
@@ -51,8 +52,26 @@ export async function newOtpLogin(
     codeChallenge: code_challenge,
     grantedScopes: chosen.granted_scopes,
     exp: clock.seconds() + LOGIN_SECONDS,
+    round: profile?.loginRound,
   };
-  return { login, digits: chosen.code_size };
+  return (profile && checkActive(profile)) ?? { login, digits: chosen.code_size };
+}
+
+/** Whom the right code would let in now. Nobody, if it would make a new user. */
+export async function userOfLogin(
+  users: Users,
+  login: OtpLogin,
+): Promise<Account | Refusal<"unauthorized"> | undefined> {
+  const user = await users.get(login.userId);
+  const owner = await users.ownerOf(login.identifier);
+  // A deleted user leaves a round behind, which the id made up for an unknown identifier does not have.
+  if (user || (await users.profile(login.userId)).loginRound) {
+    return user && owner !== user.id ? LOST_RECIPIENT : admitted(user, login.round, "unauthorized");
+  }
+  if (owner === undefined) return undefined;
+  // A sign-up or another login may have made the user since the code was sent.
+  const newcomer = await users.get(owner);
+  return admitted(newcomer, newcomer?.profile.loginRound, "unauthorized");
 }
 
 export async function loginOfTicket(store: Store, ticket: string): Promise<OtpLogin | undefined> {
@@ -79,15 +98,19 @@ export async function checkLoginCode(
   login: OtpLogin,
   code: string,
 ): Promise<
-  { userId: string; isNew: boolean; body: { challenge_token: string } } | Conflict | Refusal<"bad_check_code">
+  | { userId: string; isNew: boolean; body: { challenge_token: string } }
+  | Conflict
+  | Refusal<"bad_check_code" | "unauthorized">
 > {
+  const user = await userOfLogin(stub.users, login);
+  if (isRefusal(user)) return user;
   const wrong = await tryCode(stub.store, login.otp, code, keepIn(login));
   if (wrong) return wrong;
-  // Another login may have made the user since the code was sent.
-  const owner = await stub.users.ownerOf(login.identifier);
-  const userId = owner ?? login.userId;
-  const { body, opening } = await planLogin(stub, { ...login, userId });
-  const creation = owner ? [] : userCreation({ id: userId, identifiers: [login.identifier] });
+  const userId = user?.id ?? login.userId;
+  const { body, opening } = await planLogin(stub, { ...login, userId, round: user?.profile.loginRound });
+  const creation = user
+    ? []
+    : userCreation({ id: userId, identifiers: [login.identifier], createdAt: stub.clock.now() });
   const stored = await stub.store.commit([swap(otpLogins, login.id, login, undefined), ...creation, opening]);
-  return stored ? { userId, isNew: !owner, body } : CONFLICT;
+  return stored ? { userId, isNew: !user, body } : CONFLICT;
 }

@@ -14,8 +14,9 @@ import { describeType, type Identifier } from "../../rules/identifiers.js";
 import { PASSKEY_STEP } from "../../rules/names.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, StoreError, type Swap, swap } from "../../store/store.js";
-import { challenges, recentChallengeIds, type Session } from "../../store/tables.js";
-import { claimIdentifier, swapProfile, type Users } from "../accounts/users.js";
+import { challenges, recentChallengeIds, type Session, sessions } from "../../store/tables.js";
+import { isCurrent, SESSION_ENDED } from "../accounts/sessions.js";
+import { claimIdentifier, swapProfile } from "../accounts/users.js";
 import { requestOptions } from "../passkeys/options.js";
 import type { Stub } from "../stub.js";
 import type { ChallengeClaims, ChallengeTokenRefusal } from "../tokens/challenge.js";
@@ -27,7 +28,8 @@ export interface Issued {
   body: components["schemas"]["StepUpContinueResponse"];
 }
 
-export type StepRefusal = StepOrderRefusal | Refusal<"step_not_completed" | "identifier_already_exists">;
+export type StepRefusal =
+  StepOrderRefusal | Refusal<"step_not_completed" | "identifier_already_exists" | "unauthorized">;
 
 export const NOT_CONFIGURED = refuse("not_configured", "The app has no step-up configuration.");
 
@@ -89,16 +91,17 @@ export async function startChallenge(stub: Stub, challenge: Challenge): Promise<
 }
 
 async function registration(
-  users: Users,
+  { users, store, clock }: Stub,
   challenge: Challenge,
-): Promise<Swap[] | Refusal<"identifier_already_exists">> {
-  const { registers, userId } = challenge;
+): Promise<Swap[] | Refusal<"identifier_already_exists" | "unauthorized">> {
+  const { registers, userId, sessionId } = challenge;
   if (!registers || !isCompleted(challenge)) return [];
   if (await users.ownerOf(registers)) return identifierTaken(registers);
-  const profile = await users.profile(userId);
+  const [profile, session] = await Promise.all([users.profile(userId), store.get(sessions, sessionId)]);
+  if (!session || !isCurrent(session, profile)) return SESSION_ENDED;
   return [
     claimIdentifier(registers, userId),
-    swapProfile(userId, profile, { identifiers: [...profile.identifiers, registers] }),
+    swapProfile(userId, profile, { identifiers: [...profile.identifiers, registers], updatedAt: clock.now() }),
   ];
 }
 
@@ -115,7 +118,7 @@ export async function passStep(
   const tokenId = options.fromOutside ? challenge.tokenId : randomUUID();
   const next = advance(challenge, evidence, { tokenId, now: stub.clock.seconds() });
   if (isRefusal(next)) return next;
-  const registering = await registration(stub.users, next);
+  const registering = await registration(stub, next);
   if (isRefusal(registering)) return registering;
   if (options.fromOutside) next.passedFromOutside = [...(challenge.passedFromOutside ?? []), challenge.passed];
   const issued = await issue(stub, next);

@@ -12,8 +12,8 @@ import { COMPLETED, otpChannelOf } from "../../rules/names.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 import type { Conflict, Store, Swap } from "../../store/store.js";
 import { challenges, type SentOtp } from "../../store/tables.js";
-import { type CodeSender, deliverCode, STALE_TICKET, tryCode } from "../accounts/codes.js";
-import type { Users } from "../accounts/users.js";
+import { type CodeSender, deliverCode, LOST_RECIPIENT, STALE_TICKET, tryCode } from "../accounts/codes.js";
+import { hasIdentifier, type Users } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
 import { type Issued, passStep, type StepRefusal, swapChallenge } from "./challenges.js";
 
@@ -45,6 +45,15 @@ export async function recipientOf(users: Users, challenge: Challenge): Promise<s
   );
 }
 
+/** Whoever reads the mail of an address that the user has lost must not pass their step. */
+export async function checkRecipient(
+  users: Users,
+  { registers, userId }: Challenge,
+  { to }: PendingOtp,
+): Promise<Refusal<"unauthorized"> | undefined> {
+  return registers || hasIdentifier(await users.get(userId), to) ? undefined : LOST_RECIPIENT;
+}
+
 function keepIn(challenge: Challenge): (otp: PendingOtp) => Swap {
   return (otp) => swapChallenge(challenge, { ...challenge, otp });
 }
@@ -67,7 +76,8 @@ export async function checkCode(
   if (outOfTurn) return outOfTurn;
   const { otp } = challenge;
   if (!otp || !matchesDigest(ticket, otp.ticketDigest)) return notingOutsidePass(STALE_TICKET, challenge);
-  const wrong = await tryCode(stub.store, otp, code, keepIn(challenge));
+  const wrong =
+    (await checkRecipient(stub.users, challenge, otp)) ?? (await tryCode(stub.store, otp, code, keepIn(challenge)));
   if (wrong) return wrong;
   return passStep(stub, challenge, { key: currentStep(challenge), status: COMPLETED, source: "otp" });
 }

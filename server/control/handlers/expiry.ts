@@ -1,5 +1,5 @@
 // "Expire now": what a move of the clock would do, to one user's records alone.
-import { sessionsOf, swapSession, withoutScope } from "../../auth/accounts/sessions.js";
+import { openSession, sessionRemoval, sessionsOf, swapSession, withoutScope } from "../../auth/accounts/sessions.js";
 import { swapProfile } from "../../auth/accounts/users.js";
 import { swapChallenge } from "../../auth/stepup/challenges.js";
 import type { Stub } from "../../auth/stub.js";
@@ -9,19 +9,10 @@ import { limits } from "../../rules/limits.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { otpLoginsByUser } from "../../store/indexes.js";
 import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../../store/store.js";
-import {
-  expiredSessions,
-  type Grant,
-  otpLogins,
-  type Session,
-  sessions,
-  type TokenExpiry,
-} from "../../store/tables.js";
+import { type Grant, otpLogins, type Session, type TokenExpiry } from "../../store/tables.js";
 import { challengesOf, findChallenge } from "./challenge-lookup.js";
 import type { ControlHandlers } from "./types.js";
 import { checkUser } from "./users.js";
-
-const OWNER_KEPT_MS = 3_600_000;
 
 type NotFound = Refusal<"not_found">;
 
@@ -40,7 +31,7 @@ async function findSessions(
       (await checkUser(stub, user_id)) ?? atLeastOne(await sessionsOf(stub.store, user_id), "open session", user_id)
     );
   }
-  const session = await stub.store.get(sessions, session_id);
+  const session = await openSession(stub.store, session_id);
   return session ? [session] : refuse("not_found", `No open session has the id ${quote(session_id)}.`);
 }
 
@@ -136,10 +127,7 @@ export function expiryHandlers(
       apply(async () => {
         const found = await findSessions(stub, body);
         if (isRefusal(found)) return found;
-        return found.flatMap((session) => [
-          swap(sessions, session.id, session, undefined),
-          swap(expiredSessions, session.id, undefined, session.userId, stub.clock.now() + OWNER_KEPT_MS),
-        ]);
+        return found.flatMap((session) => sessionRemoval(session, stub.clock.now()));
       }),
   };
 }

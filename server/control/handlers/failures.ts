@@ -1,6 +1,5 @@
 import { operationErrors } from "../../../generated/errors.js";
-import { type OperationId, operations } from "../../../generated/operations.js";
-import { isDeclared } from "../../api/planned-failures.js";
+import { operationErrors as managementErrors } from "../../../generated/management/errors.js";
 import type { Stub } from "../../auth/stub.js";
 import { quote } from "../../lib/text.js";
 import { limits } from "../../rules/limits.js";
@@ -9,22 +8,30 @@ import type { FailurePlan } from "../../store/tables.js";
 import type { ControlHandlers } from "./types.js";
 import { checkUser } from "./users.js";
 
-export function isOperationId(text: string): text is OperationId {
-  return Object.hasOwn(operations, text);
+/** The operations whose calls are in the journal and can be planned to fail, each with its error codes. */
+const OPERATIONS = new Map<string, object>(Object.entries({ ...operationErrors, ...managementErrors }));
+const WITHOUT_USER = ["createUser", "listUsers", "lookUpUsers"];
+
+export function isOperationId(text: string): boolean {
+  return OPERATIONS.has(text);
 }
 
 export function noSuchOperation(text: string): string {
-  return `${quote(text)} is no operation; those are ${Object.keys(operations).join(", ")}.`;
+  return `${quote(text)} is no operation; those are ${[...OPERATIONS.keys()].join(", ")}.`;
 }
 
-function problemOf({ operation, error, delay_ms, disconnect }: FailurePlan): string | undefined {
+function problemOf({ operation, user_id, error, delay_ms, disconnect }: FailurePlan): string | undefined {
   if (!isOperationId(operation)) return noSuchOperation(operation);
+  if (user_id !== undefined && WITHOUT_USER.includes(operation)) {
+    return `No call of ${operation} is one user's, so plan it without user_id.`;
+  }
   if (error === undefined) {
     return disconnect || delay_ms !== undefined ? undefined : "A plan needs error, delay_ms or disconnect.";
   }
   if (disconnect) return "A plan cannot both answer with an error and drop the connection.";
-  if (isDeclared(operation, error)) return undefined;
-  return `${operation} does not declare ${quote(error)}; its codes are ${Object.keys(operationErrors[operation]).join(", ")}.`;
+  const codes = Object.keys(OPERATIONS.get(operation) ?? {});
+  if (codes.includes(error)) return undefined;
+  return `${operation} does not declare ${quote(error)}; its codes are ${codes.join(", ")}.`;
 }
 
 export function failureHandlers(stub: Stub): Pick<ControlHandlers, "planFailure" | "listFailures" | "clearFailures"> {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { calculateJwkThumbprint } from "jose";
-import { newSession, swapSession } from "../../auth/accounts/sessions.js";
+import { newSession, openSession, swapSession } from "../../auth/accounts/sessions.js";
 import { sessionTerms } from "../../auth/accounts/users.js";
 import type { Stub } from "../../auth/stub.js";
 import { exchangeOf } from "../../http/exchange.js";
@@ -9,7 +9,7 @@ import { importKey, newPrivateJwk, publicPartOf } from "../../lib/key-pair.js";
 import { digest } from "../../lib/secrets.js";
 import { messageOf, quote } from "../../lib/text.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
-import { type Session, sessions } from "../../store/tables.js";
+import type { Session } from "../../store/tables.js";
 import { checkChosenSize } from "./claims.js";
 import type { ControlHandlers } from "./types.js";
 import { createUser, noSuchUser } from "./users.js";
@@ -36,14 +36,15 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
     async createSession({ body: { user_id, dpop_jwk, scopes = [], claims } = {}, req }) {
       const key = checkChosenSize(scopes, claims) ?? (await sessionKey(dpop_jwk));
       if (isRefusal(key)) return key;
-      const user =
-        user_id === undefined ? await createUser(stub, {}) : ((await stub.users.get(user_id)) ?? noSuchUser(user_id));
-      if (isRefusal(user)) return user;
+      const named = user_id === undefined ? await createUser(stub, {}) : { id: user_id };
+      if (isRefusal(named)) return named;
+      const user = await stub.users.get(named.id);
+      if (!user) return noSuchUser(named.id);
+      if (user.profile.inactive) return refuse("conflict", `The user ${quote(user.id)} is inactive.`);
 
       const terms = sessionTerms(user, { scopes, claims });
-      const { session, refreshToken } = newSession({ ...key, userId: user.id, ...terms }, stub.clock.seconds());
-      const profile = await stub.users.profile(user.id);
-      const accessToken = await stub.accessTokens.issue(session, profile.grants, exchangeOf(req).baseUrl);
+      const { session, refreshToken } = newSession({ ...key, ...terms }, stub.clock.seconds());
+      const accessToken = await stub.accessTokens.issue(session, user.profile.grants, exchangeOf(req).baseUrl);
       await stub.store.commit([swapSession(undefined, session)]);
       return {
         status: 200,
@@ -54,7 +55,7 @@ export function sessionHandlers(stub: Stub): Pick<ControlHandlers, "createSessio
     async createProof({ body: { session_id, url, method = "POST", challenge_token, access_token, claims }, req }) {
       const tooLarge = checkChosenSize(claims);
       if (tooLarge) return tooLarge;
-      const session = await stub.store.get(sessions, session_id);
+      const session = await openSession(stub.store, session_id);
       if (!session) return refuse("not_found", `No open session has the id ${quote(session_id)}.`);
       if (!session.heldKey) return refuse("bad_request", "The stub does not hold this session's key; its client does.");
       const jti = challenge_token === undefined ? randomUUID() : peekText(challenge_token, "jti");

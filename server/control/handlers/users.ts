@@ -68,7 +68,7 @@ export async function createUser(
       return refuse("conflict", taken + adviceOnTaken(identifier.value));
     }
     const fields = { id, password, ...rest, ...(identifiers.length === 0 && (await madeUpIdentifiers(stub))) };
-    return (await stub.users.add(toUser(fields))) ? fields : CONFLICT;
+    return (await stub.users.add({ ...toUser(fields), createdAt: stub.clock.now() })) ? fields : CONFLICT;
   });
 }
 
