@@ -5,7 +5,7 @@ import type { Answer, Call } from "../../generated/runtime/server/handler-answer
 import type { Stub } from "../auth/stub.js";
 import { exchangeOf } from "../http/exchange.js";
 import type { Reporter } from "../http/reporter.js";
-import { type Refusal } from "../rules/refusal.js";
+import type { Refusal } from "../rules/refusal.js";
 import type { FailurePlan } from "../store/tables.js";
 
 /** Uses up one call of the oldest plan that fits. */
@@ -52,7 +52,9 @@ export async function followPlan<Code extends string>(
   if (error) return error;
   if (!plan.disconnect) return proceed();
   const lost = plan.disconnect === "after" ? await proceed() : undefined;
-  const when = lost ? `in place of the answer ${"refused" in lost ? lost.refused : lost.status}` : "before the call ran";
+  const when = lost
+    ? `in place of the answer ${"refused" in lost ? lost.refused : lost.status}`
+    : "before the call ran";
   await reporter.report({ reason: `The connection was dropped ${when}, as planned through the control API.` }, call);
   call.req.socket.destroy();
   return undefined;

@@ -19,7 +19,8 @@ export function managementOf({ url }: { url: string }, key = "any-key", appId = 
     expect(answer.outcome, answer.reason ?? "").toMatch(/^20\d$/);
     return answer.body;
   }
-  const create = (values: string[], more = {}) => send("POST", "/users", { identifiers: values.map(identifier), ...more });
+  const create = (values: string[], more = {}) =>
+    send("POST", "/users", { identifiers: values.map(identifier), ...more });
   return {
     send,
     must,
@@ -30,10 +31,13 @@ export function managementOf({ url }: { url: string }, key = "any-key", appId = 
       return id;
     },
     get: async (id: string) => (await must("GET", `/users/${id}`)).user,
-    find: async (filters = {}) => (await must("GET", `/users?${new URLSearchParams(filters)}`)).users.map(({ id }) => id),
+    find: async (filters = {}) =>
+      (await must("GET", `/users?${new URLSearchParams(filters)}`)).users.map(({ id }) => id),
     remove: (id: string) => must("DELETE", `/users/${id}`),
     setStatus: (id: string, status: string) => must("PUT", `/users/${id}/status`, { status }),
-    addIdentifier: (id: string, value: string) => send("POST", `/users/${id}/identifiers`, { identifier: identifier(value) }),
-    removeIdentifier: (id: string, value: string) => send("DELETE", `/users/${id}/identifiers`, { identifier: identifier(value) }),
+    addIdentifier: (id: string, value: string) =>
+      send("POST", `/users/${id}/identifiers`, { identifier: identifier(value) }),
+    removeIdentifier: (id: string, value: string) =>
+      send("DELETE", `/users/${id}/identifiers`, { identifier: identifier(value) }),
   };
 }

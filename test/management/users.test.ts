@@ -80,7 +80,9 @@ describeOnEachStore("the management API's users", (open) => {
     expect(await api.find({ identifier_value: PHONE })).toEqual([byCode]);
     expect(await api.find({ external_id: "7" })).toEqual([eve]);
     expect(await api.find({ external_id: "7", identifier_value: ADA.email })).toEqual([]);
-    expect(await api.send("GET", `/users?identifier_value=${PHONE}`)).toMatchObject(refusal("400 invalid_request", /%2B/));
+    expect(await api.send("GET", `/users?identifier_value=${PHONE}`)).toMatchObject(
+      refusal("400 invalid_request", /%2B/),
+    );
     expect(await api.send("GET", "/users?email=x")).toMatchObject(refusal("400 invalid_request", /no filter "email"/));
 
     const batch = (body: object) => api.send("POST", "/users/batch_lookup", body);
