@@ -61,12 +61,14 @@ export function readContent(content: Place, direction: Direction, context: Conte
     if (!TOKEN.test(main) || !TOKEN.test(sub) || rest.length > 0) {
       throw place.error(`${JSON.stringify(place.key)} is not a media type`);
     }
-    if (all.has(type)) continue;
+    const first = all.get(type);
+    if (first && direction === "request") continue;
     const schema = context.read(place.at("schema"), (direction === "request" && FORM_USES.get(type)) || direction);
     const media = readMedia(place, type, schema, direction, context.schemas);
     context.count(place, media, 0, COUNTED_APART);
-    context.origins.set(media, { place, schema });
-    all.set(type, media);
+    context.origins.set(media, { place, schema, declared: place.key, variants: [] });
+    if (first) context.origins.get(first)?.variants?.push(media);
+    else all.set(type, media);
   }
   // ASP.NET lists text/plain beside JSON for every object, and has no way to write an object as plain text.
   const [json, plain] = [all.get("application/json"), all.get("text/plain")];
