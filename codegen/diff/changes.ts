@@ -4,7 +4,7 @@ import { sideBySide } from "./baseline.js";
 import { type Change, changesOf, type Note, pairs } from "./findings.js";
 import { OperationComparison } from "./operation-changes.js";
 import { declaredName } from "./origins.js";
-import { fullRoute, pairOperations, routeKey } from "./routes.js";
+import { fullRoute, hasRoute, pairOperations, readInNeither, routeKey, routeSet } from "./routes.js";
 import { SchemaComparison } from "./schema-changes.js";
 import { compareSchemes, compareSecurity } from "./security-changes.js";
 
@@ -16,7 +16,7 @@ export function findChanges(before: Baseline, after: Baseline): Change[] {
   const versions = sideBySide(before, after);
   const { old, next } = versions;
   const changes: Change[] = [];
-  const note: Note = (breaking, text) => changes.push({ breaking, text });
+  const note: Note = (breaking, text, kind = "wire") => changes.push({ breaking, kind, text });
   const schemas = new SchemaComparison(versions);
   const operations = pairOperations(old, next);
 
@@ -30,11 +30,13 @@ export function findChanges(before: Baseline, after: Baseline): Change[] {
   }
   const renamedSchemes = compareSchemes(old, next, note);
 
+  const [leftOutOfOld, leftOutOfNew] = [routeSet(old.omitted, old), routeSet(next.omitted, next)];
   for (const [was, is] of operations) {
     const operation = (is ?? was)?.id ?? "";
-    const note: Note = (breaking, text) => changes.push({ breaking, text: `${operation}: ${text}`, operation });
+    const note: Note = (breaking, text, kind = "wire") =>
+      changes.push({ breaking, kind, text: `${operation}: ${text}`, operation });
     if (was && is) {
-      if (was.id !== is.id) note(true, `the operation was renamed from ${was.id}`);
+      if (was.id !== is.id) note(true, `the operation was renamed from ${was.id}`, "rename");
       if (hasMoved(was, is) && !followsBase(was, is)) {
         const hasOneBase = (was.server ?? old).basePath === (is.server ?? next).basePath;
         const [from, to] = hasOneBase ? [was, is] : [fullRoute(was, old), fullRoute(is, next)];
@@ -45,11 +47,18 @@ export function findChanges(before: Baseline, after: Baseline): Change[] {
         note(true, `the operation is ${isAway ? "now" : "no longer"} on a host of its own`);
       compareSecurity(was, is, renamedSchemes, note);
       new OperationComparison(was, is, versions.format, schemas, note).compare();
+    } else if (was && hasRoute(leftOutOfNew, was, old)) {
+      note(true, `not compared, since it was left out of the new version (${routeOf(was)})`, "not-compared");
+    } else if (is && hasRoute(leftOutOfOld, is, next)) {
+      note(false, `not compared, since it was left out of the old version (${routeOf(is)})`, "not-compared");
     } else if (was) note(true, `the operation was removed (${routeOf(was)})`);
     else if (is) note(false, `the operation was added (${routeOf(is)})`);
   }
+  for (const route of readInNeither(old, next)) {
+    note(false, `${routeOf(route)}: not compared, since it was read in neither version`, "not-compared");
+  }
   for (const [was, is] of renamedSchemas(old, next, schemas.replaced)) {
-    changes.push({ breaking: true, text: `the schema ${is} was renamed from ${was}`, schemas: [is] });
+    changes.push({ breaking: true, kind: "rename", text: `the schema ${is} was renamed from ${was}`, schemas: [is] });
   }
   // A parameter and its schema can say the same.
   return [...new Map([...changes, ...changesOf(schemas.findings)].map((change) => [change.text, change])).values()];

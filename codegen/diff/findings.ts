@@ -4,6 +4,7 @@ import type { Origin } from "./origins.js";
 /** One line of a change report, and one item of `diff --json`. */
 export interface Change {
   breaking: boolean;
+  kind: Kind;
   text: string;
   /** The operation that the text begins with. */
   operation?: string;
@@ -11,7 +12,10 @@ export interface Change {
   schemas?: string[];
 }
 
-export type Note = (breaking: boolean, text: string) => void;
+/** "wire" is about requests and answers. A "rename" changes only a name in generated code. */
+export type Kind = "wire" | "rename" | "not-compared";
+
+export type Note = (breaking: boolean, text: string, kind?: Kind) => void;
 
 /**
  * Who writes the value. A client is broken by less room in what it sends, and by more in what it gets. "exact" is a
@@ -92,8 +96,8 @@ function changeOf(first: Finding, others: Finding[]): Change {
   const text = `${use.operation}: ${use.part}${path}${what}`;
   if (schemas.length > 0) {
     const label = `schema${schemas.length > 1 ? "s" : ""} ${schemas.join(", ")}`;
-    return { breaking, text: `${text} (${label})`, operation: use.operation, schemas };
+    return { breaking, kind: "wire", text: `${text} (${label})`, operation: use.operation, schemas };
   }
   const also = others.map((other) => other.use.operation).join(", ");
-  return { breaking, text: also ? `${text} (also in ${also})` : text, operation: use.operation };
+  return { breaking, kind: "wire", text: also ? `${text} (also in ${also})` : text, operation: use.operation };
 }

@@ -90,7 +90,9 @@ export class OperationComparison {
       if (!is) note(!isInput, `${where} was removed`);
       else if (!was) note(isInput && required, `${where} was added${required ? ", and is required" : ""}`);
       else {
-        if (was.name !== is.name) note(true, `${where} was renamed from ${was.name}`);
+        // Only the matrix style sends a path parameter's name.
+        if (was.name !== is.name)
+          note(true, `${where} was renamed from ${was.name}`, is.style === "matrix" ? "wire" : "rename");
         if (was.required !== is.required)
           note(required === isInput, `${where} is now ${required ? "required" : "optional"}`);
         this.#deprecation(was, is, where);

@@ -26,13 +26,33 @@ export function pairOperations(old: Contract, next: Contract): [Operation | unde
   return pairs(old.operations, next.operations, url, routeKey, ({ id }) => id);
 }
 
+function keysOf(route: Route, version: Contract): string[] {
+  return [routeKey(route), `full ${routeKey(fullRoute(route, version))}`];
+}
+
+export function routeSet(routes: Route[] | undefined, version: Contract): Set<string> {
+  return new Set(routes?.flatMap((route) => keysOf(route, version)));
+}
+
+export function hasRoute(routes: Set<string>, route: Route, version: Contract): boolean {
+  return keysOf(route, version).some((key) => routes.has(key));
+}
+
+/** The routes that one version left out, and for which the other has no operation either. */
+export function readInNeither(old: Contract, next: Contract): Route[] {
+  const [before, after] = [
+    routeSet(old.operations, old),
+    routeSet([...next.operations, ...(next.omitted ?? [])], next),
+  ];
+  return [
+    ...(old.omitted ?? []).filter((route) => !hasRoute(after, route, old)),
+    ...(next.omitted ?? []).filter((route) => !hasRoute(before, route, next)),
+  ];
+}
+
 /** A route that the other spec has, but that was left out there, counts as shared: it must not pass unseen. */
 export function sharedPart<Version extends Contract>(contract: Version, other: Contract): Version {
-  const keysOf = (route: Route, version: Contract): string[] => [
-    routeKey(route),
-    `full ${routeKey(fullRoute(route, version))}`,
-  ];
-  const routes = new Set([...other.operations, ...(other.omitted ?? [])].flatMap((route) => keysOf(route, other)));
-  const isShared = (operation: Operation): boolean => keysOf(operation, contract).some((key) => routes.has(key));
-  return { ...contract, operations: contract.operations.filter(isShared) };
+  const routes = routeSet([...other.operations, ...(other.omitted ?? [])], other);
+  const isShared = (route: Route): boolean => hasRoute(routes, route, contract);
+  return { ...contract, operations: contract.operations.filter(isShared), omitted: contract.omitted?.filter(isShared) };
 }

@@ -23,7 +23,7 @@ export function compareSchemes(old: Contract, next: Contract, note: Note): Map<s
     if (!was || !is) continue;
     if (was.name !== is.name) {
       renamed.set(was.name, is.name);
-      note(true, `the security scheme ${is.name} was renamed from ${was.name}`);
+      note(true, `the security scheme ${is.name} was renamed from ${was.name}`, "rename");
     } else if (was.json !== is.json) {
       note(
         carrierOf(was.scheme) !== carrierOf(is.scheme),

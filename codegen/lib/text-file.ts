@@ -8,7 +8,10 @@ export class TextFileError extends Error {
 
 /** Reads UTF-8 or UTF-16 text, with or without a byte-order mark, and gives it LF line endings. */
 export function readTextFile(path: string, maxBytes: number): string {
-  const bytes = readBytes(path, maxBytes);
+  return decodeText(path, readBytes(path, maxBytes));
+}
+
+export function decodeText(path: string, bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   let text: string;
   try {
@@ -27,7 +30,7 @@ export function readBytes(path: string, maxBytes: number): Buffer {
     const stats = statSync(path);
     if (stats.isDirectory()) problem = "is a folder, not a file";
     else if (!stats.isFile()) problem = "is not a regular file";
-    else if (stats.size > maxBytes) problem = `is too large (${stats.size} bytes; the limit is ${maxBytes})`;
+    else if (stats.size > maxBytes) problem = tooLarge(stats.size, maxBytes);
     else return readFileSync(path);
   } catch (error) {
     const code = error instanceof Error && "code" in error ? error.code : error;
@@ -35,6 +38,10 @@ export function readBytes(path: string, maxBytes: number): Buffer {
     if (/^https?:\/\//i.test(path)) problem = "is a URL, and nothing is fetched; download the file and give its path";
   }
   throw new TextFileError(`${path}: ${problem}`);
+}
+
+export function tooLarge(size: number, maxBytes: number): string {
+  return `is too large (${size} bytes; the limit is ${maxBytes})`;
 }
 
 function encodingOf(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" {

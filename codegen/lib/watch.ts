@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 
 const POLL_MS = 150;
+export const ABSENT = "absent";
 
 /** Each file that a job read or missed, with its version from just before. */
 export type Versions = ReadonlyMap<string, string>;
@@ -12,7 +13,7 @@ export function versionOf(path: string): string {
     const { ino, size, mtimeMs, ctimeMs } = statSync(path);
     return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
   } catch {
-    return "absent";
+    return ABSENT;
   }
 }
 

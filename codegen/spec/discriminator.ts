@@ -21,29 +21,44 @@ export function discriminatorTags(
   byName: (name: string) => Place | undefined,
   nameOf: (target: Place) => string,
 ): Tags | undefined {
-  const keyword = place.at("oneOf").value === undefined ? "anyOf" : "oneOf";
+  const keyword = place.at("oneOf").items().length === 0 ? "anyOf" : "oneOf";
   const branches = place.at(keyword).items();
   const discriminator = branches.length > 0 && findDiscriminator(place, branches);
   if (!discriminator) return undefined;
   const property = discriminator.at("propertyName").text();
+  const nameIn = (entry: Place): string => nameOf(byName(entry.text()) ?? entry.follow());
   const mapping = discriminator
     .at("mapping")
     .members()
-    .map((entry) => ({ value: entry.key, name: nameOf(byName(entry.text()) ?? entry.follow()) }));
-
-  const apply = (branch: Schema, index: number): Schema => {
-    const reference = branches[index]?.at("$ref");
-    if (reference?.value === undefined) return branch;
-    const target = reference.follow();
-    // A parent that is a branch too lists the values of all its children.
-    const isParent = target.resolved().at("discriminator").id === discriminator.id;
-    if (fixesValue(target, property, new Set(), isParent)) return branch;
-    const values = (isParent ? [target] : withSubtypes(target, property)).map(nameOf).flatMap((name) => {
+    .map((entry) => ({ value: entry.key, name: nameIn(entry) }));
+  const defaultMapping = discriminator.at("defaultMapping");
+  const fallback = defaultMapping.value === undefined ? undefined : nameIn(defaultMapping);
+  const targets = branches.map((branch) =>
+    branch.at("$ref").value === undefined ? undefined : branch.at("$ref").follow(),
+  );
+  // A parent that is a branch too lists the values of all its children.
+  const isParent = (target: Place): boolean => target.resolved().at("discriminator").id === discriminator.id;
+  const valuesOf = (target: Place): string[] =>
+    (isParent(target) ? [target] : withSubtypes(target, property)).map(nameOf).flatMap((name) => {
       const mapped = mapping.filter((entry) => entry.name === name).map((entry) => entry.value);
       return mapped.length > 0 ? mapped : [name];
     });
-    // Whether the property is required stays the branch's own affair: real specs leave it out of a default branch.
-    const tagged = { allOf: [branch, { properties: { [property]: { enum: [...new Set(values)] } } }] };
+
+  const tagOf = (target: Place): Schema | undefined => {
+    if (nameOf(target) === fallback) {
+      const others = targets.flatMap((other) => (other && other.id !== target.id ? valuesOf(other) : []));
+      return others.length > 0 ? { properties: { [property]: { not: { enum: [...new Set(others)] } } } } : undefined;
+    }
+    // Without a defaultMapping, that stays the branch's own affair: real specs leave it out of a default branch.
+    const required = fallback === undefined ? undefined : { required: [property] };
+    if (fixesValue(target, property, new Set(), isParent(target))) return required;
+    return { properties: { [property]: { enum: [...new Set(valuesOf(target))] } }, ...required };
+  };
+
+  const apply = (branch: Schema, index: number): Schema => {
+    const tag = targets[index] && tagOf(targets[index]);
+    if (!tag) return branch;
+    const tagged = { allOf: [branch, tag] };
     Reflect.set(tagged, TAGGED, true);
     return tagged;
   };

@@ -17,6 +17,17 @@ export class JsonOffsets {
     return member.at;
   }
 
+  /** Where the first object or list that is nested deeper than the limit begins. */
+  deeperThan(limit: number): number | undefined {
+    let depth = 0;
+    TOKEN.lastIndex = 0;
+    for (const { 0: token, index } of this.text.matchAll(TOKEN)) {
+      if ((token === "{" || token === "[") && ++depth > limit) return index;
+      if (token === "}" || token === "]") depth--;
+    }
+    return undefined;
+  }
+
   #skip(from: number): number {
     let at = from;
     while (/[\s:]/.test(this.text.charAt(at))) at++;

@@ -11,3 +11,5 @@ export const LIMITS = {
   expansion: 10_000_000,
   expansionFactor: 20,
 };
+
+export const TOO_DEEP = `the file nests deeper than ${LIMITS.depth} levels`;

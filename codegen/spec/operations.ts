@@ -24,18 +24,21 @@ export interface Reading extends Context {
   codes: CodeFinder;
   notes: Notes;
   problems: Problems;
+  isSwagger: boolean;
 }
 
 const LOCATIONS: Location[] = ["path", "query", "header", "cookie"];
 
-/** OpenAPI says that parameters with these names are ignored. */
-const RESERVED_HEADERS = /^(accept|content-type|authorization)$/i;
+/** OpenAPI 3 says that parameters with these names are ignored. In Swagger 2.0, that is how a token is asked for. */
+function isReservedHeader(name: string, { isSwagger }: Reading): boolean {
+  return /^(accept|content-type)$/i.test(name) || (!isSwagger && /^authorization$/i.test(name));
+}
 
 /** A part that has a problem is skipped, so that the others are read too. The result is then of no use. */
 export function readOperation(site: Site, reading: Reading): Operation {
   const { id, method, path, place } = site;
   const { problems } = reading;
-  const security = problems.attempt(() => readSecurity(site, problems)) ?? [];
+  const security = problems.attempt(() => readSecurity(site, reading)) ?? [];
   const parameters = problems.attempt(() => readParameters(site, reading)) ?? [];
   const body = problems.attempt(() => readBody(site, reading));
   const server = problems.attempt(() => ownServerOf(site.root, place.at("servers"), site.sharedServers));
@@ -81,8 +84,9 @@ function readParameters({ path, place, sharedParameters }: Site, reading: Readin
   const read = (reference: Place): void => {
     const declared = reference.resolved();
     const name = declared.at("name").text();
+    if (declared.at("in").value === "querystring") throw declared.at("in").error("in: querystring is not supported");
     const location = LOCATIONS.find((each) => each === declared.at("in").value) ?? "query";
-    if (location === "header" && RESERVED_HEADERS.test(name)) return;
+    if (location === "header" && isReservedHeader(name, reading)) return;
     if (location === "path") undeclared.delete(name);
     if (location === "path" && !inTemplate.includes(name)) throw reference.error(`${path} has no {${name}}`);
     const parameter = noted(declared, reading, readParameter(declared, name, location, reading));
@@ -94,7 +98,7 @@ function readParameters({ path, place, sharedParameters }: Site, reading: Readin
   return [...parameters.values()];
 }
 
-function readSecurity({ place, root }: Site, problems: Problems): Requirement[][] {
+function readSecurity({ place, root }: Site, { problems, isSwagger }: Reading): Requirement[][] {
   const declared = place.at("security").value === undefined ? root.at("security") : place.at("security");
   const isUnknown = ({ key }: Place): boolean =>
     root.at("components").at("securitySchemes").at(key).value === undefined;
@@ -103,7 +107,7 @@ function readSecurity({ place, root }: Site, problems: Problems): Requirement[][
   // Dropping an alternative admits nobody new, as long as one remains that asks for something.
   const staysGuarded = known.length > 0 && known.every((alternative) => alternative.length > 0);
   for (const requirement of all.flat().filter(isUnknown)) {
-    const cause = `the security scheme ${requirement.key} is not in components/securitySchemes`;
+    const cause = `the security scheme ${requirement.key} is not in ${isSwagger ? "securityDefinitions" : "components/securitySchemes"}`;
     if (staysGuarded) problems.addHarmless(requirement.error(`${cause}, so only the other alternatives can be met`));
     else problems.add(requirement.error(cause));
   }

@@ -17,6 +17,7 @@ const HOMES = {
 };
 
 export type Kind = keyof typeof HOMES;
+export type Version = "3.1.0" | "3.2.0";
 
 /** The validator stops at a part's first fault, so each one more costs a pass. */
 const MOST_PER_PART = 20;
@@ -26,9 +27,9 @@ const validator = new Validator({ validateSchema: false, meta: false, inlineRefs
 
 /**
  * What the schema of OpenAPI finds wrong with one part. `values` are its fields, with stand-ins for the parts inside.
- * With its schemas set aside, a valid 3.0 document is a valid 3.1 one.
  */
 export async function brokenRules(
+  version: Version,
   kind: Kind,
   place: Place,
   fields: readonly Place[],
@@ -39,7 +40,7 @@ export async function brokenRules(
   const taken = new Set<unknown>();
   while (problems.length < MOST_PER_PART) {
     const nested = home.reduceRight<object>((inner, key) => ({ [key]: inner }), Object.fromEntries(values));
-    const document = { paths: {}, ...nested, openapi: "3.1.0", info: { title: "", version: "" } };
+    const document = { paths: {}, ...nested, openapi: version, info: { title: "", version: "" } };
     const { valid, errors } = await validator.validate(document);
     if (valid) break;
     const [error] = Array.isArray(errors) ? errors : [];

@@ -1,8 +1,16 @@
-import { essenceOf, type Location, type Media, type Parameter, type Schema } from "../runtime/shared/contract.js";
+import {
+  essenceOf,
+  isRecord,
+  type Location,
+  type Media,
+  type Parameter,
+  type Schema,
+} from "../runtime/shared/contract.js";
 import type { Origins } from "./examples.js";
 import type { Count } from "./expansion.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
+import { UNSUPPORTED_IN_MEDIA } from "./structure.js";
 import { formLayout, styleOf } from "./styles.js";
 import type { Use } from "./variants.js";
 
@@ -33,7 +41,7 @@ export function readParameter(place: Place, name: string, location: Location, co
   }
   const required = place.at("required").value === true;
   const [content] = place.at("content").members();
-  const schema = context.read((content ?? place).at("schema"), "text");
+  const schema = context.read((content ? mediaAt(content) : place).at("schema"), "text");
   const fallback = location === "query" || location === "cookie" ? "form" : "simple";
   if (content) {
     const isJson = JSON_TYPE.test(essenceOf(content.key));
@@ -55,24 +63,25 @@ export function readParameter(place: Place, name: string, location: Location, co
 /** The media types of a body, JSON first. */
 export function readContent(content: Place, direction: Direction, context: Context): Media[] {
   const all = new Map<string, Media>();
-  for (const place of content.members()) {
-    const type = essenceOf(place.key);
+  for (const member of content.members()) {
+    const type = essenceOf(member.key);
     const [main = "", sub = "", ...rest] = type.split("/");
     if (!TOKEN.test(main) || !TOKEN.test(sub) || rest.length > 0) {
-      throw place.error(`${JSON.stringify(place.key)} is not a media type`);
+      throw member.error(`${JSON.stringify(member.key)} is not a media type`);
     }
     const first = all.get(type);
     if (first && direction === "request") continue;
+    const place = mediaAt(member);
     const schema = context.read(place.at("schema"), (direction === "request" && FORM_USES.get(type)) || direction);
     const media = readMedia(place, type, schema, direction, context.schemas);
     context.count(place, media, 0, COUNTED_APART);
-    context.origins.set(media, { place, schema, declared: place.key, variants: [] });
+    context.origins.set(media, { place, schema, declared: member.key, variants: [] });
     if (first) context.origins.get(first)?.variants?.push(media);
     else all.set(type, media);
   }
   // ASP.NET lists text/plain beside JSON for every object, and has no way to write an object as plain text.
   const [json, plain] = [all.get("application/json"), all.get("text/plain")];
-  const written = (type: string): string => JSON.stringify(content.at(type).at("schema").value);
+  const written = (type: string): string => JSON.stringify(content.at(type).resolved().at("schema").value);
   const types = context.schemas.types(json?.schema ?? true);
   const isText = types.size === 0 || types.has("string");
   if (direction === "response" && json && plain && !isText && written("text/plain") === written("application/json")) {
@@ -80,6 +89,18 @@ export function readContent(content: Place, direction: Direction, context: Conte
   }
   const rank = ({ type, kind }: Media): number => (type === "application/json" ? 0 : kind === "json" ? 1 : 2);
   return [...all.values()].sort((a, b) => rank(a) - rank(b));
+}
+
+/** A media type's fields, which may be behind a reference. Passing over one that is not supported would check less. */
+function mediaAt(reference: Place): Place {
+  const place = reference.resolved();
+  const encodings = isRecord(place.at("encoding").value) ? place.at("encoding").members() : [];
+  const unsupported = [
+    ...[place, ...encodings].flatMap((holder) => UNSUPPORTED_IN_MEDIA.map((key) => holder.at(key))),
+    ...encodings.map((encoding) => encoding.at("encoding")),
+  ].find(({ value }) => value !== undefined);
+  if (unsupported) throw unsupported.error(`${unsupported.key} is not supported here`);
+  return place;
 }
 
 function readMedia(place: Place, type: string, schema: Schema, direction: Direction, schemas: SchemaSet): Media {

@@ -1,8 +1,10 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { TextFileError } from "../lib/text-file.js";
+import type { Revision } from "../lib/git-revision.js";
+import { readTextFile, TextFileError } from "../lib/text-file.js";
 import { versionOf } from "../lib/watch.js";
 import { cached } from "../runtime/shared/cached.js";
 import { isRecord, own } from "../runtime/shared/contract.js";
+import { LIMITS } from "./limits.js";
 import { Source, type SpecError } from "./source.js";
 
 /** The files of one spec, each read once. */
@@ -14,11 +16,16 @@ export class Files {
   readonly #roots = new Map<string, Place>();
   #length = 0;
 
+  /** With a revision, nothing is read from disk. */
+  constructor(private readonly revision?: Revision) {}
+
   open(file: string): Place {
     const path = resolve(file);
-    if (!this.versions.has(path)) this.versions.set(path, versionOf(path));
+    const { revision } = this;
+    if (!revision && !this.versions.has(path)) this.versions.set(path, versionOf(path));
     return cached(this.#roots, path, () => {
-      const source = new Source(file);
+      const text = revision?.read(file, LIMITS.bytes) ?? readTextFile(file, LIMITS.bytes);
+      const source = new Source(file, revision?.nameOf(file) ?? file, text);
       this.#length += source.length;
       return new Place(this, source, source.value);
     });
@@ -44,16 +51,19 @@ export class Place {
     readonly value: unknown,
     readonly holder?: Place,
     readonly key = "",
+    /** Where it was written, if a conversion has moved it. */
+    private readonly origin?: Place,
   ) {}
 
   /** The same for every way of reaching this place. */
   get id(): string {
+    if (this.origin) return this.origin.id;
     this.#id ??= this.holder ? `${this.holder.id}/${this.key.length}:${this.key}` : `${this.source.file}\0`;
     return this.#id;
   }
 
   get path(): string[] {
-    return this.holder ? [...this.holder.path, this.key] : [];
+    return this.origin?.path ?? (this.holder ? [...this.holder.path, this.key] : []);
   }
 
   error(cause: string): SpecError {
@@ -74,8 +84,21 @@ export class Place {
   at(key: string | number): Place {
     const { value } = this;
     const child = Array.isArray(value) ? value[Number(key)] : isRecord(value) ? own(value, String(key)) : undefined;
+    if (child instanceof Place) return new Place(this.files, child.source, child.value, this, String(key), child);
     // What is inside a flawed value is not absent but unknown, so it has the same flaw.
     return new Place(this.files, this.source, typeof value === "symbol" ? value : child, this, String(key));
+  }
+
+  /** This place with a converted value, whose problems are still reported here. It may hold places of the original. */
+  holding(value: unknown): Place {
+    return new Place(this.files, this.source, value, this.holder, this.key, this.origin);
+  }
+
+  /** A value that gives this problem to whoever reads it. */
+  flawed(problem: SpecError): symbol {
+    const marker = Symbol(problem.reason);
+    this.source.flaws.set(marker, problem);
+    return marker;
   }
 
   /** The places that hold this one, outermost first. */
@@ -122,10 +145,12 @@ export class Place {
 
   #find(reference: string): Place {
     const quoted = `$ref ${JSON.stringify(reference)}`;
-    if (/^([a-z][a-z\d+.-]+:|[/\\]{2})/i.test(decode(reference))) {
+    const [address = "", pointer = ""] = reference.split(/#(.*)/s, 2).map(decode);
+    // OpenAPI 3.2 lets a document name itself.
+    const file = isRecord(this.source.value) && address === this.source.value.$self ? "" : address;
+    if (/^([a-z][a-z\d+.-]+:|[/\\]{2})/i.test(file)) {
       throw this.error(`${quoted} is remote, and nothing is fetched; save it beside the spec and refer to the file`);
     }
-    const [file = "", pointer = ""] = reference.split(/#(.*)/s, 2).map(decode);
     if (pointer !== "" && !pointer.startsWith("/")) throw this.error(`${quoted} must have a JSON pointer after "#"`);
     let place: Place;
     try {

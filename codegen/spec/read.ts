@@ -3,6 +3,7 @@ import { CodeFinder } from "./error-codes.js";
 import type { Origins } from "./examples.js";
 import { type Count, Expansion, TOO_EXPANSIVE } from "./expansion.js";
 import { type Notes, type Reading, readOperation, type Site } from "./operations.js";
+import type { Version } from "./part-rules.js";
 import type { Files, Place } from "./place.js";
 import { Problems, RefusedSpec } from "./problems.js";
 import { SchemaSet } from "./schema-set.js";
@@ -57,15 +58,17 @@ export async function readSpec(file: string, files: Files, options: ReadOptions)
 
 /** Reads all that no problem touches. It throws only a problem that touches everything. */
 async function readSound(file: string, files: Files, problems: Problems): Promise<Omit<ReadSpec, "problems">> {
-  const root = files.open(file);
-  checkVersion(root);
+  const opened = files.open(file);
+  const swagger = isSwagger(opened) ? await import("./swagger.js") : undefined;
+  const root = (await swagger?.fromSwagger(opened)) ?? opened;
+  const version = versionOf(root);
   const expansion = new Expansion(() => files.length);
   const count: Count = (place, ...what) => {
     if (!expansion.admits(...what)) throw new RefusedSpec([place.error(TOO_EXPANSIVE)]);
   };
-  const reader = new SchemaReader(root, problems, count);
+  const reader = new SchemaReader(root, problems, count, swagger?.upgradeSchema);
   const written = new Map<string, Schema>();
-  const structure = new Structure(problems, (place) => written.set(place.id, reader.read(place)));
+  const structure = new Structure(version, problems, (place) => written.set(place.id, reader.read(place)));
   await structure.check(root, "root");
   const { sites, unreadable } = await findSites(root, structure, problems);
   const { named, broken } = reader.named();
@@ -90,6 +93,7 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
     origins: new Map(),
     count,
     problems,
+    isSwagger: swagger !== undefined,
   };
 
   const operations: Operation[] = [];
@@ -127,15 +131,25 @@ function routesOf({ method, path }: LeftOut): { method: string; path: string }[]
   return (method ? [method] : METHODS).map((each) => ({ method: each.toUpperCase(), path: requested }));
 }
 
-function checkVersion(root: Place): void {
+function isSwagger(root: Place): boolean {
+  const version = root.at("swagger");
+  if (version.value === undefined || root.at("openapi").value !== undefined) return false;
+  // Without quotes, 2.0 is a number.
+  if (version.value === "2.0" || version.value === 2) return true;
+  throw version.error(`swagger must be "2.0", not ${JSON.stringify(version.value)}`);
+}
+
+/** The version whose rules apply. With its schemas set aside, a valid 3.0 document is a valid 3.1 one. */
+function versionOf(root: Place): Version {
   if (!isRecord(root.value)) throw root.error(root.value === null ? "the file is empty" : "a spec must be a mapping");
-  if (root.value.swagger !== undefined)
-    throw root.at("swagger").error("Swagger 2 is not supported; convert it to OpenAPI 3");
   const version = root.at("openapi");
   if (version.value === undefined) throw root.error('this is not an OpenAPI document: it has no "openapi" field');
-  if (typeof version.value !== "string" || !/^3\.[01](\.|$)/.test(version.value)) {
-    throw version.error(`openapi must be a version such as "3.0.3" or "3.1.1", not ${JSON.stringify(version.value)}`);
+  if (typeof version.value !== "string" || !/^3\.[012](\.|$)/.test(version.value)) {
+    throw version.error(
+      `openapi must be a version such as "3.0.3", "3.1.1" or "3.2.0", not ${JSON.stringify(version.value)}`,
+    );
   }
+  return version.value.startsWith("3.2") ? "3.2.0" : "3.1.0";
 }
 
 /** A stray field near the top harms no operation, unless it was meant to guard them all. */

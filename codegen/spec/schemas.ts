@@ -28,6 +28,7 @@ export class SchemaReader {
     root: Place,
     private readonly problems: Problems,
     private readonly count: Count,
+    private readonly upgrade?: (schema: SchemaObject) => void,
   ) {
     this.#legacy = root.at("openapi").text().startsWith("3.0");
     const declared = root.at("components").at("schemas").members();
@@ -73,6 +74,7 @@ export class SchemaReader {
     if (!isRecord(place.value)) throw place.error("a schema must be a mapping");
     if (this.#open.has(place.value))
       throw place.error("this schema contains itself; refer to it with a $ref of its own");
+    this.upgrade?.(place.value);
     this.#open.add(place.value);
     const schema = this.problems.attempt(() => this.#readObject(place)) ?? true;
     this.#open.delete(place.value);
@@ -107,8 +109,9 @@ export class SchemaReader {
       throw member.error("items must be one schema; a tuple is prefixItems");
     if (ONE.has(key)) return this.read(member);
     if (LIST.has(key)) {
-      if (member.items().length === 0) throw member.error(`${key} must not be empty`);
-      return member.items().map((each) => this.read(each));
+      if (member.items().length > 0) return member.items().map((each) => this.read(each));
+      // Generators write one where they have nothing to list, so the other keywords say it all.
+      this.problems.addHarmless(member.error(`${key} must not be empty`));
     }
     if (!MAP.has(key)) return undefined;
     // Bundlers let a $ref stand for the whole mapping. A property named $ref holds a schema, not a string.

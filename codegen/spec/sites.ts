@@ -41,8 +41,11 @@ export async function findSites(root: Place, structure: Structure, problems: Pro
     if (!fields && inherited) found.unreadable.set(path, inherited);
     const sharedParameters = problems.attempt(() => fields?.find(({ key }) => key === "parameters")?.items()) ?? [];
     const sharedServers = fields?.find(({ key }) => key === "servers");
-    for (const field of fields?.filter(({ key }) => METHODS.includes(key)) ?? []) {
+    for (const field of fields?.flatMap((each) => problems.attempt(() => operationsIn(each)) ?? []) ?? []) {
       const problem = problems.watch();
+      if (!METHODS.includes(field.key) || field.holder?.key === "additionalOperations") {
+        problems.add(field.error(`the method ${field.key.toUpperCase()} is not supported`));
+      }
       problems.attempt(() => claimRoute(field, path));
       await structure.check(field, "operation");
       const place = problems.attempt(() => field.resolved()) ?? field;
@@ -55,6 +58,11 @@ export async function findSites(root: Place, structure: Structure, problems: Pro
     site.id ||= ids.claim(methodName(`${site.method.toLowerCase()} ${site.path.replaceAll("{", " by ")}`));
   }
   return found;
+}
+
+function operationsIn(field: Place): Place[] {
+  if (field.key === "additionalOperations") return field.members();
+  return METHODS.includes(field.key) || field.key === "query" ? [field] : [];
 }
 
 function checkPath(item: Place): void {

@@ -1,8 +1,19 @@
-import { type Document, isMap, isNode, isSeq, Lexer, LineCounter, type Pair, parseDocument, type YAMLMap } from "yaml";
-import { readTextFile } from "../lib/text-file.js";
+import {
+  Composer,
+  type CST,
+  type Document,
+  isMap,
+  isNode,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type Pair,
+  Parser,
+  type YAMLMap,
+} from "yaml";
 import { yamlHint } from "../lib/yaml-hint.js";
 import { JsonOffsets } from "./json-offsets.js";
-import { LIMITS } from "./limits.js";
+import { LIMITS, TOO_DEEP } from "./limits.js";
 import { specOfPage } from "./page.js";
 import { keyOf, toValue } from "./yaml-value.js";
 
@@ -20,7 +31,6 @@ export class SpecError extends Error {
 
 /** One YAML or JSON file, or the page around one: its value, and the way back from a place in the value to a line. */
 export class Source {
-  readonly file: string;
   readonly value: unknown;
   /** The problems of single keys, by the marker that stands for the key's value. */
   readonly flaws = new Map<unknown, SpecError>();
@@ -28,12 +38,16 @@ export class Source {
   readonly #pairs = new Map<YAMLMap, Map<unknown, Pair>>();
   readonly #lines = new LineCounter();
   #document: Document | undefined;
-  #json: JsonOffsets | undefined;
+  readonly #json: JsonOffsets;
 
-  constructor(file: string) {
-    this.file = file;
-    const text = readTextFile(file, LIMITS.bytes);
-    this.#text = specOfPage(text, (line, cause) => new SpecError(`${file}:${line}:1`, cause)) ?? text;
+  /** `name` is what messages call the file. */
+  constructor(
+    readonly file: string,
+    private readonly name: string,
+    text: string,
+  ) {
+    this.#text = specOfPage(text, (line, cause) => new SpecError(`${name}:${line}:1`, cause)) ?? text;
+    this.#json = new JsonOffsets(this.#text);
     this.value = parseJson(this.#text) ?? this.#parseYaml();
   }
 
@@ -42,7 +56,7 @@ export class Source {
   }
 
   errorAt(path: readonly string[], cause: string): SpecError {
-    if (!this.#document) return this.#error(this.#jsonOffsets().of(path), cause);
+    if (!this.#document) return this.#error(this.#json.of(path), cause);
     let node: unknown = this.#document.contents;
     let offset = 0;
     for (const key of path) {
@@ -54,14 +68,6 @@ export class Source {
     return this.#error(offset, cause);
   }
 
-  #jsonOffsets(): JsonOffsets {
-    if (this.#json) return this.#json;
-    this.#lines.addNewLine(0);
-    for (const { index } of this.#text.matchAll(/\n/g)) this.#lines.addNewLine(index + 1);
-    this.#json = new JsonOffsets(this.#text);
-    return this.#json;
-  }
-
   /** Indexed, or a problem in each of many siblings would take quadratic time to locate. */
   #pairsOf(node: YAMLMap): Map<unknown, Pair> {
     const pairs = this.#pairs.get(node) ?? new Map(node.items.map((pair) => [keyOf(pair.key), pair]));
@@ -70,18 +76,39 @@ export class Source {
   }
 
   #error(offset: number, cause: string): SpecError {
+    if (this.#lines.lineStarts.length === 0) {
+      this.#lines.addNewLine(0);
+      for (const { index } of this.#text.matchAll(/\n/g)) this.#lines.addNewLine(index + 1);
+    }
     const { line, col } = this.#lines.linePos(offset);
-    return new SpecError(`${this.file}:${line}:${col}`, cause);
+    return new SpecError(`${this.name}:${line}:${col}`, cause);
   }
 
   #parse(): Document {
+    // The YAML parser would find this too, but only after seconds in a large file.
+    const tooDeep = /^\s*(\{\s*"|\[)/.test(this.#text) && this.#json.deeperThan(LIMITS.depth);
+    if (tooDeep) throw this.#error(tooDeep, TOO_DEEP);
     if (hasTooManyEntries(this.#text)) {
-      throw new SpecError(`${this.file}:1:1`, `the file has over ${LIMITS.entries} entries; split it with $ref`);
+      throw new SpecError(`${this.name}:1:1`, `the file has over ${LIMITS.entries} entries; split it with $ref`);
     }
     // The library's own check for repeated keys is quadratic, and so is its search for an alias's anchor.
-    const options = { lineCounter: this.#lines, uniqueKeys: false, prettyErrors: false, schema: "core" };
-    this.#document = parseDocument(this.#text, options);
-    return this.#document;
+    const composer = new Composer({ uniqueKeys: false, schema: "core" });
+    const [document, second] = composer.compose(this.#tokens(), true, this.#text.length);
+    if (!document) throw this.#error(0, "the file is empty");
+    if (second && document.errors.length === 0)
+      throw this.#error(second.range[0], "the file has multiple documents; keep only one");
+    this.#document = document;
+    return document;
+  }
+
+  /** Stops early where it nests too deep: the library recurses, and Node may abort when the stack runs out there. */
+  *#tokens(): Generator<CST.Token> {
+    const parser = new Parser();
+    for (const lexeme of new Lexer().lex(this.#text)) {
+      yield* parser.next(lexeme);
+      if (parser.stack.length > LIMITS.depth + 2) throw this.#error(parser.offset - lexeme.length, TOO_DEEP);
+    }
+    yield* parser.end();
   }
 
   #parseYaml(): unknown {

@@ -1,10 +1,13 @@
 import { isRecord, own } from "../runtime/shared/contract.js";
-import { brokenRules, type Kind } from "./part-rules.js";
+import { brokenRules, type Kind, type Version } from "./part-rules.js";
 import type { Place } from "./place.js";
 import type { Problems } from "./problems.js";
 import type { SpecError } from "./source.js";
 
 export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+
+/** What OpenAPI 3.2 adds for bodies that are sequences of items. */
+export const UNSUPPORTED_IN_MEDIA = ["itemSchema", "itemEncoding", "prefixEncoding"];
 
 type Holding = "one" | "list" | "mapping" | "statuses";
 
@@ -16,6 +19,7 @@ const LAYOUT: Partial<Record<Kind, Record<string, [Kind, Holding]>>> = {
     headers: ["header", "mapping"],
     requestBodies: ["body", "mapping"],
     responses: ["response", "mapping"],
+    mediaTypes: ["media", "mapping"],
     securitySchemes: ["scheme", "mapping"],
   },
   path: { parameters: ["parameter", "list"] },
@@ -27,7 +31,10 @@ const LAYOUT: Partial<Record<Kind, Record<string, [Kind, Holding]>>> = {
 };
 
 /** The parts that the caller comes to one by one, so that a fault in one is not held against the others. */
-const CHECKED_APART: Partial<Record<Kind, string[]>> = { root: ["paths"], path: METHODS };
+const CHECKED_APART: Partial<Record<Kind, string[]>> = {
+  root: ["paths"],
+  path: [...METHODS, "query", "additionalOperations"],
+};
 
 const STATUS = /^([1-5](\d\d|XX)|default)$/;
 
@@ -35,6 +42,8 @@ const STATUS = /^([1-5](\d\d|XX)|default)$/;
 const UNUSED = new Set([
   ...["summary", "description", "example", "examples", "externalDocs", "tags", "bearerFormat", "jsonSchemaDialect"],
   ...["links", "callbacks", "webhooks", "pathItems", "schemas", "encoding", "allowEmptyValue", "allowReserved"],
+  // Refused where an operation has them.
+  ...UNSUPPORTED_IN_MEDIA,
 ]);
 
 /** A path item with the fields that stand beside its `$ref`, which count as well. */
@@ -55,6 +64,7 @@ export class Structure {
   readonly #sound = new Set<string>();
 
   constructor(
+    private readonly version: Version,
     private readonly problems: Problems,
     private readonly onSchema: (place: Place) => void,
   ) {}
@@ -96,7 +106,7 @@ export class Structure {
     }
     const shape = kind + JSON.stringify([...values]);
     if (this.#sound.has(shape)) return;
-    const broken = await brokenRules(kind, place, fields, values);
+    const broken = await brokenRules(this.version, kind, place, fields, values);
     for (const problem of broken) problems.add(problem);
     if (broken.length === 0) this.#sound.add(shape);
   }

@@ -9,7 +9,11 @@ type Style = Pick<Parameter, "style" | "explode" | "shape" | "fields" | "open" |
 
 /** How a parameter is written, or a field of a form whose `encoding` is at `place`. */
 export function styleOf(place: Place, fallback: string, location: Location, schema: Schema, schemas: SchemaSet): Style {
-  const style = String(place.at("style").value ?? fallback);
+  const written = String(place.at("style").value ?? fallback);
+  if (written === "cookie" && isStructured(schema, schemas)) {
+    throw place.at("style").error("style cookie is not supported for a list or an object");
+  }
+  const style = written === "cookie" ? "form" : written;
   const explode = (place.at("explode").value ?? style === "form") === true;
   const types = schemas.types(schema);
   const shape = types.has("array") ? "array" : types.has("object") && types.size === 1 ? "object" : "scalar";

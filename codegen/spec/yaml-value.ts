@@ -1,6 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type YAMLMap } from "yaml";
 import { isRecord } from "../runtime/shared/contract.js";
-import { LIMITS } from "./limits.js";
+import { LIMITS, TOO_DEEP } from "./limits.js";
 
 /** A key as it was written, so that `200` and `"200"` are one key and `1.0` stays "1.0". */
 export function keyOf(node: unknown): string | undefined {
@@ -33,7 +33,7 @@ export function toValue<Problem extends Error>(
   };
 
   function convert(node: unknown, level: number): Measured {
-    const tooDeep = (): Error => refuse(node, `the file nests deeper than ${LIMITS.depth} levels`);
+    const tooDeep = (): Error => refuse(node, TOO_DEEP);
     if (level > LIMITS.depth) throw tooDeep();
     if (isAlias(node)) {
       const target = anchors.get(node.source);

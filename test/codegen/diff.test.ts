@@ -25,7 +25,7 @@ test("--json prints only JSON", async () => {
   const { code, out } = await diff(two, one, "--json");
   expect([code, JSON.parse(out)]).toEqual([
     1,
-    { breaking: true, changes: [{ breaking: true, text, operation: "getB" }] },
+    { breaking: true, notCompared: 0, changes: [{ breaking: true, kind: "wire", text, operation: "getB" }] },
   ]);
 });
 
@@ -49,7 +49,7 @@ test("--common holds a page against a whole spec, by route", async () => {
   expect(apart).toMatchObject({ code: 2, errors: expect.stringContaining("no route in common") });
 });
 
-test("--lenient compares what can be read, and takes a route that no longer can for removed", async () => {
+test("--lenient compares what can be read, and fails for a route that no longer can", async () => {
   const flawed = specOf({ "get /a": {}, "get /b": { security: [{ none: [] }] } });
   expect((await diff(two, flawed)).code).toBe(2);
   const errors = expect.stringContaining("getB (GET /b): new.txt:");
