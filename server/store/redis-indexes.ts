@@ -8,6 +8,16 @@ import { journal } from "./tables.js";
 
 const INDEXED_TABLES = new Set(indexes.map(({ table }) => table.name));
 
+/** How many ids are looked at for each that comes or goes. */
+const PRUNED_PER_CHANGE = 2;
+
+export interface ListChange {
+  list: string;
+  kind: "add" | "add-for-good" | "renew" | "leave" | "remove";
+  table: string;
+  id: string;
+}
+
 export class RedisIndexes {
   /** Gets a new value whenever a replica that keeps no index is seen to have served. */
   readonly sightingKey: string;
@@ -22,16 +32,30 @@ export class RedisIndexes {
     this.sightingKey = space.keyOf("older-release", "seen");
   }
 
-  /** COMMIT's arguments for the lists that a swap touches. */
-  changesOf({ table, id, before, after, expiresAt }: Swap): string[] {
+  /** What a swap means for the lists. The id of a record that is removed stays until it is pruned. */
+  changesOf({ table, id, before, after, expiresAt }: Swap): ListChange[] {
     const [left, joined] = [listsOf(table, id, before), listsOf(table, id, after)];
-    const change = (lists: string[], kind: string): string[] =>
-      lists.flatMap((list) => [this.#space.prefix + list, kind, this.#space.keyOf(table, ""), id]);
+    const change = (lists: string[], kind: ListChange["kind"]): ListChange[] =>
+      lists.map((list) => ({ list: this.#space.prefix + list, kind, table, id }));
     if (after === undefined) return change(left, "remove");
     const added = joined.filter((list) => !left.includes(list));
     const dropped = left.filter((list) => !joined.includes(list));
     if (expiresAt === undefined) return [...change(added, "add-for-good"), ...change(dropped, "leave")];
     return [...change(added, "add"), ...change(left, "renew")];
+  }
+
+  /**
+   * Holds each list to about twice its records. It is no part of a commit, whose script would have to learn the records'
+   * keys from the list. Calls that overlap read the same ids and only one prunes them, so that one goes on while it pays.
+   */
+  async tidy(changes: ListChange[]): Promise<void> {
+    const due = changes.filter(({ kind }) => kind === "add" || kind === "remove");
+    for (const table of new Set(due.map((change) => change.table))) {
+      const lists = [...new Set(due.filter((change) => change.table === table).map(({ list }) => list))];
+      for (let count = PRUNED_PER_CHANGE; count <= PAGE; count *= 2) {
+        if ((await this.#prune(table, lists, count)) <= count / 2) break;
+      }
+    }
   }
 
   async find<Value>(index: Index<Value>, key: string): Promise<Map<string, Value>> {
@@ -47,7 +71,7 @@ export class RedisIndexes {
         if (!record) gone += 1;
       }
     }
-    if (gone > ids.length / 2) await this.#prune(index, [list]);
+    if (gone > ids.length / 2) await this.#prune(index.table.name, [list], PAGE);
     return found;
   }
 
@@ -56,7 +80,7 @@ export class RedisIndexes {
     await this.#space.scan("list", async (keys) => {
       for (const index of indexes) {
         const lists = keys.filter((key) => key.startsWith(this.#space.prefix + listOf(index, "")));
-        if (lists.length > 0) await this.#prune(index, lists);
+        if (lists.length > 0) await this.#prune(index.table.name, lists, PAGE);
       }
     });
   }
@@ -113,7 +137,15 @@ export class RedisIndexes {
     return new Map(ids.map((id, place) => [id, Array.isArray(records) ? records[place] : ""]));
   }
 
-  #prune({ table }: Index<unknown>, lists: string[]): Promise<unknown> {
-    return this.#space.run(PRUNE, lists, [this.#space.keyOf(table.name, ""), String(PAGE)]);
+  /** Looks at the first `count` ids of each list, and returns how many went. */
+  async #prune(table: string, lists: string[], count: number): Promise<number> {
+    const read = (list: string): Promise<string[]> =>
+      this.#space.connection.send((redis) => redis.lRange(list, 0, count - 1));
+    const heads = await Promise.all(lists.map(read));
+    const filled = lists.filter((_, place) => heads[place]?.length);
+    if (filled.length === 0) return 0;
+    const records = heads.flat().map((id) => this.#space.keyOf(table, id));
+    const json = JSON.stringify(heads.filter((ids) => ids.length > 0));
+    return Number(await this.#space.run(PRUNE, [...filled, ...records], [json]));
   }
 }

@@ -1,6 +1,7 @@
 // Redis runs each script atomically. A record is the string `<expiry>|<JSON>`, where the expiry is in Unix
 // milliseconds on the stub's clock, or 0 for none. Redis's own expiry only frees the memory.
 // The scripts keep to the commands that release 0.1 asked users to allow, so an index is lists, and not sets.
+// Redis demands that a script touch only the keys that it is given, so none makes up a key or takes one from a list.
 
 export const DAY_MS = 86_400_000;
 
@@ -31,22 +32,10 @@ local function save(key, json, expiry)
 end
 `;
 
-/**
- * `prune` takes the first ids of a list, and puts those back at its end whose record is still there. `leave` is for a
- * record that stays, as a profile does when its passkey is deleted.
- */
+/** `leave` is for a record that stays, as a profile does when its passkey is deleted. */
 const LISTS = `
 local function keep(list)
   redis.call('PEXPIRE', list, '${LIST_MS}')
-end
-
-local function prune(list, records, count)
-  local ids = redis.call('LRANGE', list, 0, count - 1)
-  if #ids == 0 then return end
-  for _, id in ipairs(ids) do
-    if redis.call('GET', records .. id) then redis.call('RPUSH', list, id) end
-  end
-  redis.call('LTRIM', list, #ids, -1)
 end
 
 local function leave(list, id)
@@ -59,21 +48,22 @@ end
 `;
 
 /**
- * For each key: the JSON expected, the JSON to write (empty for none) and the expiry. Then for each list that one of
- * them is in: its key, the change, the prefix of its records' keys, and the id. Two ids are pruned for each that comes
- * or goes, which holds a list to about twice its records.
+ * The keys are those of the records, whose number comes first, and then those of the lists that they join or leave.
+ * For each record: the JSON expected, the JSON to write (empty for none) and the expiry. For each list: the change and
+ * the id.
  */
 export const COMMIT = `${RECORDS}${LISTS}
-for i, key in ipairs(KEYS) do
-  if load(key, now) ~= ARGV[3 * i] then return 0 end
+local records = tonumber(ARGV[3])
+for i = 1, records do
+  if load(KEYS[i], now) ~= ARGV[3 * i + 1] then return 0 end
 end
-for i, key in ipairs(KEYS) do save(key, ARGV[3 * i + 1], ARGV[3 * i + 2]) end
-for i = 3 * #KEYS + 3, #ARGV, 4 do
-  local list, change = ARGV[i], ARGV[i + 1]
-  if change == 'add' or change == 'remove' then prune(list, ARGV[i + 2], 2) end
-  if change == 'add' or change == 'add-for-good' then redis.call('RPUSH', list, ARGV[i + 3]) end
+for i = 1, records do save(KEYS[i], ARGV[3 * i + 2], ARGV[3 * i + 3]) end
+for i = 1, #KEYS - records do
+  local at = 3 * records + 2 * i + 2
+  local list, change, id = KEYS[records + i], ARGV[at], ARGV[at + 1]
+  if change == 'add' or change == 'add-for-good' then redis.call('RPUSH', list, id) end
   if change == 'add' or change == 'renew' then keep(list) end
-  if change == 'leave' then leave(list, ARGV[i + 3]) end
+  if change == 'leave' then leave(list, id) end
 end
 return 1`;
 
@@ -96,10 +86,25 @@ local records = {}
 for i, key in ipairs(KEYS) do records[i] = redis.call('GET', key) or '' end
 return records`;
 
-/** Takes the prefix of the lists' records, and how many ids of each to look at. */
-export const PRUNE = `${LISTS}
-for _, list in ipairs(KEYS) do prune(list, ARGV[3], tonumber(ARGV[4])) end
-return 1`;
+/**
+ * Takes JSON: the first ids of each list, as they were read. The keys are the lists, and then those ids' records. An id
+ * whose record is still there goes to the end of its list, and the others go. Returns how many went. It stops where a
+ * list no longer begins as it did, since someone else has pruned it then.
+ */
+export const PRUNE = `
+local heads = cjson.decode(ARGV[3])
+local before, dropped = #heads, 0
+for i, ids in ipairs(heads) do
+  local taken = 0
+  for place, id in ipairs(redis.call('LRANGE', KEYS[i], 0, #ids - 1)) do
+    if id ~= ids[place] then break end
+    if redis.call('GET', KEYS[before + place]) then redis.call('RPUSH', KEYS[i], id) else dropped = dropped + 1 end
+    taken = place
+  end
+  redis.call('LTRIM', KEYS[i], taken, -1)
+  before = before + #ids
+end
+return dropped`;
 
 /** Adds what each list lacks. Takes JSON: for each list, its `ids` and whether it `expires`. */
 export const FILL = `${LISTS}

@@ -61,7 +61,16 @@ class RedisStore implements Store {
       String(Math.ceil(expiresAt)),
     ]);
     const changes = swaps.flatMap((each) => this.#indexes.changesOf(each));
-    return (await this.#space.run(COMMIT, keys, [...values, ...changes])) === 1;
+    const [stored] = await Promise.all([
+      this.#space.run(
+        COMMIT,
+        [...keys, ...changes.map(({ list }) => list)],
+        [String(keys.length), ...values, ...changes.flatMap(({ kind, id }) => [kind, id])],
+      ),
+      // A list that is too long does no harm, so this must not fail a commit that went through.
+      this.#indexes.tidy(changes).catch(() => {}),
+    ]);
+    return stored === 1;
   }
 
   async count(table: Table<number>, id: string, endsAt: number): Promise<Window> {

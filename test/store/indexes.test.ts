@@ -58,6 +58,18 @@ describeWith("Redis", "an index in Redis", (program) => {
     expect(await redis.keys("*")).toEqual([]);
   });
 
+  it("stays short while many write at once, and loses no id", async () => {
+    const { url } = await ownRedis(program);
+    const [writers, redis] = await Promise.all([Promise.all([open(url), open(url)]), inspect(url)]);
+    for (let round = 0; round < 30; round++) {
+      const ids = Array.from({ length: 40 }, (_, n) => `s${round}-${n}`);
+      await Promise.all(ids.map((id, n) => writers[n % 2].write(id, "ada")));
+      await redis.del(ids.slice(1).map((id) => `${PREFIX}session:${id}`));
+    }
+    expect(await redis.lLen(`${PREFIX}index:sessions:ada`)).toBeLessThan(400);
+    expect((await writers[0].store.find(sessionsByUser, "ada")).size).toBe(30);
+  });
+
   it("forgets a deleted passkey, but not for another user who has its id", async () => {
     const { url } = await ownRedis(program);
     const [{ store }, redis] = await Promise.all([open(url), inspect(url)]);

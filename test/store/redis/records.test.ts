@@ -1,10 +1,13 @@
+import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeJwt } from "jose";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { indexes } from "../../../server/store/indexes.js";
+import * as scripts from "../../../server/store/redis-scripts.js";
 import * as tables from "../../../server/store/tables.js";
-import { ADA } from "../../support/actor.js";
+import { EVE, managementOf } from "../../management/support.js";
+import { ADA, BOB } from "../../support/actor.js";
 import { SoftAuthenticator } from "../../support/authenticator.js";
 import { root } from "../../support/process.js";
 import { describeWith } from "../../support/tools.js";
@@ -13,6 +16,7 @@ import {
   CONTROL_TOKEN,
   configOf,
   dump,
+  EVENTUALLY,
   inspect,
   keySets,
   ownRedis,
@@ -29,7 +33,8 @@ import {
 
 const DAY = 86_400;
 const GRACE = 5;
-const PERMANENT = "identifier index:credential index:user-handle key profile settings stepup user".split(" ");
+const PERMANENT =
+  "external-id identifier index:credential index:user-handle key profile settings stepup user uuid".split(" ");
 /** The most seconds that Redis may keep each kind, in these flows. */
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
@@ -83,6 +88,12 @@ async function runEveryFlow(replica: Replica) {
   await carol.post("/login/passkey/begin", {});
   await carol.post("/otp", { identifier: { type: "email_address", value: CAROL.email } });
   await (await signIn(replica)).revoke();
+
+  const api = managementOf(replica, CONTROL_TOKEN);
+  await api.signUp(EVE, { external_id: "7", id: randomUUID() });
+  await signIn(replica, BOB);
+  await api.remove(BOB.id);
+  await api.find();
 }
 
 /** The tokens in every answer from now on. */
@@ -136,6 +147,35 @@ describeWith("Redis", "the records in Redis", (program) => {
       [],
     );
     expect(text).not.toMatch(/eyJ[\w-]+\.[\w-]+\./);
+  });
+
+  it("are touched by no script that was not given their keys", async () => {
+    const { url } = await ownRedis(program);
+    const [redis, monitor] = await Promise.all([inspect(url), inspect(url)]);
+    // With no index, so that the migration has lists to fill.
+    await redis.set(`${PREFIX}profile:usr_old`, '0|{"identifiers":[],"passkeys":[],"grants":[]}');
+    const lines: string[] = [];
+    await monitor.monitor((line) => lines.push(line));
+    const replica = await startReplica(url, configOf({ passkey: { login_enabled: true } }));
+    await runEveryFlow(replica);
+    await managementOf(replica, CONTROL_TOKEN).remove(String((await replica.listOtps()).at(-1)?.user_id));
+    await replica.changeClock({ advance: 700 });
+    await replica.reset();
+    await redis.echo("the end");
+    await expect.poll(() => lines.at(-1), EVENTUALLY).toContain("the end");
+
+    const ran = new Set<string>();
+    let declared: string[] = [];
+    for (const line of lines) {
+      const [command, ...rest] = [...line.matchAll(/"((?:[^"\\]|\\.)*)"/g)].map(([, word]) => word);
+      if (command === "EVAL") {
+        ran.add(rest[0].replaceAll("\\n", "\n").replaceAll('\\"', '"'));
+        declared = rest.slice(2, 2 + Number(rest[1]));
+      } else if (/^\S+ \[\d+ lua\]/.test(line)) expect(declared, line).toContain(rest[0]);
+    }
+    expect(ran).toEqual(new Set(Object.values(scripts).filter((each) => typeof each === "string")));
+    const touched = lines.filter((line) => line.includes(" lua] ")).join("\n");
+    for (const list of ["sessions", "credential"]) expect(touched).toContain(`"RPUSH" "${PREFIX}index:${list}:`);
   });
 
   it("follow the stub's clock, so that none is lost early or comes back", async () => {
