@@ -5,11 +5,10 @@ import { writeForm } from "../codegen/runtime/client/write-form.js";
 import { writeMultipart } from "../codegen/runtime/client/write-multipart.js";
 import { writeQuery } from "../codegen/runtime/client/write-pairs.js";
 import { writeParameters } from "../codegen/runtime/client/write-parameters.js";
-import { Checks } from "../codegen/runtime/server/schema-checks.js";
 import { type Contract, FILE, isRecord, type Operation, type Schema } from "../codegen/runtime/shared/contract.js";
-import { EXTRAS } from "../codegen/samples/extras.js";
 import { Judge } from "../codegen/samples/judge.js";
 import { Sampler } from "../codegen/samples/sampler.js";
+import { TimedChecks } from "../codegen/samples/timed-checks.js";
 import { rewrite } from "../codegen/spec/keywords.js";
 import { SchemaSet } from "../codegen/spec/schema-set.js";
 
@@ -29,8 +28,8 @@ export class SampleCalls {
 
   constructor(private readonly contract: Contract) {
     const schemas = Object.fromEntries(Object.entries(contract.schemas).map(([name, each]) => [name, sendable(each)]));
-    const judge = new Judge(schemas, new Checks(contract, "request", EXTRAS), () => {});
-    this.#sampler = new Sampler(new SchemaSet(schemas), judge, [{ depth: 0, values: 10_000 }]);
+    const judge = new Judge(schemas, new TimedChecks(contract, "request"), () => {});
+    this.#sampler = new Sampler(new SchemaSet(schemas), judge, { plans: [{ depth: 0, values: 10_000 }] });
   }
 
   /** The call goes to `baseUrl`, whatever servers the spec names, and follows no redirect. */

@@ -18,7 +18,7 @@ export function emitExamples(reading: ReadSpec, expansion: Expansion, warn: (lin
     const start = `${propertyName(operation.id)}: `;
     const answer = attempt(() => {
       const selection = choose(operation, origins);
-      const made = answers.make(selection);
+      const made = answers.prepare(selection)();
       return json && selection.media?.kind === "json"
         ? { ...made, body: json.revive(made.body, selection.media.schema) }
         : made;

@@ -14,6 +14,7 @@ import { handlerReport } from "./handler-report.js";
 import { notesOf } from "./notes.js";
 import type { GenerateOptions } from "./options.js";
 import { findDrift, OutputError, readGenerated, repair } from "./output.js";
+import { slowPatternNotes } from "./slow-patterns.js";
 import { findWrittenHandlers } from "./written-handlers.js";
 
 export interface Outcome {
@@ -59,6 +60,7 @@ async function run(target: Target, options: GenerateOptions, files: Files): Prom
     ...(options.only === "client" ? [] : handlersToWrite(out, contract, previous, options)),
     ...passedOver,
     ...notesOf(contract),
+    ...(options.only === "client" ? [] : await slowPatternNotes(reading.spec)),
     ...leftOutReport(reading),
     ...dependencyReport(resolve(out), output),
   ];

@@ -2,10 +2,14 @@ import express, { type Express, type Request, type Response, type Router } from 
 import { print } from "../lib/print.js";
 import { type Versions, watch } from "../lib/watch.js";
 import type { Sent } from "../runtime/server/handler-answers.js";
+import { LOCAL_ORIGIN, LOCATION } from "../samples/headers.js";
 import { failureReport, leftOutReport } from "../spec/left-out.js";
 import { Files } from "../spec/place.js";
 import { type ReadSpec, readSpec } from "../spec/read.js";
 import { mockRouter, servedContract } from "./router.js";
+
+/** The stub tells the cause of a refusal under the same name. */
+const REASON_HEADER = "X-Stub-Reason";
 
 export interface MockOptions {
   spec: string;
@@ -28,6 +32,14 @@ export interface Mock {
 /** Nothing, if the spec is refused. Its problems have then been printed. */
 export async function openMock({ spec: file, lenient, log, before }: MockOptions): Promise<Mock | undefined> {
   const onSend = ({ status, reason }: Sent, { req, res }: { req: Request; res: Response }): void => {
+    if (reason) res.setHeader(REASON_HEADER, reason.slice(0, 1000).replace(/[^ -~]/g, "?"));
+    for (const name of res.getHeaderNames().filter((each) => LOCATION.test(each))) {
+      const here = `http://${req.get("host") ?? "localhost"}/`;
+      res.setHeader(
+        name,
+        String(res.getHeader(name)).replace(new RegExp(`^${LOCAL_ORIGIN}/`), () => here),
+      );
+    }
     // A spec may require these headers too, but its values must neither shut a page out nor let one in.
     for (const name of res.getHeaderNames()) if (name.startsWith("access-control-")) res.removeHeader(name);
     for (const [name, value] of res.locals.cors ?? []) res.setHeader(name, value);

@@ -1,84 +1,127 @@
 import type { PlainAnswer } from "../runtime/server/handler-answers.js";
-import { decodeText } from "../runtime/server/read-values.js";
-import { Checks } from "../runtime/server/schema-checks.js";
-import { isRecord, type Media, type Parameter, type Schema } from "../runtime/shared/contract.js";
-import { namedExamples, type Origins } from "../spec/examples.js";
-import type { Place } from "../spec/place.js";
+import { essenceOf, isRecord, type Media, type Schema } from "../runtime/shared/contract.js";
+import type { Origins } from "../spec/examples.js";
 import type { ReadSpec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
-import { SpecError } from "../spec/source.js";
 import type { Selection } from "./choose.js";
-import { EXTRAS } from "./extras.js";
-import { Judge } from "./judge.js";
-import { NoValue, TooLarge } from "./limits.js";
-import { Sampler } from "./sampler.js";
+import { examplesAt } from "./example-values.js";
+import { HeaderMaker } from "./headers.js";
+import { Judge, type Picked } from "./judge.js";
+import { lastPage, lengthOf } from "./last-page.js";
+import { attempt, NoValue, TooLarge } from "./limits.js";
+import { createMender } from "./mender.js";
+import { type Fits, nearest } from "./nearest.js";
+import { REAL_FILES } from "./real-files.js";
+import { type Mend, Sampler } from "./sampler.js";
 import { BOUNDARY, textOf } from "./text-bodies.js";
+import { TimedChecks } from "./timed-checks.js";
 
-/** What Node can write in a header, and a client reads back unchanged. */
-const HEADER_TEXT: Schema = { pattern: "^(?:[!-~](?:[ -~]*[!-~])?)?$" };
+/** What a made-up body should become. It does so wherever it stays valid. */
+export type Wish = (made: unknown, schema: Schema) => unknown;
 
-/** These describe the bytes on the wire, so a made-up value would garble them. */
-const FRAMING = new Map([
-  ["content-encoding", "identity"],
-  ["transfer-encoding", "chunked"],
-]);
+/** An answer that is made once, and sent any number of times. */
+export type Prepared = (wish?: Wish) => PlainAnswer;
+
+/** How often a body is validated on its way to a wish. */
+const MOST_TRIES = 2000;
 
 /** Makes the answers of a spec: from an example that fits its schema, or else from the schema. */
 export class Answers {
   /** Those of the skeleton, which also know the schemas that it has no use for, such as that of XML. */
-  readonly checks: Checks;
+  readonly checks: TimedChecks;
   readonly #schemas: SchemaSet;
   readonly #origins: Origins;
   readonly #judge: Judge;
+  readonly #mend: Mend;
   readonly #sampler: Sampler;
+  readonly #headers: HeaderMaker;
 
-  constructor({ spec, origins }: ReadSpec, warn: (line: string) => void) {
+  constructor(reading: ReadSpec, warn: (line: string) => void) {
+    const { spec, origins } = reading;
     const whole = <Part extends object>(part: Part): Part => ({ ...part, schema: origins.get(part)?.schema });
     const operations = spec.operations.map((operation) => ({
       ...operation,
       responses: operation.responses.map(({ status, content, headers = [] }) => ({
         status,
-        content: content.map(whole),
+        content: content.flatMap((media) => [media, ...(origins.get(media)?.variants ?? [])]).map(whole),
         headers: headers.map(whole),
       })),
     }));
-    this.checks = new Checks({ ...spec, operations, bigint: false }, "response", EXTRAS);
+    this.checks = new TimedChecks({ ...spec, operations, bigint: false }, "response");
     this.#schemas = new SchemaSet(spec.schemas);
     this.#origins = origins;
     this.#judge = new Judge(spec.schemas, this.checks, warn);
-    this.#sampler = new Sampler(this.#schemas, this.#judge);
+    this.#mend = createMender(this.#schemas, this.#judge, new Sampler(this.#schemas, this.#judge));
+    this.#sampler = new Sampler(this.#schemas, this.#judge, { mend: this.#mend });
+    this.#headers = new HeaderMaker(reading, this.checks, this.#judge, this.#sampler);
   }
 
   /** Throws NoValue with the cause. */
-  make(selection: Selection): PlainAnswer {
-    const { status, response, media } = selection;
-    const contentType = selection.contentType?.replace(/^multipart\/[^;]*$/, `$&; boundary=${BOUNDARY}`);
+  prepare(selection: Selection): Prepared {
     try {
-      const body = media && this.#body(media, selection);
-      const required = response.headers?.filter((header) => header.required) ?? [];
-      const headers = Object.fromEntries(required.map((header) => [header.name, this.#header(header, body, media)]));
-      return { status, ...(contentType && { contentType, body }), ...(required.length > 0 && { headers }) };
+      return this.#prepare(selection);
     } catch (error) {
       if (error instanceof RangeError) throw new NoValue("the schema nests too deeply");
       throw error instanceof TooLarge ? new NoValue(error.message) : error;
     }
   }
 
-  #body(media: Media, { example: name, error: code }: Selection): unknown {
+  #prepare(selection: Selection): Prepared {
+    const { status, response, media } = selection;
+    const contentType = selection.contentType?.replace(/^multipart\/.*/, `$&; boundary=${BOUNDARY}`);
+    const schema = (media && this.#origins.get(media)?.schema) ?? true;
+    const file = media?.kind === "binary" ? REAL_FILES.get(essenceOf(contentType ?? "")) : undefined;
+    const made = media && !file ? this.#value(media, selection) : undefined;
+    const value = made && lastPage(made.value, made.written, this.#fits(schema));
+    const headers = (response.headers ?? []).flatMap((header) => {
+      const text = this.#headers.make(header, status, lengthOf(value));
+      return text === undefined ? [] : [{ name: header.name, text }];
+    });
+    return (wish) => {
+      const isWished = wish && made && made.written === undefined;
+      const wished = isWished ? nearest(value, wish(value, schema), this.#fits(schema)) : value;
+      const body = file ?? (media && this.#encoded(wished, media, schema));
+      const sent = headers.map(({ name, text }) => [name, /^content-length$/i.test(name) ? sizeOf(body, media) : text]);
+      return {
+        status,
+        ...(contentType && { contentType, body }),
+        ...(sent.length > 0 && { headers: Object.fromEntries(sent) }),
+      };
+    };
+  }
+
+  #value(media: Media, { example: name, error: code }: Selection): Picked {
     const { place, schema = true } = this.#origins.get(media) ?? {};
     const types = this.#schemas.types(schema);
-    const admits = (example: Place): boolean => {
-      const { value } = example;
-      if (code !== undefined && !(isRecord(value) && value.code === code)) return false;
-      if (media.kind === "json" || typeof value !== "string") return this.#judge.admits(example, schema);
+    const problemOf = (value: unknown): string | undefined => {
+      if (media.kind === "json" || typeof value !== "string") return this.#judge.problem(value, schema, "example");
       // The text of an XML document, say, which its schema describes only once it is parsed.
-      if (types.has("object") || types.has("array")) return true;
-      return this.#judge.admits(example, schema, this.checks.typed(value, schema));
+      if (types.has("object") || types.has("array")) return undefined;
+      return this.#judge.problem(this.checks.typed(value, schema), schema, "example");
     };
-    const example = this.#example(place, name, admits);
+    const examples = examplesAt(place, name).filter(
+      ({ value }) => code === undefined || (isRecord(value) && value.code === code),
+    );
+    const picked = this.#judge.pick(examples, problemOf, (value) => this.#mend(value, schema));
+    if (picked) return picked;
     const wanted = code === undefined ? [] : [{ required: ["code"], properties: { code: { const: code } } }];
     const asText = media.kind !== "json" && types.size === 0 ? [{ type: "string" }] : [];
-    const value = example ? example.value : this.#sampler.sample([schema, ...wanted, ...asText], "body");
+    const value = this.#sampler.sample([schema, ...wanted, ...asText], "body");
+    return { value, written: value instanceof Object ? this.#sampler.examples.get(value) : undefined };
+  }
+
+  /** After too many tries, or one that a pattern held up, nothing fits any more. */
+  #fits(schema: Schema): Fits {
+    let triesLeft = MOST_TRIES;
+    return (value) => {
+      if (triesLeft-- <= 0) return false;
+      const problem = attempt(() => this.checks.problem(value, schema, ""));
+      if (problem instanceof NoValue) triesLeft = 0;
+      return problem === undefined;
+    };
+  }
+
+  #encoded(value: unknown, media: Media, schema: Schema): unknown {
     if (media.kind === "json") return value;
     // Text that has a schema is checked as it is sent, so it cannot be put in an element.
     const text =
@@ -87,60 +130,9 @@ export class Answers {
         : textOf(value, media.type, schema, this.#schemas);
     return media.kind === "binary" ? Buffer.from(text) : text;
   }
+}
 
-  #header(header: Parameter, body: unknown, media: Media | undefined): string {
-    const { place, schema = true } = this.#origins.get(header) ?? {};
-    const name = header.name.toLowerCase();
-    const write = (value: unknown): string => {
-      if (header.style === "json") return JSON.stringify(value);
-      if (!isRecord(value)) return String(value);
-      return String(Object.entries(value).map((pair) => pair.join(header.explode ? "=" : ",")));
-    };
-    const problemOf = (text: string): string | undefined =>
-      this.#judge.problem(text, HEADER_TEXT, `header/${header.name}`) &&
-      `header/${header.name} has characters that a header cannot hold`;
-    const read = (text: string): unknown => this.checks.typed(decodeText(header, text), header.schema);
-    const bytes = media?.kind === "json" ? JSON.stringify(body) : body instanceof Buffer ? body : String(body ?? "");
-    let text = name === "content-length" ? String(Buffer.byteLength(bytes)) : FRAMING.get(name);
-    if (text === undefined) {
-      const example = this.#example(place, undefined, (each) => {
-        const problem = problemOf(write(each.value));
-        if (problem) this.#judge.passOver(each, problem);
-        return (
-          !problem &&
-          this.#judge.admits(
-            each,
-            schema,
-            header.shape === "scalar" && header.style !== "json" ? read(write(each.value)) : each.value,
-          )
-        );
-      });
-      const asText = this.#schemas.types(schema).size === 0 ? [{ type: "string" }] : [];
-      text = write(
-        example ? example.value : this.#sampler.sample([schema, HEADER_TEXT, ...asText], `header/${header.name}`),
-      );
-    }
-    const problem = problemOf(text) ?? this.checks.parameterProblem(header, read(text));
-    if (problem) throw new NoValue(problem);
-    return text;
-  }
-
-  /** The first example that is admitted, or only the one of that name. */
-  #example(place: Place | undefined, name: string | undefined, admits: (example: Place) => boolean): Place | undefined {
-    if (name === undefined && place?.at("example").value !== undefined && admits(place.at("example"))) {
-      return place.at("example");
-    }
-    for (const [key, reference] of namedExamples(place)) {
-      if (name !== undefined && key !== name) continue;
-      try {
-        const example = reference.resolved().at("value");
-        if (example.value === undefined) this.#judge.passOver(reference, "it has no value, and nothing is fetched");
-        else if (admits(example)) return example;
-      } catch (error) {
-        if (!(error instanceof SpecError)) throw error;
-        this.#judge.passOver(reference, error.reason);
-      }
-    }
-    return undefined;
-  }
+function sizeOf(body: unknown, media: Media | undefined): string {
+  const bytes = media?.kind === "json" ? JSON.stringify(body) : body instanceof Buffer ? body : String(body ?? "");
+  return String(Buffer.byteLength(bytes));
 }

@@ -74,7 +74,8 @@ export function choose(operation: Operation, origins: Origins, wanted: Preferenc
   }
   let options = statuses.flatMap((status) => {
     const response = findResponse(responses, status);
-    return response ? { status, response, content: response.content } : [];
+    const content = response?.content.flatMap((media) => [media, ...(origins.get(media)?.variants ?? [])]) ?? [];
+    return response ? { status, response, content } : [];
   });
   const narrow = (
     what: string,
@@ -101,7 +102,13 @@ export function choose(operation: Operation, origins: Origins, wanted: Preferenc
   const { response, content } = first;
   // Under `default` or a range, an error has the status that the generated table gives it.
   const status = (error !== undefined && code === undefined && own(errors, error)?.status) || first.status;
-  return { status, response, example, error, ...(content.length > 0 && negotiate(id, status, content, req)) };
+  return {
+    status,
+    response,
+    example,
+    error,
+    ...(content.length > 0 && negotiate(id, status, offersOf(content, origins), req)),
+  };
 }
 
 /** Under these ranges, the skeleton's own choice of a type would not be among those declared. */
@@ -109,22 +116,51 @@ const USUAL_TYPES = new Map(
   Object.entries({ "image/*": "image/png", "audio/*": "audio/mpeg", "video/*": "video/mp4", "text/*": "text/plain" }),
 );
 
-function negotiate(
-  id: string,
-  status: number,
-  content: Media[],
-  req: Request | undefined,
-): { media: Media; contentType: string } {
-  const offers = content.map((media) => USUAL_TYPES.get(media.type) ?? concreteType(media));
-  // Express matches neither a range of the spec's nor a type with parameters, such as a charset.
-  const named = (): string | undefined =>
-    req?.accepts().find((type) => {
-      const media = findMedia(content, type);
-      return media && !type.includes("*") && (media.type === type || media.kind !== "json" || type.endsWith("json"));
-    });
-  // As servers do, an error is sent in the type that it has, such as problem+json to a caller that accepts JSON.
-  const contentType = (req && (req.accepts(offers) || named())) || (!req || status >= 400 ? offers[0] : undefined);
-  const media = contentType && (content[offers.indexOf(contentType)] ?? findMedia(content, contentType));
-  if (media) return { media, contentType };
-  throw new Unavailable(406, `${id} has no media type that the Accept header allows`, offers);
+interface Offer {
+  media: Media;
+  contentType: string;
+}
+
+/** Those that tell one body from another. The mock has its own charset and boundary. */
+function parametersOf(text: string): string[] {
+  const found = text.match(/(?<=;\s*)(?!(?:charset|boundary|q)=)[\w-]+=(?:"[ !#-~]*"|[!#-+\--:<-~]+)/gi);
+  return found ?? [];
+}
+
+function offersOf(content: Media[], origins: Origins): Offer[] {
+  return content.map((media) => {
+    const type = USUAL_TYPES.get(media.type) ?? concreteType(media);
+    return { media, contentType: [type, ...parametersOf(origins.get(media)?.declared ?? "")].join("; ") };
+  });
+}
+
+function negotiate(id: string, status: number, offers: Offer[], req: Request | undefined): Offer {
+  const types = offers.map(({ contentType }) => contentType);
+  const exact = req ? req.accepts(types) : types[0];
+  const found =
+    offers.find(({ contentType }) => contentType === exact) ??
+    req?.accepts().flatMap((type) => nearOffer(offers, type, req.get("accept") ?? "") ?? [])[0] ??
+    // As servers do, an error is sent in the type that it has, such as XML to a caller that accepts JSON.
+    (status >= 400 ? offers[0] : undefined);
+  if (found) return found;
+  throw new Unavailable(406, `${id} has no media type that the Accept header allows`, types);
+}
+
+/** Express matches neither a range of the spec's, nor a parameter that the spec lacks, nor one JSON type to another. */
+function nearOffer(offers: Offer[], type: string, accept: string): Offer | undefined {
+  const comparable = (text: string): string[] =>
+    parametersOf(text).map((each) => each.toLowerCase().replaceAll('"', ""));
+  const declared = offers.flatMap(({ contentType }) => comparable(contentType)).map((each) => each.split("=")[0]);
+  const asked = comparable(accept).filter((each) => declared.includes(each.split("=")[0]));
+  const open = offers.filter(({ contentType }) => asked.every((each) => comparable(contentType).includes(each)));
+  const isJson = /[/+]json$/i.test(type);
+  const media = type.includes("*")
+    ? undefined
+    : findMedia(
+        open.map((offer) => offer.media),
+        type,
+      );
+  if (media?.type === type) return open.find((offer) => offer.media === media);
+  if (media && (isJson || media.kind !== "json")) return { media, contentType: type };
+  return isJson ? open.find(({ contentType }) => /[/+]json(;|$)/.test(contentType)) : undefined;
 }

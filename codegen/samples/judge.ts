@@ -1,9 +1,14 @@
-import type { Checks } from "../runtime/server/schema-checks.js";
 import type { Contract, Schema } from "../runtime/shared/contract.js";
 import { conform } from "../runtime/shared/convert-by-schema.js";
-import { toData } from "../runtime/shared/json.js";
-import type { Place } from "../spec/place.js";
-import { attempt, Budget, inTime, NoValue } from "./limits.js";
+import type { Example } from "./example-values.js";
+import { attempt, Budget, NoValue } from "./limits.js";
+import type { TimedChecks } from "./timed-checks.js";
+
+export interface Picked {
+  value: unknown;
+  /** The same, unless the example was mended. */
+  written: unknown;
+}
 
 /** Holds values against schemas with the skeleton's validator, and names each example that fails, once. */
 export class Judge {
@@ -11,7 +16,7 @@ export class Judge {
 
   constructor(
     private readonly schemas: Contract["schemas"],
-    private readonly checks: Checks,
+    private readonly checks: TimedChecks,
     private readonly warn: (line: string) => void,
   ) {}
 
@@ -23,32 +28,37 @@ export class Judge {
         return Reflect.get(all, name);
       },
     });
-    conform(value, schema, { schemas, adapt: (same) => same });
-    // Compiles it first, since only the check itself may be cut short.
-    this.checks.problem(null, schema, label);
-    const found = attempt(() => inTime(() => this.checks.problem(value, schema, label)));
-    return found instanceof NoValue ? `${label} ${found.message}` : found;
+    const found = attempt(() => {
+      const walk = (): unknown => conform(value, schema, { schemas, adapt: (same) => same });
+      this.checks.timed(schema, label, walk);
+      return this.checks.problem(value, schema, label);
+    });
+    return found instanceof NoValue ? found.message : found;
   }
 
-  /** `value` is the example as it would be sent, if that differs from how it is written. */
-  admits(example: Place, schema: Schema, value = example.value, budget = new Budget()): boolean {
-    const problem = isData(example) ? this.problem(value, schema, "example", budget) : "JSON cannot hold it";
-    if (problem !== undefined) this.passOver(example, problem);
-    return problem === undefined;
-  }
-
-  passOver(example: Place, cause: string): void {
-    if (!this.#named.has(example.id)) this.warn(example.error(`this example is passed over: ${cause}`).message);
-    this.#named.add(example.id);
-  }
-}
-
-/** YAML has values that JSON lacks, such as `.inf`. */
-export function isData({ value }: Place): boolean {
-  try {
-    toData(value);
-    return true;
-  } catch {
-    return false;
+  /** The first example that has no problem, or else the first that can be mended. */
+  pick(
+    examples: Example[],
+    problemOf: (value: unknown) => string | undefined,
+    mend?: (value: unknown) => unknown,
+  ): Picked | undefined {
+    const faulty = new Map<Example, string>();
+    let picked: Picked | undefined;
+    for (const example of examples) {
+      const problem = example.flaw ?? problemOf(example.value);
+      if (problem === undefined) {
+        picked = { value: example.value, written: example.value };
+        break;
+      }
+      faulty.set(example, problem);
+    }
+    for (const [{ place, value: written }, problem] of faulty) {
+      const value = picked ? undefined : mend?.(written);
+      if (value !== undefined) picked = { value, written };
+      const notice = `${value === undefined ? "" : "part of "}this example is passed over: ${problem}`;
+      if (!this.#named.has(place.id)) this.warn(place.error(notice).message);
+      this.#named.add(place.id);
+    }
+    return picked;
   }
 }

@@ -7,6 +7,9 @@ export const LIMITS = { values: 50_000, characters: 2_000_000, references: 300_0
 /** No value can be made for this schema. Where the value is optional, it is left out. */
 export class NoValue extends Error {}
 
+/** A pattern backtracks on this value. */
+export class TooSlow extends NoValue {}
+
 /** The whole value has outgrown its budget, so leaving out this part would not help. */
 export class TooLarge extends Error {}
 
@@ -41,13 +44,13 @@ const CHECK_MS = 1000;
 const context = createContext();
 const script = new Script("check()");
 
-/** Some vendors' patterns backtrack without end, and only a script's timeout stops that. Throws NoValue then. */
-export function inTime<T>(check: () => T): T {
+/** Some vendors' patterns backtrack without end, and only a script's timeout stops that. Throws TooSlow then. */
+export function inTime<T>(check: () => T, label = ""): T {
   try {
     return script.runInContext(Object.assign(context, { check }), { timeout: CHECK_MS });
   } catch (error) {
     if (!isRecord(error) || error.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    throw new NoValue(`takes more than the limit of ${CHECK_MS} ms to check against its pattern`);
+    throw new TooSlow(`${label || "a value"} takes more than the limit of ${CHECK_MS} ms to check against its pattern`);
   }
 }
 

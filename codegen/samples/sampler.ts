@@ -5,7 +5,8 @@ import { type SchemaObject, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 import { type Choice, choicesOf, namesOf, partsOf, tagOf, typesOf, withDependents } from "./composition.js";
 import { arrayOf, type Inner, objectOf } from "./containers.js";
-import { isData, type Judge } from "./judge.js";
+import { readExample } from "./example-values.js";
+import type { Judge } from "./judge.js";
 import { attempt, Budget, LIMITS, NoValue, TooLarge } from "./limits.js";
 import { numbers, strings } from "./scalars.js";
 
@@ -32,6 +33,9 @@ interface Spot {
   budget: Budget;
 }
 
+/** An example with its bad parts made anew, or left out where none is allowed. Undefined if nothing of it is good. */
+export type Mend = (example: unknown, schema: Schema) => unknown;
+
 /** A failure that already says where it happened. */
 class Located extends NoValue {}
 
@@ -40,21 +44,25 @@ class Located extends NoValue {}
  * example. So this offers candidates in order of preference, and lets the validator choose.
  */
 export class Sampler {
+  /** For each object or list that came from an example, that example. */
+  readonly examples = new WeakMap<object, unknown>();
+
   constructor(
     private readonly schemas: SchemaSet,
     private readonly judge: Judge,
-    private readonly plans = PLANS,
+    private readonly options: { plans?: typeof PLANS; mend?: Mend } = {},
   ) {}
 
   /** Throws NoValue with the cause. */
   sample(all: Schema[], label: string): unknown {
     let cause = "";
-    for (const { depth, values } of this.plans) {
+    for (const { depth, values } of this.options.plans ?? PLANS) {
       try {
         return this.#make(all, { path: label, nth: 0, depth, around: [], isCareful: true, budget: new Budget(values) });
       } catch (error) {
-        if (!(error instanceof TooLarge || error instanceof RangeError)) throw error;
-        cause = error instanceof TooLarge ? error.message : "the schema nests too deeply";
+        if (error instanceof RangeError) throw new NoValue("the schema nests too deeply");
+        if (!(error instanceof TooLarge)) throw error;
+        cause = error.message;
       }
     }
     throw new NoValue(cause);
@@ -91,54 +99,37 @@ export class Sampler {
     spot.budget.spend("references");
     const parts = partsOf(all, this.schemas);
     if (spot.nth === 0) yield* this.#written(decided.size === 0 ? all : all.slice(-1), spot);
-    const [listed, ...others] = parts.map(valuesOf).filter((values) => values !== undefined);
+    const lists = parts.map(valuesOf).filter((values) => values !== undefined);
     const choice = parts.flatMap(choicesOf).find(({ key }) => !decided.has(key));
-    const ways: (() => Iterable<unknown>)[] = [];
-    if (listed) {
-      const shared = listed.filter(
-        (value) => typeof value === "object" || others.every((each) => each.includes(value)),
-      );
-      ways.push(function* () {
-        for (const value of inTurn(shared, (each) => each === null, spot.nth)) yield counted(value, spot.budget);
-      });
-    } else if (choice) {
-      const branches = inTurn(choice.branches, (branch) => isRecord(branch) && branch.type === "null", spot.nth);
-      const next = new Set([...decided, choice.key]);
-      const of = (branch: Schema): Iterable<unknown> => this.#candidates([...all, branch], next, spot);
-      const apart = (branch: Schema) => (): Iterable<unknown> => this.#setApart(of(branch), branch, choice);
-      // Many validators ignore a discriminator, so it is better if the value fits one branch even without it.
-      if (choice.isExclusive && spot.nth === 0)
-        ways.push(
-          ...branches
-            .slice(0, 3)
-            .filter((each) => untagged(each) !== each)
-            .map(apart),
-        );
-      ways.push(...branches.map((branch) => () => of(branch)));
-      if (choice.isExclusive) ways.push(...branches.map(apart));
-    } else ways.push(...typesOf(parts).map((type) => () => this.#ofType(type, parts, spot)));
+    if (lists.length > 0) yield* listed(lists, spot);
+    else if (choice) yield* this.#ofChoice(choice, all, new Set([...decided, choice.key]), spot);
+    else yield* fromEach(typesOf(parts).map((type) => this.#ofType(type, parts, spot)));
+  }
 
-    let failure: NoValue | undefined;
-    for (const way of ways) {
-      try {
-        yield* way();
-      } catch (error) {
-        if (!(error instanceof NoValue)) throw error;
-        failure ??= error;
-      }
-    }
-    if (failure) throw failure;
+  #ofChoice(choice: Choice, all: Schema[], decided: ReadonlySet<unknown>, spot: Spot): Iterable<unknown> {
+    const branches = inTurn(choice.branches, (branch) => isRecord(branch) && branch.type === "null", spot.nth);
+    const plain = (branch: Schema): Iterable<unknown> => this.#candidates([...all, branch], decided, spot);
+    if (!choice.isExclusive) return fromEach(branches.map(plain));
+    const apart = (branch: Schema): Iterable<unknown> => this.#setApart(plain(branch), branch, choice);
+    // Many validators ignore a discriminator, so it is better if the value fits one branch even without it.
+    const tagged = spot.nth === 0 ? branches.slice(0, 3).filter((branch) => untagged(branch) !== branch) : [];
+    return fromEach([...tagged.map(apart), ...branches.map(plain), ...branches.map(apart)]);
   }
 
   /** The examples and defaults that the schemas have. That of an `allOf` member would leave out the others' parts. */
   *#written(all: Schema[], { isCareful, budget }: Spot): Generator<unknown> {
     const parts = partsOf(all, this.schemas);
     for (const part of parts) {
-      for (const example of schemaExamples(part)) {
-        if (isRecord(example.value) && !partsOf(all, this.schemas, true).includes(part)) continue;
-        if (isCareful ? !this.judge.admits(example, part, example.value, budget) : !isData(example)) continue;
-        if (example.value !== null) yield counted(example.value, budget);
-      }
+      const examples = schemaExamples(part)
+        .map((place) => readExample(place))
+        .filter(({ value }) => value !== null && (!isRecord(value) || partsOf(all, this.schemas, true).includes(part)));
+      const picked = this.judge.pick(
+        examples,
+        (value) => (isCareful ? this.judge.problem(value, part, "example", budget) : undefined),
+        (value) => this.options.mend?.(value, part),
+      );
+      if (picked?.value instanceof Object) this.examples.set(picked.value, picked.written);
+      if (picked) yield counted(picked.value, budget);
     }
     yield* parts.map((part) => part.default).filter((value) => value !== undefined && typeof value !== "object");
   }
@@ -198,6 +189,26 @@ export class Sampler {
     }
     yield value;
   }
+}
+
+/** The values that every `enum` and `const` allows. */
+function* listed([first = [], ...others]: unknown[][], { nth, budget }: Spot): Generator<unknown> {
+  const shared = first.filter((value) => typeof value === "object" || others.every((each) => each.includes(value)));
+  for (const value of inTurn(shared, (each) => each === null, nth)) yield counted(value, budget);
+}
+
+/** The values of one source after another. Where some have failed, it ends with the first cause. */
+function* fromEach(sources: Iterable<unknown>[]): Generator<unknown> {
+  let failure: NoValue | undefined;
+  for (const source of sources) {
+    try {
+      yield* source;
+    } catch (error) {
+      if (!(error instanceof NoValue)) throw error;
+      failure ??= error;
+    }
+  }
+  if (failure) throw failure;
 }
 
 /** An object or a list that is taken whole from the spec, so that nothing has counted its parts. */

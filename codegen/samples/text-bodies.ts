@@ -44,12 +44,16 @@ function xmlFieldOf(schema: Schema, schemas: SchemaSet): Record<string, unknown>
 
 /** An element, or the items of a list that is not wrapped. An attribute starts with a space. */
 function xmlOf(value: unknown, schema: Schema, schemas: SchemaSet, key: string, isRoot = false): string {
-  const { name = key, prefix, namespace, attribute, wrapped } = xmlFieldOf(schema, schemas);
+  const field = xmlFieldOf(schema, schemas);
+  const { name = key, prefix, namespace, nodeType } = field;
+  const { attribute = nodeType === "attribute", wrapped = nodeType === "element" } = field;
   const local = String(name).replace(/^(?![\p{L}_])|[^\p{L}\d_.:-]/gu, "_");
   const tag = prefix ? `${prefix}:${local}` : local;
   const text = (item: unknown): string => String(item ?? "").replace(/[<>&"]/g, (each) => ENTITIES[each] ?? each);
   const xmlns = namespace ? ` xmlns${prefix ? `:${prefix}` : ""}="${text(namespace)}"` : "";
-  const element = (attributes: string, content: string): string => `<${tag}${xmlns}${attributes}>${content}</${tag}>`;
+  const isBare = !isRoot && /^(text|cdata|none)$/.test(String(nodeType));
+  const element = (attributes: string, content: string): string =>
+    isBare ? content.replace(/^ /, "&#32;") : `<${tag}${xmlns}${attributes}>${content}</${tag}>`;
   if (Array.isArray(value)) {
     const isWrapped = isRoot || wrapped;
     const items = value.map((item) => xmlOf(item, schemas.items(schema), schemas, isWrapped ? local : key)).join("");
@@ -58,8 +62,9 @@ function xmlOf(value: unknown, schema: Schema, schemas: SchemaSet, key: string, 
   if (!isRecord(value)) return attribute && !isRoot ? ` ${tag}="${text(value)}"` : element("", text(value));
   const declared = schemas.properties(schema);
   const members = Object.entries(value).map(([each, item]) => xmlOf(item, declared.get(each) ?? true, schemas, each));
-  const startingWith = (start: string): string => members.filter((each) => each.startsWith(start)).join("");
-  return element(startingWith(" "), startingWith("<"));
+  const joined = (areAttributes: boolean): string =>
+    members.filter((each) => each.startsWith(" ") === areAttributes).join("");
+  return element(joined(true), joined(false));
 }
 
 const ENTITIES: Record<string, string> = { "<": "&lt;", ">": "&gt;", "&": "&amp;", '"': "&quot;" };

@@ -164,7 +164,7 @@ describe("the mock", () => {
     expect(await call("/default")).toMatchObject({ status: 200, body: 1 });
     expect((await call("/moved")).status).toBe(302);
     const file = await call("/file", { accept: "image/png" });
-    expect([file.status, file.headers.get("content-type"), file.body]).toEqual([200, "image/png", "string"]);
+    expect([file.status, file.headers.get("content-type"), file.body.slice(1, 4)]).toEqual([200, "image/png", "PNG"]);
     expect((await call("/file")).status).toBe(200);
     expect((await call("/events")).body).toBe('data: {"n":1}\n\n');
   });

@@ -28,7 +28,7 @@ describe("generate --examples", () => {
     expect(exampleHandlers.getOrder().body.id).toBe(bigint ? 7n : 7);
     expect((await send("/order")).body).toEqual({ id: 7, extra: "*/" });
     expect((await send("/total")).body).toBe(99);
-    expect((await send("/file")).body).toBe("string");
+    expect((await send("/file")).body).toMatch(/^%PDF-/);
     expect(await send("/never")).toMatchObject({ status: 501, body: { code: "no_valid_answer" } });
     expect((await send("/secret", { headers: { "x-key": "wrong" } })).status).toBe(401);
     expect((await send("/secret", { headers: { "x-key": "right" } })).status).toBe(204);

@@ -227,3 +227,27 @@ describe("a value made from a schema", () => {
     }
   });
 });
+
+describe("300 interlinked schemas", () => {
+  it("give the same answers in any order of calls", async () => {
+    const to = (place) => ref(`S${place % 300}`);
+    const linked = (_, place) => [
+      `S${place}`,
+      object({ id: integer, a: to(place + 1), b: { anyOf: [to(7 * place + 3), string] } }),
+    ];
+    const places = [0, 150, 299];
+    const spec = specOf(
+      Object.fromEntries(places.map((place) => [`get /${place}`, { responses: { 200: answer(to(place)) } }])),
+      { schemas: Object.fromEntries(Array.from({ length: 300 }, linked)) },
+    );
+    const bodiesIn = async (order) => {
+      const { call } = await mockOf(spec);
+      const bodies = {};
+      for (const place of order) bodies[place] = (await call(`/${place}`)).body;
+      return bodies;
+    };
+    const bodies = await bodiesIn(places);
+    expect(bodies[0].a.a.a.id).toBe(1);
+    expect(await bodiesIn(places.toReversed())).toEqual(bodies);
+  });
+});
