@@ -20,6 +20,7 @@ const parts = new Map<string, () => Promise<void>>([
   ["generate-github", async () => (await import("./mock-speed.js")).generateGithub()],
   ["mock-launch", async () => (await import("./mock-speed.js")).mockLaunch()],
   ["mock-throughput", async () => (await import("./mock-speed.js")).mockThroughput()],
+  ["mock-sdks", async () => (await import("./mock-sdks.js")).mockSdks()],
   ["mock-coverage", async () => (await import("./mock-coverage.js")).mockCoverage()],
 ]);
 

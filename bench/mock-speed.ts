@@ -53,7 +53,7 @@ export async function mockLaunch(): Promise<void> {
     "mock's launch to a first answer, against Prism's",
     rounds,
     "ms",
-    "at most 0.33; 0.2 is the goal",
+    "at most 0.33; 0.15 is the goal",
     (ratio) => ratio <= 0.33,
   );
 }
@@ -86,13 +86,7 @@ export async function mockThroughput(): Promise<void> {
     theirs: await rate(prism, CALLS),
   }));
   await Promise.all([mock.stop(), prism.stop()]);
-  compare(
-    "mock's throughput, against Prism's",
-    rounds,
-    "calls/s",
-    "at least 5 times; 15 is the goal",
-    (ratio) => ratio >= 5,
-  );
+  compare("mock's throughput, against Prism's", rounds, "calls/s", "above 15 times", (ratio) => ratio > 15);
 }
 
 function runMs(args: string[]): Promise<number> {

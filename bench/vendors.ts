@@ -10,6 +10,10 @@ export function githubSpec(): string {
   return `${directory()}/github.com/api.github.com.json`;
 }
 
+export function stripeSpec(): string {
+  return `${directory()}/stripe.com.json`;
+}
+
 /** In an order that depends on nothing but the names and BENCH_SEED. */
 export function shuffled<T>(items: readonly T[], nameOf: (item: T) => string): T[] {
   const rank = (item: T): string =>
