@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<{ command: CommandUnknownOpts }>> =
   init: () => import("./init.js"),
   config: () => import("./config.js"),
   keygen: () => import("./keygen.js"),
+  audit: () => import("./audit.js"),
   verify: () => import("./verify.js"),
   generate: () => import("./generate.js"),
   mock: () => import("./mock.js"),

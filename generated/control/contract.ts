@@ -2703,6 +2703,120 @@ export const contract: Contract = {
         internal: { status: 500, type: "internal" },
       },
     },
+    {
+      id: "audit",
+      method: "POST",
+      path: "/_stub/audit",
+      security: [[{ scheme: "controlToken", scopes: [] }], []],
+      parameters: [],
+      body: {
+        required: true,
+        content: [{ type: "application/json", kind: "json", schema: { type: "object", additionalProperties: true } }],
+      },
+      responses: [
+        {
+          status: "200",
+          content: [{ type: "application/json", kind: "json", schema: { $ref: "#/components/schemas/AuditReport" } }],
+        },
+        {
+          status: "400",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["bad_request"] },
+                  type: { type: "string", enum: ["bad_request"] },
+                },
+              },
+            },
+          ],
+          codes: ["bad_request"],
+        },
+        {
+          status: "401",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["unauthorized"] },
+                  type: { type: "string", enum: ["unauthorized"] },
+                },
+              },
+            },
+          ],
+          codes: ["unauthorized"],
+        },
+        {
+          status: "403",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["forbidden"] },
+                  type: { type: "string", enum: ["forbidden"] },
+                },
+              },
+            },
+          ],
+          codes: ["forbidden"],
+        },
+        {
+          status: "404",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["not_found"] },
+                  type: { type: "string", enum: ["not_found"] },
+                },
+              },
+            },
+          ],
+          codes: ["not_found"],
+        },
+        {
+          status: "500",
+          content: [
+            {
+              type: "application/json",
+              kind: "json",
+              schema: {
+                type: "object",
+                required: ["code", "type"],
+                properties: {
+                  code: { type: "string", enum: ["internal"] },
+                  type: { type: "string", enum: ["internal"] },
+                },
+              },
+            },
+          ],
+          codes: ["internal"],
+        },
+      ],
+      errors: {
+        bad_request: { status: 400, type: "bad_request" },
+        unauthorized: { status: 401, type: "unauthorized" },
+        forbidden: { status: 403, type: "forbidden" },
+        not_found: { status: 404, type: "not_found" },
+        internal: { status: 500, type: "internal" },
+      },
+    },
   ],
   securitySchemes: { controlToken: { type: "http", scheme: "bearer" } },
   schemas: {
@@ -2858,6 +2972,29 @@ export const contract: Contract = {
         step: { type: "string" },
         duration_ms: { type: "number" },
         warnings: { type: "array", items: { type: "string" } },
+      },
+    },
+    AuditReport: {
+      type: "object",
+      required: ["version", "result", "rows", "notes", "text"],
+      properties: {
+        version: { type: "integer", enum: [1] },
+        result: { type: "string", enum: ["passed", "failed", "incomplete"] },
+        rows: { type: "array", items: { $ref: "#/components/schemas/AuditRow" } },
+        notes: { type: "array", items: { type: "string" } },
+        text: { type: "string" },
+      },
+    },
+    AuditRow: {
+      type: "object",
+      required: ["part", "target", "name", "result", "answer"],
+      properties: {
+        part: { type: "string", enum: ["action", "step", "hook", "key_set"] },
+        target: { type: "string" },
+        name: { type: "string" },
+        result: { type: "string", enum: ["holds", "warning", "fails", "unproven"] },
+        answer: { type: "string" },
+        note: { type: "string" },
       },
     },
   },

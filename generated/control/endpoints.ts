@@ -320,4 +320,19 @@ export const endpoints: Record<string, Endpoint> = {
       { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
     ],
   },
+  audit: {
+    method: "POST",
+    path: "/_stub/audit",
+    parameters: [],
+    body: { required: true, content: [{ type: "application/json", kind: "json" }] },
+    accept: "application/json",
+    responses: [
+      { status: "200", content: [{ type: "application/json", kind: "json" }] },
+      { status: "400", content: [{ type: "application/json", kind: "json" }], codes: ["bad_request"] },
+      { status: "401", content: [{ type: "application/json", kind: "json" }], codes: ["unauthorized"] },
+      { status: "403", content: [{ type: "application/json", kind: "json" }], codes: ["forbidden"] },
+      { status: "404", content: [{ type: "application/json", kind: "json" }], codes: ["not_found"] },
+      { status: "500", content: [{ type: "application/json", kind: "json" }], codes: ["internal"] },
+    ],
+  },
 };

@@ -168,6 +168,13 @@ export const operationErrors = {
     forbidden: { status: 403, type: "forbidden" },
     internal: { status: 500, type: "internal" },
   },
+  audit: {
+    bad_request: { status: 400, type: "bad_request" },
+    unauthorized: { status: 401, type: "unauthorized" },
+    forbidden: { status: 403, type: "forbidden" },
+    not_found: { status: 404, type: "not_found" },
+    internal: { status: 500, type: "internal" },
+  },
 } as const;
 
 export type ErrorCodeOf<Id extends OperationId> = Id extends unknown

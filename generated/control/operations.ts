@@ -27,6 +27,7 @@ export const operations = {
   listFailures: { method: "GET", path: "/_stub/failures", security: [["controlToken"], []] },
   clearFailures: { method: "DELETE", path: "/_stub/failures", security: [["controlToken"], []] },
   readJournal: { method: "GET", path: "/_stub/journal", security: [["controlToken"], []] },
+  audit: { method: "POST", path: "/_stub/audit", security: [["controlToken"], []] },
 } as const;
 
 export type OperationId = keyof typeof operations;

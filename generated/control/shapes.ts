@@ -333,4 +333,18 @@ export interface Shapes {
     always: never;
     sometimes: "controlToken";
   };
+  /** Try a running backend with what it must take and what it must refuse */
+  audit: {
+    parameters: operations["audit"]["parameters"];
+    request: Json<RequestBody<"audit">>;
+    response:
+      | { status: 200; code: undefined; headers: unknown; content: Json<ResponseBody<"audit", 200>> }
+      | { status: 400; code: "bad_request"; headers: unknown; content: Json<ResponseBody<"audit", 400>> }
+      | { status: 401; code: "unauthorized"; headers: unknown; content: Json<ResponseBody<"audit", 401>> }
+      | { status: 403; code: "forbidden"; headers: unknown; content: Json<ResponseBody<"audit", 403>> }
+      | { status: 404; code: "not_found"; headers: unknown; content: Json<ResponseBody<"audit", 404>> }
+      | { status: 500; code: "internal"; headers: unknown; content: Json<ResponseBody<"audit", 500>> };
+    always: never;
+    sometimes: "controlToken";
+  };
 }

@@ -345,6 +345,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/_stub/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Try a running backend with what it must take and what it must refuse
+         * @description The stub calls the URLs in the body, and the hooks and `jwks_url` of its step-up configuration.
+         * It answers when it is done.
+         */
+        post: operations["audit"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -501,6 +522,33 @@ export interface components {
             step?: string;
             duration_ms: number;
             warnings: string[];
+        };
+        AuditReport: {
+            /** @enum {integer} */
+            version: 1;
+            /**
+             * @description `failed` if a row fails, and else `incomplete` if one is unproven or there is none.
+             * @enum {string}
+             */
+            result: "passed" | "failed" | "incomplete";
+            rows: components["schemas"]["AuditRow"][];
+            /** @description What was not tried. */
+            notes: string[];
+            /** @description The rows that do not hold, the notes and the totals, to be printed. */
+            text: string;
+        };
+        AuditRow: {
+            /** @enum {string} */
+            part: "action" | "step" | "hook" | "key_set";
+            /** @description The method and the URL without its query, with the scope or step. */
+            target: string;
+            name: string;
+            /** @enum {string} */
+            result: "holds" | "warning" | "fails" | "unproven";
+            /** @description What the backend answered, such as `401`. */
+            answer: string;
+            /** @description What is wrong and what fixes it. Absent if the row holds. */
+            note?: string;
         };
     };
     responses: never;
@@ -2554,6 +2602,102 @@ export interface operations {
                         code: "forbidden";
                         /** @enum {string} */
                         type: "forbidden";
+                    };
+                };
+            };
+            /** @description The store failed. */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "internal";
+                        /** @enum {string} */
+                        type: "internal";
+                    };
+                };
+            };
+        };
+    };
+    audit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    [key: string]: unknown;
+                };
+            };
+        };
+        responses: {
+            /** @description The report, whatever its result. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditReport"];
+                };
+            };
+            /** @description The request is not acceptable. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "bad_request";
+                        /** @enum {string} */
+                        type: "bad_request";
+                    };
+                };
+            };
+            /** @description The control token is missing or wrong. */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "unauthorized";
+                        /** @enum {string} */
+                        type: "unauthorized";
+                    };
+                };
+            };
+            /** @description The `Origin` or `Host` is foreign, or the control API is off. */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "forbidden";
+                        /** @enum {string} */
+                        type: "forbidden";
+                    };
+                };
+            };
+            /** @description There is no such user, session, challenge or grant. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        code: "not_found";
+                        /** @enum {string} */
+                        type: "not_found";
                     };
                 };
             };

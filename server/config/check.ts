@@ -18,6 +18,9 @@ const SCHEMA_DEPTH = 7;
 /** A pasted entry may have `null` for the mode that it is not in. */
 const MODES = ["direct", "delegated"];
 
+/** Keys that hold the user's own data, where `null` is a value and no key means anything to us. */
+export const OWN_DATA: ReadonlySet<string> = new Set(["claims", "body"]);
+
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
   int: "a whole number",
@@ -59,8 +62,7 @@ function withoutNulls(value: unknown, keepKeys: boolean, depth = 0): unknown {
   return Object.fromEntries(
     entries.map(([key, member]) => [
       key,
-      // Claims are the user's own data, where `null` is a value.
-      key === "claims" ? (member ?? undefined) : withoutNulls(member ?? undefined, keepKeys, depth + 1),
+      OWN_DATA.has(key) ? (member ?? undefined) : withoutNulls(member ?? undefined, keepKeys, depth + 1),
     ]),
   );
 }

@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import { readTextFile } from "../../codegen/lib/text-file.js";
 import { yamlHint } from "../../codegen/lib/yaml-hint.js";
 import { wrongArgument } from "../lib/arguments.js";
@@ -25,6 +26,11 @@ function readText(file: string): string {
  * const server = await startServer({ config: loadConfig("stub.yaml") });
  */
 export function loadConfig(file: string): Config {
+  return loadFile(configSchema, file);
+}
+
+/** Reads any file of ours that users write. */
+export function loadFile<Schema extends z.ZodType>(schema: Schema, file: string): z.output<Schema> {
   if (typeof file !== "string" && !(Object(file) instanceof URL)) throw wrongArgument("file", "a path", file);
   const text = readText(file);
   const located = (offset: number, message: string): string => {
@@ -41,7 +47,7 @@ export function loadConfig(file: string): Config {
     throw new SetupError(located(offset, cause));
   }
 
-  const checked = check(configSchema, yaml.value ?? {});
+  const checked = check(schema, yaml.value ?? {});
   if ("value" in checked) return checked.value;
   const lines = checked.problems.map((problem) => located(yaml.offsetOf(problem.path), describeProblem(problem)));
   throw new SetupError(lines.join("\n"));

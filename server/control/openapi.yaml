@@ -507,6 +507,33 @@ paths:
         "403": { $ref: "#/components/responses/Forbidden" }
         "500": { $ref: "#/components/responses/Internal" }
 
+  /_stub/audit:
+    post:
+      operationId: audit
+      summary: Try a running backend with what it must take and what it must refuse
+      description: >-
+        The stub calls the URLs in the body, and the hooks and `jwks_url` of its step-up configuration.
+        It answers when it is done.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: What an audit file has, checked by the same rules.
+              additionalProperties: true
+      responses:
+        "200":
+          description: The report, whatever its result.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/AuditReport" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "500": { $ref: "#/components/responses/Internal" }
+
 components:
   securitySchemes:
     controlToken:
@@ -740,3 +767,27 @@ components:
         step: { type: string, description: "The step that it then stood at, or `completed`." }
         duration_ms: { type: number }
         warnings: { type: array, items: { type: string } }
+    AuditReport:
+      type: object
+      required: [version, result, rows, notes, text]
+      properties:
+        version: { type: integer, enum: [1] }
+        result:
+          type: string
+          enum: [passed, failed, incomplete]
+          description: "`failed` if a row fails, and else `incomplete` if one is unproven or there is none."
+        rows:
+          type: array
+          items: { $ref: "#/components/schemas/AuditRow" }
+        notes: { type: array, items: { type: string }, description: What was not tried. }
+        text: { type: string, description: "The rows that do not hold, the notes and the totals, to be printed." }
+    AuditRow:
+      type: object
+      required: [part, target, name, result, answer]
+      properties:
+        part: { type: string, enum: [action, step, hook, key_set] }
+        target: { type: string, description: "The method and the URL without its query, with the scope or step." }
+        name: { type: string }
+        result: { type: string, enum: [holds, warning, fails, unproven] }
+        answer: { type: string, description: "What the backend answered, such as `401`." }
+        note: { type: string, description: What is wrong and what fixes it. Absent if the row holds. }

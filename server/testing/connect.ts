@@ -4,6 +4,7 @@ import { refuseBareJsdom } from "../../client/jsdom.js";
 import type { components } from "../../generated/control/types.js";
 import { serverFetch } from "../lib/node-fetch.js";
 import { COMPLETED } from "../rules/names.js";
+import type { Auditor } from "./audit.js";
 import { type Control, type ControlOptions, createControl } from "./control.js";
 
 type SignInOptions = Omit<components["schemas"]["NewSession"], "dpop_jwk"> & Omit<ClientOptions, "baseUrl" | "session">;
@@ -22,7 +23,7 @@ export interface StubHandle extends Control {
   ): Promise<Challenge>;
 }
 
-export function createHandle(url: string, options: ControlOptions & { now?: () => number }): StubHandle {
+export function createHandle(url: string, options: ControlOptions & { now?: () => number }): StubHandle & Auditor {
   const fetch = options.fetch ?? serverFetch;
   const control = createControl(url, { ...options, fetch });
   return {
@@ -56,7 +57,10 @@ export function createHandle(url: string, options: ControlOptions & { now?: () =
  * const stub = connectStub("http://127.0.0.1:4020");
  * await stub.planFailure({ operation: "stepUpContinue", error: "rate_limited" });
  */
-export function connectStub(url: string, options: ControlOptions = {}): StubHandle {
+export function connectStub(url: string, options?: ControlOptions): StubHandle & Auditor;
+// A call gets the first signature and `ReturnType` the last, so a mock of that type needs no `audit`.
+export function connectStub(url: string, options?: ControlOptions): StubHandle;
+export function connectStub(url: string, options: ControlOptions = {}): StubHandle & Auditor {
   refuseBareJsdom();
   return createHandle(url.replace(/\/+$/, ""), options);
 }

@@ -7,6 +7,7 @@ import type { StepUpInput } from "../config/stepup-schema.js";
 import { withoutMapArguments } from "../lib/arguments.js";
 import { peekText } from "../lib/jwt.js";
 import { warnOnce } from "../lib/warn-once.js";
+import { type Auditor, auditOrReject } from "./audit.js";
 import { byRecord, byUser, confined, type User, type UserFilter } from "./filters.js";
 
 type Schemas = components["schemas"];
@@ -20,8 +21,11 @@ export type FailurePlan = {
   [Id in OperationId]: Omit<Schemas["FailurePlan"], "operation" | "error"> & { operation: Id; error?: ErrorCodeOf<Id> };
 }[OperationId];
 
-/** The operations of the control API, by their names there. Each rejects with the stub's reason when it refuses. */
-export interface Control extends Record<ControlOperationId, unknown> {
+/**
+ * The operations of the control API, by their names there. Each rejects with the stub's reason when it refuses.
+ * Users implement this type, so it gains no member: `audit` is in `Auditor`.
+ */
+export interface Control extends Record<Exclude<ControlOperationId, "audit">, unknown> {
   /** Rejects while the stub's store fails. */
   getHealth(): Promise<{ status: "ok" }>;
   createUser(user?: Schemas["NewUser"]): Promise<Schemas["User"]>;
@@ -101,7 +105,7 @@ function referenceTo(challenge: ChallengeReference): string {
   return peekText(token, "challenge_id") === challenge.id ? token : challenge.id;
 }
 
-export function createControl(baseUrl: string, { controlToken, fetch }: ControlOptions): Control {
+export function createControl(baseUrl: string, { controlToken, fetch }: ControlOptions): Control & Auditor {
   const api = createApiClient({
     baseUrl,
     fetch,
@@ -145,5 +149,6 @@ export function createControl(baseUrl: string, { controlToken, fetch }: ControlO
     readJournal: byRecord<Query<"readJournal">, Schemas["JournalEntry"][]>("readJournal", (init) =>
       dataOf(api.readJournal(init)),
     ),
+    audit: (plan) => auditOrReject(plan, (body) => dataOf(api.audit({ body }))),
   };
 }

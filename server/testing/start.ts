@@ -5,6 +5,7 @@ import { freshKeys, keptKeys } from "../auth/tokens/signing-keys.js";
 import { demoConfig } from "../config/demo.js";
 import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
+import type { Auditor } from "./audit.js";
 import { saveCompiledCode } from "./code-cache.js";
 import { createHandle, type StubHandle } from "./connect.js";
 import { byUser } from "./filters.js";
@@ -38,13 +39,16 @@ export interface TestStub extends StubHandle, Trust {
  * const pending = await stub.mintVerificationToken(challenge, { status: "pending" });
  * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
  */
+export function startStub(options?: StubOptions): Promise<TestStub & Auditor>;
+// As for `connectStub`, this is the signature that `ReturnType` sees.
+export function startStub(options?: StubOptions): Promise<TestStub>;
 export async function startStub({
   config = demoConfig(),
   https = false,
   port,
   store,
   log,
-}: StubOptions = {}): Promise<TestStub> {
+}: StubOptions = {}): Promise<TestStub & Auditor> {
   refuseBareJsdom();
   if (typeof https !== "boolean") throw new TypeError("https must be true or false.");
   // A Redis would hold a copy of the kept keys, for whoever can read it.

@@ -1,4 +1,5 @@
 import type { OperationId } from "../../generated/operations.js";
+import { columns } from "../lib/columns.js";
 import type { Mark } from "./case.js";
 
 export interface Row {
@@ -32,23 +33,11 @@ export function stoppedBeforeStart(step: string, cause: string): Report {
 
 function table(rows: Row[]): string[] {
   const head = ["", "case", "rule", "the stub", "this server"];
-  const cells = rows.map(({ result, name, rule, stub, server }) => [
-    result === "differs" ? "DIFFERS" : result,
-    name,
-    rule,
-    stub,
-    server ?? "-",
-  ]);
-  const widths = head.map((_, column) => Math.max(...[head, ...cells].map((line) => line[column]?.length ?? 0)));
-  const line = (texts: string[] = []): string =>
-    texts
-      .map((text, column) => text.padEnd(widths[column] ?? 0))
-      .join("  ")
-      .trimEnd();
-  return [
-    line(head),
-    ...rows.flatMap(({ notes }, index) => [line(cells[index]), ...notes.map((note) => line(["", `  ${note}`]))]),
-  ];
+  const lines = rows.map(({ result, name, rule, stub, server, notes }) => ({
+    cells: [result === "differs" ? "DIFFERS" : result, name, rule, stub, server ?? "-"],
+    notes,
+  }));
+  return columns([{ cells: head, notes: [] }, ...lines]);
 }
 
 export function asText({ baseUrl, stopped, calls, rows, notes }: Report): string {

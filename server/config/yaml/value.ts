@@ -1,11 +1,26 @@
 // The yaml library's own conversion searches the whole document for each alias.
 import { quote } from "../../lib/text.js";
 import { limits } from "../../rules/limits.js";
+import { OWN_DATA } from "../check.js";
 import { YamlError, type YamlNode } from "./tree.js";
 
 /** Keys whose values are text. YAML reads an unquoted `+15555550100` or `012345` as a number, losing the `+` or `0`. */
-const TEXT_KEYS = new Set(["app_id", "id", "phone", "password", "otp_code", "key", "description", "scope", "label"]);
-/** Among claims the keys are the user's own, so there it is the value that tells. */
+const TEXT_KEYS = new Set([
+  "app_id",
+  "id",
+  "phone",
+  "password",
+  "otp_code",
+  "key",
+  "description",
+  "scope",
+  "label",
+  "user_id",
+  "step",
+  "body",
+  "success_text",
+]);
+/** In claims and bodies the keys are the user's own, so there it is the value that tells. */
 const LEADING_PLUS_OR_ZERO = /^[+0]\d+$/;
 
 /** What a value counts for beside its text, so that a million empty ones are past the limit too. */
@@ -60,15 +75,15 @@ export class YamlValue {
     return this.#targets.get(node) ?? node;
   }
 
-  #convert(node: YamlNode, inClaims = false): unknown {
+  #convert(node: YamlNode, inOwnData = false): unknown {
     if (node.kind === "alias") return this.#follow(node, node.name);
     const before = this.#bytes;
     this.#bytes += BYTES_PER_VALUE + (node.kind === "scalar" ? node.text.length : 0);
     if (node.anchor) this.#anchors.set(node.anchor, undefined);
     let value: unknown;
-    if (node.kind === "scalar") value = inClaims && LEADING_PLUS_OR_ZERO.test(node.text) ? node.text : node.value;
-    else if (node.kind === "list") value = node.entries.map((entry) => this.#convert(entry, inClaims));
-    else value = this.#mapping(node.entries, inClaims);
+    if (node.kind === "scalar") value = inOwnData && LEADING_PLUS_OR_ZERO.test(node.text) ? node.text : node.value;
+    else if (node.kind === "list") value = node.entries.map((entry) => this.#convert(entry, inOwnData));
+    else value = this.#mapping(node.entries, inOwnData);
     // An anchor of the same name inside this one is the later, and so it stays.
     if (node.anchor && !this.#anchors.get(node.anchor)) {
       this.#anchors.set(node.anchor, { node, value, bytes: this.#bytes - before });
@@ -94,7 +109,7 @@ export class YamlValue {
     return target.value;
   }
 
-  #mapping(entries: YamlNode[], inClaims: boolean): object {
+  #mapping(entries: YamlNode[], inOwnData: boolean): object {
     const members = new Map<string, unknown>();
     const written = new Set<string>();
     for (const entry of entries) {
@@ -102,7 +117,7 @@ export class YamlValue {
       this.#convert(key);
       const name = this.#resolve(key);
       if (name.kind !== "scalar" || name.value === null) throw new YamlError(key.offset, "a key must be text");
-      const value = this.#convert(entry, inClaims || name.text === "claims");
+      const value = this.#convert(entry, inOwnData || OWN_DATA.has(name.text));
       // The library gives the merge key, <<, as a symbol.
       if (typeof name.value === "symbol") {
         merge(members, value, key.offset);
@@ -113,7 +128,7 @@ export class YamlValue {
       const source = this.#resolve(entry);
       members.set(
         name.text,
-        !inClaims && TEXT_KEYS.has(name.text) && source.kind === "scalar" && value !== null ? source.text : value,
+        !inOwnData && TEXT_KEYS.has(name.text) && source.kind === "scalar" && value !== null ? source.text : value,
       );
     }
     return Object.fromEntries(members);

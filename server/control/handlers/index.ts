@@ -1,4 +1,5 @@
 import type { Stub } from "../../auth/stub.js";
+import { auditHandlers } from "./audit.js";
 import { challengeHandlers } from "./challenges.js";
 import { clockHandlers } from "./clock.js";
 import { expiryHandlers } from "./expiry.js";
@@ -21,5 +22,6 @@ export function createControlHandlers(stub: Stub): ControlHandlers {
     ...clockHandlers(stub),
     ...failureHandlers(stub),
     ...logHandlers(stub),
+    ...auditHandlers(stub),
   };
 }

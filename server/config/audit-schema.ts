@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { name } from "../rules/decision-schema.js";
+import { checkMetadata } from "../rules/metadata.js";
+import { isBuiltInStep } from "../rules/names.js";
+import { isRefusal } from "../rules/refusal.js";
+import { isHttpUrl } from "./stepup-schema.js";
+import { userSchema } from "./user-schema.js";
+
+const MAX_ROUTES = 100;
+
+function isRequestLine(text: string): boolean {
+  const url = /^(?:GET|POST|PUT|PATCH|DELETE) +(\S+)$/.exec(text)?.[1] ?? "";
+  return isHttpUrl(url) && !/[{}]/.test(new URL(url).host);
+}
+
+/** JSON has no infinity, and a longer number has lost its last digits. */
+function hasExactNumbers(value: unknown): boolean {
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  return typeof value !== "object" || value === null || Object.values(value).every(hasExactNumbers);
+}
+
+const headers = z
+  .record(z.string(), z.string().regex(/^[\t -~]*$/, "must be one line of ASCII"))
+  .superRefine((given, context) => {
+    for (const key of Object.keys(given)) {
+      if (/^[\w.-]+$/.test(key) && !/^(?:host|connection|content-length|transfer-encoding)$/i.test(key)) continue;
+      context.addIssue({ code: "custom", path: [key], message: "is not a header that can be set" });
+    }
+  });
+
+const call = z.strictObject({
+  request: z.string().refine(isRequestLine, 'must be a method and a URL, like "POST http://localhost:3000/api/card"'),
+  headers: headers.optional(),
+  body: z.unknown().refine(hasExactNumbers, "has a number that JSON cannot hold exactly; put it in quotes").optional(),
+});
+export type Call = z.output<typeof call>;
+
+/** Whom a call is about. A route's own values win over those at the top of the file. */
+const subject = z.strictObject({
+  user_id: name.optional(),
+  claims: userSchema.shape.claims,
+  metadata: z
+    .record(z.string(), z.string())
+    .superRefine((given, context) => {
+      const checked = checkMetadata("", given);
+      if (isRefusal(checked)) context.addIssue({ code: "custom", message: checked.reason });
+    })
+    .optional(),
+});
+export type Subject = z.output<typeof subject>;
+
+const route = z.strictObject({ ...call.shape, ...subject.shape, scope: name });
+
+export const TOKEN = "{token}";
+
+export function placesToken({ request, headers, body }: Call): boolean {
+  return JSON.stringify([request, headers, body]).includes(TOKEN);
+}
+
+/** A header replaces one of the same name, however that is capitalised, and the others stay. */
+export function withParts(base: Call, parts: Partial<Call>): Call {
+  const all = Object.entries({ ...base.headers, ...parts.headers });
+  const headers = Object.fromEntries(all.map(([key, value]) => [key.toLowerCase(), value]));
+  return { request: parts.request ?? base.request, headers, body: parts.body ?? base.body };
+}
+
+function checkCall(given: Call, context: z.RefinementCtx, at: string[] = []): void {
+  const report = (key: string, message: string): void =>
+    context.addIssue({ code: "custom", path: [...at, key], message });
+  if (given.body !== undefined && given.request.startsWith("GET ")) report("body", "cannot go with GET");
+  if (!placesToken(given) && Object.keys(given.headers ?? {}).some((key) => /^authorization$/i.test(key))) {
+    report("headers", `has an Authorization of its own, so the call needs ${TOKEN} somewhere`);
+  }
+}
+
+const action = route
+  .extend({ single_use: z.boolean().optional(), success_text: z.string().min(1).optional() })
+  .superRefine(checkCall);
+export type Action = z.output<typeof action>;
+
+const step = route
+  .extend({
+    step: name.refine((key) => !isBuiltInStep(key), "is built in, so no backend can pass it"),
+    wrong: call
+      .partial()
+      .refine((parts) => Object.values(parts).some((part) => part !== undefined), "needs a request, headers or a body")
+      .optional(),
+  })
+  .superRefine((given, context) => {
+    checkCall(given, context);
+    if (given.wrong) checkCall(withParts(given, given.wrong), context, ["wrong"]);
+  });
+export type Step = z.output<typeof step>;
+
+/** Its output is valid input, since a file is checked where it is read and again by the stub. */
+export const auditSchema = subject.extend({
+  actions: z.array(action).max(MAX_ROUTES).default([]),
+  steps: z.array(step).max(MAX_ROUTES).default([]),
+});
+export type AuditPlan = z.output<typeof auditSchema>;
+/** What an audit file has. */
+export type AuditInput = z.input<typeof auditSchema>;
