@@ -9,7 +9,7 @@ import {
   VERTICAL_SPACE,
   withEitherCase,
 } from "./character-sets.js";
-import type { Dialect } from "./pattern-dialect.js";
+import { compiles, type Dialect } from "./pattern-dialect.js";
 
 /** One character, or a set of them as the inside of a class. */
 type Item = { character: string } | { set: string; negated?: boolean };
@@ -219,7 +219,10 @@ export class Translation {
     if (shorthand) return this.#shorthand(shorthand);
     const [, letter, long, short] = this.#take(/\\(?:([pP])(?:\{([^}]+)\}|([A-Z])))/y) ?? [];
     if (letter) {
-      const set = namedSet(long ?? short ?? "", this.#flags.includes("U"));
+      const name = long ?? short ?? "";
+      // Alpha, Lower and Upper are all of Unicode to JavaScript, and ASCII to Java.
+      const isOwn = this.dialect === "javascript" && compiles(`\\p{${name}}`, "u");
+      const set = isOwn ? `\\p{${name}}` : namedSet(name, this.#flags.includes("U"));
       return { set: this.#flags.includes("i") ? withEitherCase(set) : set, negated: letter === "P" };
     }
     // To all but Java, and to Java at the start of a range, \v is the vertical tab.

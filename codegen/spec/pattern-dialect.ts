@@ -15,9 +15,6 @@ const JAVA_CLASS = anyOf(
   /\[[^[\]]*(?:\[\^?(?:\w-\w)+\])+\]/,
 );
 
-/** JavaScript has these three names too, but for all of Unicode, and they come from tools that mean ASCII. */
-const POSIX_NAME = /\\[pP]\{(?:Alpha|Lower|Upper)\}/;
-
 /** `[[:alpha:]]`, and a class that begins with `]`, which JavaScript takes for the class's end. */
 const FOREIGN_CLASS = anyOf(
   /\[[^[\]]*\[:[a-z]+:\].*\]/,
@@ -40,7 +37,6 @@ export function dialectOf(pattern: string): Dialect {
   const hasJavaClass = JAVA_CLASS.test(bare);
   const isForeign =
     hasJavaClass ||
-    (POSIX_NAME.test(bare) && !/\[\^\]|\\u\{/.test(bare)) ||
     // Newer versions of Node know (?i:...), but the output has to run on all of them.
     /\(\?[a-z-]+:|[^(|^]\{,\d+\}/.test(outside) ||
     (!compiles(pattern, "u") &&
