@@ -1,10 +1,10 @@
 // `stepup-kit/server` comes with Express's types, so there the guard is a `RequestHandler`.
 import type { RequestHandler } from "express";
-import type { Guard } from "./guard.js";
+import type { Loose } from "./guard.js";
 import { createVerifier as create, type VerifierOptions, type Verifier as VerifierWith } from "./verifier.js";
 
-/** This lets Fastify take the guard too. As a method it is compared loosely, so any `RequestHandler` still is one. */
-type AnyServer = { guard(...args: Parameters<Guard>): void }["guard"];
+/** This lets Fastify take the guard too. */
+type AnyServer = (req: Loose, res: Loose, next: (error?: Loose) => void) => void;
 
 export type Verifier = VerifierWith<AnyServer & RequestHandler>;
 

@@ -1,6 +1,6 @@
 // The adapter for servers that answer through a response object: Express, Fastify and node:http.
 import type { AccessTokenClaims } from "./claims.js";
-import { bodyOf, VerificationError } from "./verification-error.js";
+import { bodyOf, concealed, VerificationError } from "./verification-error.js";
 import { bearerOf, isRequest } from "./web-request.js";
 
 const FAILED = "The guard failed";
@@ -30,11 +30,14 @@ interface ExpressReply {
 /** As much of a response as the helpers use, so that no framework's types are needed. */
 export type Reply = NodeReply | FastifyReply;
 
+// biome-ignore lint/suspicious/noExplicitAny: only so can Fastify take a guard whose stand-in is written for Express.
+export type Loose = any;
+
 /** Middleware for Express, a hook for Fastify, and whatever else has their signature. */
 export type Guard = (
   req: { headers: { authorization?: string | undefined } },
-  res: Reply,
-  next: (error?: Error) => void,
+  res: Loose,
+  next: (error?: Loose) => void,
 ) => void;
 
 const has = (value: unknown, ...methods: string[]): boolean =>
@@ -66,7 +69,7 @@ function sendRefusal(res: unknown, error: VerificationError): void {
 }
 
 export function createGuard(verify: (token: string | undefined) => Promise<AccessTokenClaims>): Guard {
-  return (req, res, next) => {
+  return (req, res: Reply, next) => {
     // Fastify's onResponse has the right signature, but comes after the handler.
     const isTooLate = isFastify(res) && res.sent;
     // Thrown at once: a framework that gives no `next` takes a return for a pass.
@@ -84,10 +87,12 @@ export function createGuard(verify: (token: string | undefined) => Promise<Acces
       }
     };
     const fail = (cause: unknown): void => {
+      // Fastify would send the error's message to the caller.
+      if (isFastify(res) && next.length > 0) next(concealed(cause));
       // Express takes `next(undefined)` or `next("route")` for a pass, so only an error goes that way.
-      if (isExpress(res) || next.length > 0) next(cause instanceof Error ? cause : new Error(FAILED, { cause }));
+      else if (isExpress(res) || next.length > 0) next(cause instanceof Error ? cause : new Error(FAILED, { cause }));
       // In `guard(req, res, () => act())`, the error would not be seen.
-      else if (!(isNode(res) && res.headersSent)) sendRefusal(res, new VerificationError("internal", FAILED));
+      else if (!(isNode(res) && res.headersSent)) sendRefusal(res, concealed(cause));
     };
     check().then((admitted) => admitted && next(), fail);
   };

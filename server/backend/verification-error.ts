@@ -34,12 +34,16 @@ export class VerificationError extends Error {
 
   /** The answer to send: `{ code, type, message }`. The cause of a 500 is not for the caller, and is logged instead. */
   toResponse(): Response {
-    const isFault = this.code === "internal";
-    if (isFault) console.error(this);
-    const body = { ...bodyOf(this), ...(isFault && { message: "The check could not be made" }) };
+    const body = bodyOf(this.code === "internal" ? concealed(this) : this);
     const headers = { "Content-Type": "application/json", ...this.headers };
     return new Response(JSON.stringify(body), { status: this.status, headers });
   }
+}
+
+/** Logs the cause of a 500, which may name the backend's own hosts, and gives an error that the caller may see. */
+export function concealed(cause: unknown): VerificationError {
+  console.error(cause);
+  return new VerificationError("internal", "The check could not be made", { cause });
 }
 
 export function bodyOf({ code, message }: VerificationError): object {

@@ -21,7 +21,7 @@ import { createGuard, type Guard } from "./guard.js";
 import { verifyHookCall, verifyHookRequest } from "./hook.js";
 import { KeySet } from "./key-set.js";
 import { ACCESS_TOKEN, CHALLENGE_TOKEN, signedClaims } from "./signed-claims.js";
-import { accept, Invalid, VerificationError } from "./verification-error.js";
+import { accept, concealed, Invalid, VerificationError } from "./verification-error.js";
 import { bearerOf, checkRequest } from "./web-request.js";
 
 /**
@@ -138,7 +138,11 @@ export function createVerifier(options: VerifierOptions): Verifier {
 
     async verifyHook(call: unknown, headers?: unknown, ...rest: unknown[]) {
       checkNoMore("verifyHook", rest);
-      return headers === undefined ? verifyHookRequest(serviceKeys, call) : verifyHookCall(serviceKeys, call, headers);
+      if (headers === undefined) return verifyHookRequest(serviceKeys, call);
+      // In this form the error goes to a framework's handler, and Fastify's sends the message to the caller.
+      return verifyHookCall(serviceKeys, call, headers).catch((error: unknown) => {
+        throw error instanceof VerificationError && error.code === "internal" ? concealed(error) : error;
+      });
     },
 
     requireScope(scope: string, ...rest: (Pick<Demand, "once"> | undefined)[]) {

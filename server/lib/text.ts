@@ -33,10 +33,14 @@ function isError(value: unknown): value is Error {
   return value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
 }
 
+const UNTRUSTED_CERTIFICATE = /SELF_SIGNED_CERT|^UNABLE_TO_(VERIFY_LEAF_SIGNATURE|GET_ISSUER_CERT)/;
+
 /** The innermost message of an error: `fetch` hides the useful one in `cause`. */
 export function messageOf(error: unknown): string {
   if (!isError(error)) return String(error);
   const all = error.name === "AggregateError" && "errors" in error ? error.errors : undefined;
   if (Array.isArray(all) && all.length > 0) return messageOf(all.at(-1));
-  return error.name === "TypeError" && isError(error.cause) ? messageOf(error.cause) : error.message;
+  if (error.name === "TypeError" && isError(error.cause)) return messageOf(error.cause);
+  if (!("code" in error) || !UNTRUSTED_CERTIFICATE.test(`${error.code}`)) return error.message;
+  return `${error.message} (to trust it, start this process with its file in NODE_EXTRA_CA_CERTS)`;
 }

@@ -56,12 +56,13 @@ const RUNTIMES = {
 /** The stub's key sets, with a key of the test's own among them. `before` may hold an answer back. */
 async function relayKeys(stubUrl: string) {
   const own = { ...HOOK_KEY.publicKey.export({ format: "jwk" }), kid: "own" };
-  const relay = { fetches: 0, before: (_path: string): unknown => undefined, url: "" };
+  const relay = { fetches: 0, isDown: false, hasOwn: true, before: (_path: string): unknown => undefined, url: "" };
   relay.url = await serve(async (req, res) => {
     relay.fetches += 1;
     await relay.before(req.url);
+    if (relay.isDown) return res.writeHead(502).end();
     const { keys = [] } = await (await fetch(stubUrl + req.url)).json();
-    res.end(JSON.stringify({ keys: [...keys, own] }));
+    res.end(JSON.stringify({ keys: relay.hasOwn ? [...keys, own] : keys }));
   });
   return relay;
 }
@@ -94,7 +95,7 @@ async function open(runtime: string) {
     const response = await post("/pay", { headers: { Authorization: `Bearer ${token}` } });
     return `${response.status} ${response.ok ? await response.text() : (await response.json()).code}`;
   };
-  return { client, relay, post, pay };
+  return { client, relay, post, pay, url, app };
 }
 
 it.each(Object.keys(RUNTIMES))("a hook, a custom step and a guarded action work in %s", async (runtime) => {
@@ -140,6 +141,32 @@ it("in workerd, a request that ends while it fetches the keys leaves the next on
   };
   expect((await post("/pay", { headers: { Authorization: `Bearer ${token}`, "Give-Up": "1" } })).status).toBe(504);
   expect(await pay(token)).toBe("403 insufficient_scope");
+});
+
+it("under Fastify, the cause of a 500 goes to the log and not to the caller", async () => {
+  const { client, relay, post, app } = await open("Fastify");
+  const headers = {
+    Authorization: `Bearer ${await client.accessToken()}`,
+    "Content-Type": "application/json",
+    "X-Webhook-Signature": "AA",
+    "X-Webhook-Signature-Key-Id": "own",
+  };
+  relay.isDown = true;
+  for (const path of ["/pay", "/hook"]) {
+    const response = await post(path, { headers, body: "{}" });
+    expect([response.status, (await response.json()).message]).toEqual([500, "The check could not be made"]);
+  }
+  await expect.poll(() => app.output.stderr).toContain(`The key set at ${relay.url}`);
+});
+
+it("Next's data cache keeps no key that was withdrawn", async () => {
+  const { relay, url } = await open("Next's edge middleware");
+  const scheme = { key: HOOK_KEY.privateKey, padding: constants.RSA_PKCS1_PSS_PADDING };
+  const signature = sign("sha256", Buffer.from("{}"), scheme).toString("base64");
+  const headers = { "X-Webhook-Signature": signature, "X-Webhook-Signature-Key-Id": "own" };
+  expect((await fetch(`${url}/cached`, { headers })).status).toBe(200);
+  relay.hasOwn = false;
+  expect((await fetch(`${url}/cached`, { headers })).status).toBe(401);
 });
 
 it("under Hono, the helpers for other servers stay shut and say what to use", async () => {

@@ -15,6 +15,18 @@ const outcome = (url: string) =>
 describe("startStub({ https: true })", () => {
   afterEach(() => void vi.unstubAllEnvs().useRealTimers());
 
+  it("is named with the remedy by a verifier, and by a stub whose hook it is, that do not trust it", async () => {
+    await using stub = await startStub({ https: true });
+    const { access_token } = await stub.createSession();
+    await expect(createVerifier({ baseUrl: stub.url }).verifyAccessToken(access_token)).rejects.toThrow(
+      /NODE_EXTRA_CA_CERTS/,
+    );
+    await stub.setStepUp({
+      allowed_scopes: [{ scope: "pay", mode: "delegated", delegated: { delegation_hook: stub.url } }],
+    });
+    await expect((await stub.signIn()).stepUp("pay")).rejects.toThrow(/self.signed.*NODE_EXTRA_CA_CERTS/);
+  });
+
   it("works through its helpers and its fetch, on a read-only home and with Date faked", async () => {
     vi.stubEnv("XDG_STATE_HOME", tempFile("no-folder", ""));
     vi.useFakeTimers({ now: new Date("2001-01-01"), toFake: ["Date"] });

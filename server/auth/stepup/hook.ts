@@ -81,6 +81,7 @@ export async function askHook(
     body,
     maxMs: limits.hookMs,
     maxBytes: limits.hookBytes,
+    quotesBody: true,
     signal,
   });
   if ("failure" in fetched) return failed(FETCH_FAILURES[fetched.failure], fetched.problem);

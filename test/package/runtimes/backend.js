@@ -14,8 +14,8 @@ export async function createHelpers({ SERVICE_URL, STEPUP_PRIVATE_KEY }) {
   const spent = new Set();
   const once = { spend: (id) => !spent.has(id) && Boolean(spent.add(id)) };
   async function approve(challengeToken) {
-    const { sub, challenge_id, current_step } = await verifier.verifyChallengeToken(challengeToken);
-    return signer.sign({ userId: sub, challengeId: challenge_id, key: current_step });
+    const { sub, challenge_id } = await verifier.verifyChallengeToken(challengeToken);
+    return signer.sign({ userId: sub, challengeId: challenge_id, key: "kyc" });
   }
   return { signer, verifier, once, approve };
 }
