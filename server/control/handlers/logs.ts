@@ -13,9 +13,11 @@ function fits<Value>(wanted: Value | undefined, actual: Value | undefined): bool
 export function logHandlers(stub: Stub): Pick<ControlHandlers, "listOtps" | "readJournal"> {
   return {
     async listOtps({ query: { user_id, challenge_id, to } }) {
+      // A bare + in a query arrives as a space, which no address has.
+      const address = to?.toLowerCase().replaceAll(" ", "+");
       const otps = await stub.store.read(otpInbox);
       const wanted = otps.filter(
-        (otp) => fits(user_id, otp.user_id) && fits(challenge_id, otp.challenge_id) && fits(to?.toLowerCase(), otp.to),
+        (otp) => fits(user_id, otp.user_id) && fits(challenge_id, otp.challenge_id) && fits(address, otp.to),
       );
       return { status: 200, body: await withLabels(stub, wanted) };
     },

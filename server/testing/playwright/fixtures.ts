@@ -4,9 +4,9 @@ import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
 import { LABEL_LENGTH } from "../../rules/identifiers.js";
 import { connectStub, type StubHandle } from "../connect.js";
-import { codeReader } from "./codes.js";
+import { type CodeOptions, codeReader } from "./codes.js";
 import { expireInPage } from "./expiry.js";
-import { attachJournal, summarizeJournal } from "./journal.js";
+import { attachJournal } from "./journal.js";
 import { watchCalls, watchedIn } from "./page-calls.js";
 import { addAuthenticator, registerPasskey, type VirtualAuthenticator } from "./passkey.js";
 import { type SdkSignIn, sessionsIn, signInSdk } from "./sdk-session.js";
@@ -28,8 +28,11 @@ export interface StubFixtures {
   signedInPage: Page;
   /** Does the same for any page, or with another user, origin, scopes or claims. */
   signIn: (page: Page, options?: SdkSignIn) => Promise<{ session_id: string }>;
-  /** Waits for the next code sent to `user`. Each is given once, in the order sent. Default `timeout`: 10 000 ms. */
-  nextCode: (options?: { timeout?: number }) => Promise<string>;
+  /**
+   * Waits for the next code sent to `user`, or to the `user_id` or address `to` that you name. Each is given once, in
+   * the order sent. Default `timeout`: 10 000 ms.
+   */
+  nextCode: (options?: CodeOptions) => Promise<string>;
   /**
    * Does what time would to the page's grant of `scope`: the stub forgets it, and the SDK's cached token is gone.
    *
@@ -118,7 +121,7 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await use(page);
   },
 
-  nextCode: ({ stub, user }, use, testInfo) => use(codeReader(stub, user.id, () => summarizeJournal(stub, testInfo))),
+  nextCode: async ({ stub, user }, use, testInfo) => use(await codeReader(stub, user.id, testInfo)),
 
   authenticator: async ({ page, browserName }, use, testInfo) => {
     testInfo.skip(browserName !== "chromium", "Only Chromium has a virtual authenticator.");

@@ -52,13 +52,14 @@ function mismatchOf(stubHost: string, calls: PageCall[], sessions: PageSession[]
 }
 
 async function storyOf(stub: StubHandle, testInfo: TestInfo): Promise<Story> {
-  const { contexts, calls, userId } = watchedIn(testInfo);
+  const { contexts, calls, userId, otherUserIds } = watchedIn(testInfo);
   const sessions = [...contexts].flatMap(sessionsIn);
-  const userIds = [userId ?? [], sessions.map(({ user_id }) => user_id)].flat();
+  const inPages = [...sessions.map(({ user_id }) => user_id), ...calls.flatMap((call) => call.userId || [])];
+  const userIds = [userId ?? [], ...otherUserIds, ...inPages].flat();
   return {
     entries: merge(await stub.readJournal(), userIds, calls),
     cause: mismatchOf(new URL(stub.url).host, calls, sessions),
-    userId: calls.findLast((call) => call.userId)?.userId ?? sessions[0]?.user_id ?? userId,
+    userId: calls.findLast((call) => call.userId)?.userId ?? sessions[0]?.user_id ?? [...otherUserIds].at(-1) ?? userId,
   };
 }
 

@@ -21,12 +21,14 @@ export interface Watched {
   calls: PageCall[];
   /** Of the `user` fixture, if the test has it. */
   userId?: string;
+  /** Those whose codes the test asked for. */
+  otherUserIds: Set<string>;
 }
 
 const byTest = new WeakMap<TestInfo, Watched>();
 
 export function watchedIn(testInfo: TestInfo): Watched {
-  const watched = byTest.get(testInfo) ?? { contexts: new Set(), calls: [] };
+  const watched = byTest.get(testInfo) ?? { contexts: new Set(), calls: [], otherUserIds: new Set() };
   byTest.set(testInfo, watched);
   return watched;
 }

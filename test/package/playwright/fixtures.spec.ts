@@ -116,3 +116,23 @@ test.describe("with the certificate checked", () => {
     await expect(stub.getClock()).rejects.toThrow(/did not answer \(.*certificate/);
   });
 });
+
+test.describe("nextCode", () => {
+  const email = "fixed+address@example.com";
+  const send = ({ stub, request }, value: string) =>
+    request.post(`${stub.url}/v1/session/otp`, { data: { identifier: { type: "email_address", value } } });
+  test.beforeEach(async ({ stub, request }) => {
+    await stub.createUser({ id: "usr_fixed", email });
+    await send({ stub, request }, email);
+  });
+
+  test("takes a user_id or an address, and gives no code twice or from before", async ({ stub, request, nextCode }) => {
+    for (const value of [email, "someone@example.com", email]) await send({ stub, request }, value);
+    const [, ...codes] = (await stub.listOtps({ to: email })).map(({ code }) => code);
+    expect(codes).toHaveLength(2);
+    await expect(nextCode({ timeout: 1 })).rejects.toThrow("give nextCode a user_id or to");
+    expect([await nextCode({ to: email }), await nextCode({ user_id: "usr_fixed" })]).toEqual(codes);
+    await expect(nextCode({ to: email, timeout: 1 })).rejects.toThrow(/sent to fixed.*POST \S+otp 204/s);
+    await expect(nextCode({ userId: "usr_fixed" })).rejects.toThrow('cannot have "userId"');
+  });
+});

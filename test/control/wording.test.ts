@@ -1,0 +1,20 @@
+import { startStub } from "stepup-kit/testing";
+import { expect, it } from "vitest";
+
+it("names a field that a body cannot have, with those that it can", async () => {
+  await using stub = await startStub();
+  await expect(stub.createUser({ mail: "a@example.com" })).rejects.toThrow(/no field "mail"; its body takes id, email/);
+  await expect(stub.changeClock({ "a\nb": 1 })).rejects.toThrow('changeClock has no field "a\\nb"');
+  await expect(stub.expireSession({ "": 1 })).rejects.toThrow('no field ""');
+});
+
+it.each([
+  ["phone_number", "+12015550123"],
+  ["email_address", "ada+shop@example.com"],
+])("finds the codes of a %s that is typed with a bare +", async (type, value) => {
+  await using stub = await startStub();
+  const body = JSON.stringify({ identifier: { type, value } });
+  await fetch(`${stub.url}/v1/session/otp`, { method: "POST", headers: { "Content-Type": "application/json" }, body });
+  expect(await (await fetch(`${stub.url}/_stub/otps?to=${value}`)).json()).toMatchObject([{ to: value }]);
+  expect(await (await fetch(`${stub.url}/_stub/otps?to=${value}0`)).json()).toEqual([]);
+});
