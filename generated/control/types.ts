@@ -485,13 +485,13 @@ export interface components {
          * others.
          */
         FailurePlan: {
-            /** @description An `operationId` of the main spec. */
+            /** @description An `operationId` of the main spec or the management spec. */
             operation: string;
             /** @description How many calls. One when absent. */
             times?: number;
             /** @description Only this user's calls. Everyone's when absent. */
             user_id?: string;
-            /** @description An error code that the main spec declares for the operation. */
+            /** @description An error code that the spec declares for the operation. */
             error?: string;
             /** @description Real time, whatever the stub's clock does. */
             delay_ms?: number;

@@ -739,10 +739,10 @@ components:
       additionalProperties: false
       required: [operation]
       properties:
-        operation: { type: string, description: An `operationId` of the main spec. }
+        operation: { type: string, description: An `operationId` of the main spec or the management spec. }
         times: { type: integer, minimum: 1, description: How many calls. One when absent. }
         user_id: { type: string, description: Only this user's calls. Everyone's when absent. }
-        error: { type: string, description: An error code that the main spec declares for the operation. }
+        error: { type: string, description: An error code that the spec declares for the operation. }
         delay_ms:
           { type: integer, minimum: 0, maximum: 600000, description: "Real time, whatever the stub's clock does." }
         disconnect:

@@ -6,6 +6,7 @@ import { serverFetch } from "../lib/node-fetch.js";
 import { COMPLETED } from "../rules/names.js";
 import type { Auditor } from "./audit.js";
 import { type Control, type ControlOptions, createControl } from "./control.js";
+import type { ManagementControl } from "./management.js";
 
 type SignInOptions = Omit<components["schemas"]["NewSession"], "dpop_jwk"> & Omit<ClientOptions, "baseUrl" | "session">;
 
@@ -57,7 +58,7 @@ export function createHandle(url: string, options: ControlOptions & { now?: () =
  * const stub = connectStub("http://127.0.0.1:4020");
  * await stub.planFailure({ operation: "stepUpContinue", error: "rate_limited" });
  */
-export function connectStub(url: string, options?: ControlOptions): StubHandle & Auditor;
+export function connectStub(url: string, options?: ControlOptions): ManagementControl & StubHandle & Auditor;
 // A call gets the first signature and `ReturnType` the last, so a mock of that type needs no `audit`.
 export function connectStub(url: string, options?: ControlOptions): StubHandle;
 export function connectStub(url: string, options: ControlOptions = {}): StubHandle & Auditor {
