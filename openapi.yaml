@@ -5,7 +5,8 @@ info:
   description: >-
     Prelude's frontend API for login, step-up and the user's own account, as stepup-kit
     serves it. Unofficial, and not affiliated with Prelude. docs/protocol.md tells which facts Prelude
-    documents, which were seen in its SDKs and which are our choice.
+    documents, which were seen in its SDKs and which are our choice. One answer is not declared below: the calls of a
+    login give an inactive user 403 with the code `inactive_user`, as docs/management.md describes.
 servers:
   - url: https://{appId}.session.prelude.dev
     description: Prelude's own service. Nothing generated from this file uses it as a default.

@@ -3,6 +3,7 @@ import type { ErrorCodeOf } from "../../generated/management/errors.js";
 import type { OperationId as ManagementId } from "../../generated/management/operations.js";
 import type { OperationId } from "../../generated/operations.js";
 import type { FailurePlan } from "./control.js";
+import type { User } from "./filters.js";
 
 type Schemas = components["schemas"];
 type JournalFilter = NonNullable<operations["readJournal"]["parameters"]["query"]>;
@@ -23,5 +24,7 @@ type ManagementPlan = {
  */
 export interface ManagementControl {
   planFailure(plan: FailurePlan | ManagementPlan): Promise<void>;
-  readJournal(filter?: JournalFilter & { operation?: OperationId | ManagementId }): Promise<Schemas["JournalEntry"][]>;
+  readJournal(
+    filter?: (JournalFilter & { operation?: OperationId | ManagementId }) | User,
+  ): Promise<Schemas["JournalEntry"][]>;
 }

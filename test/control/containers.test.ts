@@ -39,7 +39,7 @@ describe("a stub in a container", () => {
     },
   );
 
-  it("points to the inspector, and serves both specs with itself as their server", async () => {
+  it("points to the inspector, and serves each spec with itself as their server", async () => {
     const url = await start({});
     const links = await (await fetch(url)).json();
     expect(await (await fetch(links.inspector)).text()).toContain("<title>");
@@ -47,6 +47,7 @@ describe("a stub in a container", () => {
     for (const [link, file] of [
       [links.spec, "openapi.yaml"],
       [links.control_spec, "server/control/openapi.yaml"],
+      [links.management_spec, "server/management/openapi.yaml"],
     ]) {
       const shipped = parse(readFileSync(join(root, file), "utf8"));
       expect(parse(await (await fetch(link)).text())).toEqual({ ...shipped, servers: [{ url }] });

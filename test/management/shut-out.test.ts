@@ -80,7 +80,9 @@ describeOnEachStore("a user who is shut out", (open) => {
     expect((await startOtpLogin(stub, user.email)).sent.outcome).toBe("403 inactive_user");
     expect(await passkeyLogin(visitor, device)).toMatchObject(refusal("403 inactive_user", /made inactive/));
     await expect(stub.createSession({ user_id: user.id })).rejects.toThrow(/conflict.*inactive/);
-    await expect(createClient({ baseUrl: stub.url }).signIn(user)).rejects.toMatchObject({
+    await expect(
+      createClient({ baseUrl: stub.url }).signIn({ identifier: user.email, password: user.password }),
+    ).rejects.toMatchObject({
       status: 403,
       code: "inactive_user",
     });

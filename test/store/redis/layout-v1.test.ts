@@ -1,14 +1,16 @@
 // layout-v1.json is what version 0.1.0 stored under a frozen clock, with what its client held. Every key in it was
 // made for this file and protects nothing. Users have such data, so never write it anew: make the server read it.
 // The same holds for layout-v1-r2.json, which has the records that revision 2 wrote on top of it, and for
-// layout-v1-r3.json, a whole store of revision 3.
+// layout-v1-r3.json, a whole store of revision 3, and layout-v1-r4.json, what the management API wrote.
 import { readFileSync } from "node:fs";
 import { decodeJwt, importJWK } from "jose";
 import { expect, it } from "vitest";
 import { call, changePassword, PASSKEY_WRITE, passkeyLogin, tryPassword } from "../../api/account.js";
-import { Actor } from "../../support/actor.js";
+import { EVE, identifier, managementOf } from "../../management/support.js";
+import { Actor, ADA, BOB } from "../../support/actor.js";
 import { describeWith } from "../../support/tools.js";
 import {
+  CONTROL_TOKEN,
   inspect,
   keySets,
   newActor,
@@ -143,5 +145,59 @@ describeWith("Redis", "the v1 layout", (program) => {
     expect(open).toMatchObject({ user_label: "Fay", current_step: "approval" });
     await expect(replica.passStep(open.id, "kyc")).rejects.toThrow(/passed from outside/);
     expect((await replica.createUser()).phone).not.toBe(user.phone);
+  });
+
+  it.each([1, 2, 3])("shows the management API a whole user of revision %i, and deletes them", async (revision) => {
+    const [second, third] = [read("layout-v1-r2.json"), read("layout-v1-r3.json")];
+    const { user, passkey, records } = [
+      { ...client, user: { ...client.user, id: "usr_carol" }, records: stored },
+      {
+        passkey: { ...client.passkey, counter: 1 },
+        user: { ...client.user, id: "usr_carol", password: second.held.password },
+        records: { ...stored, ...second.added },
+      },
+      { ...third, records: third.stored },
+    ][revision - 1];
+    const replica = await startReplica(await redisWith(program, records), PASSKEY_LOGIN);
+    const [api, actor] = [managementOf(replica, CONTROL_TOKEN), await newActor(replica, () => Date.parse(now))];
+    const device = restorePasskey(passkey);
+    expect(await api.find()).toEqual([user.id]);
+    expect(await api.get(user.id)).toMatchObject({
+      status: "active",
+      identifiers: [user.email, user.phone].map(identifier),
+      scopes: user.scopes ?? [],
+      created_at: "1970-01-01T00:00:00.000Z",
+    });
+    await api.must("PATCH", `/users/${user.id}/profile`, { profile: { a: 1 } });
+    expect((await api.must("GET", `/users/${user.id}/sessions`)).sessions).not.toEqual([]);
+    expect(await tryPassword(actor, user.email, user.password)).toBe("200");
+    expect((await passkeyLogin(actor, device)).outcome).toBe("200");
+
+    await api.remove(user.id);
+    await replica.createUser({ id: user.id, email: user.email, phone: user.phone });
+    expect((await api.must("GET", `/users/${user.id}/sessions`)).sessions).toEqual([]);
+    expect(await tryPassword(actor, user.email, user.password)).toBe("401 unauthorized");
+    expect((await passkeyLogin(actor, device)).outcome).toBe("401 unauthorized");
+  });
+
+  it("opens what revision 4 added", async () => {
+    const { user, held, stored } = read("layout-v1-r4.json");
+    const replica = await startReplica(await redisWith(program, stored), { users: [ADA, BOB] });
+    const [api, eve] = [managementOf(replica, CONTROL_TOKEN), await newActor(replica, () => Date.parse(now))];
+    expect((await api.must("GET", "/users?external_id=7")).users).toEqual([user]);
+    expect(await api.find()).toEqual([BOB.id, user.id]);
+    expect((await api.create(["first@example.com"], { id: held.uuid })).outcome).toBe("409 id_already_exists");
+    expect((await api.must("GET", `/users/${user.id}/sessions`)).sessions).toHaveLength(1);
+    expect(await tryPassword(eve, BOB.email, BOB.password)).toBe("403 inactive_user");
+    expect(await tryPassword(eve, EVE.email, EVE.password)).toBe("200");
+    expect((await eve.finalize(held.endedLogin)).outcome).toBe("400 invalid_challenge_token");
+    const checked = await eve.post(
+      "/otp/check",
+      { code: held.code },
+      { headers: { "X-Verification-Token": held.ticket } },
+    );
+    for (const token of [held.login, checked.body.challenge_token]) {
+      expect([(await eve.finalize(token)).outcome, eve.scopes]).toEqual(["200", ["standing"]]);
+    }
   });
 });
