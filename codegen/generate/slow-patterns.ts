@@ -15,8 +15,15 @@ export async function slowPatternNotes(spec: Contract): Promise<string[]> {
   const suspects = patternsIn(spec).filter(({ pattern }) => /\)[*+{]/.test(pattern));
   if (suspects.length === 0) return [];
   const { analyse } = await import("scslre");
-  const isSlow = (pattern: string): boolean =>
-    analyse(compilePattern(pattern), { reportTypes: { Move: false } }).reports.some(({ exponential }) => exponential);
+  const isSlow = (pattern: string): boolean => {
+    try {
+      const { reports } = analyse(compilePattern(pattern), { reportTypes: { Move: false } });
+      return reports.some(({ exponential }) => exponential);
+    } catch {
+      // Syntax that is newer than the library must not fail the run.
+      return false;
+    }
+  };
   const verdicts = new Map<string, boolean>();
   const slow = suspects.filter(({ place, pattern }) =>
     cached(verdicts, pattern, () => isSlow(portablePattern(place, pattern))),

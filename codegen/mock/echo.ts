@@ -53,7 +53,11 @@ export class Echo {
       // The items of /users/7/orders are not user 7.
       const address = { named: { ...named, id: undefined } };
       const items = Array.isArray(sent) ? sent : made.map(() => sent);
-      return items.map((item, place) => this.#echoed(made[place % made.length], itemOf(parts, place), item, address));
+      return items.map((item, place) => {
+        const like = made[place % made.length];
+        if (Array.isArray(sent) && typeof item !== "object") return item;
+        return this.#echoed(like, itemOf(parts, place), item, address);
+      });
     }
     const names = namesOf(parts);
     if (!isRecord(made) || names.length === 0) return made;

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { inflateSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { generate } from "../../../codegen/generate/generate.js";
 import { compile } from "../compiler.js";
@@ -32,6 +33,22 @@ describe("generate --examples", () => {
     expect(await send("/never")).toMatchObject({ status: 501, body: { code: "no_valid_answer" } });
     expect((await send("/secret", { headers: { "x-key": "wrong" } })).status).toBe(401);
     expect((await send("/secret", { headers: { "x-key": "right" } })).status).toBe(204);
+  });
+
+  it("has the mock's last page, headers and real files", async () => {
+    const headers = { Location: { schema: string, example: "https://api.invalid/a" }, Link: { schema: string } };
+    const spec = specOf({
+      "get /page": { responses: { 200: { ...answer(object({ has_more: { type: "boolean" } })), headers } } },
+      "get /logo": { operationId: "getLogo", responses: { 200: answer(string, "image/png") } },
+    });
+    const api = await load(spec, {}, { examples: true });
+    const { exampleHandlers } = await import(join(api.out, "examples.ts"));
+    expect(exampleHandlers.getPage()).toMatchObject({ body: { has_more: false } });
+    expect(exampleHandlers.getPage().headers).toEqual({ Location: "/a" });
+    const png = Buffer.from(exampleHandlers.getLogo().body);
+    expect(png.toString("latin1", 0, 4)).toBe("\x89PNG");
+    expect([...inflateSync(png.subarray(png.indexOf("IDAT") + 4))]).toEqual([0, 128]);
+    expect(compile([join(api.out, "examples.ts")])).toEqual([]);
   });
 
   it("is typed, and fills in nothing that is not spread", async () => {
