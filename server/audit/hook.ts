@@ -35,9 +35,9 @@ function signedBy(key: SigningKey, kid: string, saltLength?: number): Signer {
   return (body) => ({ [SIGNATURE_HEADER]: signatureOf(body, key, saltLength), [KEY_ID_HEADER]: kid });
 }
 
-/** The same JSON, in a form that no serialiser would give back. */
+/** JSON in a form that no serialiser would give back, and not all ASCII. */
 function respelt(request: HookRequest): string {
-  return `${JSON.stringify(request, null, "\t").replace("stepup-kit/audit", "\\u0073tepup-kit\\/audit")}\n`;
+  return `${JSON.stringify(request, null, "\t").replace("stepup-kit/audit", "\\u0073tepup-kit\\/audit é")}\n`;
 }
 
 export class HookRoute implements Route {

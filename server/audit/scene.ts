@@ -54,7 +54,7 @@ export class Scene {
 
   async signIn(subject: Subject): Promise<Session> {
     const user = await this.stub.users.get(await this.userFor(subject));
-    if (!user) throw new NoAnswer("The user was deleted while the audit ran.");
+    if (!user || user.profile.inactive) throw new NoAnswer("Nothing was sent, since the user is inactive or deleted.");
     const terms = sessionTerms(user, { claims: subject.claims });
     const { session } = newSession({ thumbprint: newSecret(), ...terms }, this.stub.clock.seconds());
     await this.#add([swapSession(undefined, session)]);

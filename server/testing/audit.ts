@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import type { components } from "../../generated/control/types.js";
 import type { AuditInput } from "../config/audit-schema.js";
 import { warnOnce } from "../lib/warn-once.js";
@@ -26,7 +27,7 @@ export async function auditOrReject(
   plan: string | URL | AuditInput,
   send: (plan: AuditInput) => Promise<Report>,
 ): Promise<Report> {
-  const given = typeof plan === "object" && "href" in plan ? (await import("node:url")).fileURLToPath(plan.href) : plan;
+  const given = typeof plan === "object" && "href" in plan ? fileURLToPath(plan.href) : plan;
   const report = await send(typeof given === "string" ? await read(given) : given);
   if (report.result !== "passed") {
     // Not enumerable, or a test runner would print every row under the message.
