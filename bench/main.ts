@@ -15,6 +15,7 @@ const parts = new Map<string, () => Promise<void>>([
   ["growth", growth],
   ["sessions", manySessions],
   ["guard", async () => (await import("./guard.js")).guardRate()],
+  ["audit", async () => (await import("./audit.js")).auditTime()],
   // Loaded last, so that the compiler's heap does not weigh on the sender.
   ["generate", async () => (await import("./generating.js")).generating()],
   ["generate-github", async () => (await import("./mock-speed.js")).generateGithub()],
