@@ -60,9 +60,11 @@ function lineOf(range: unknown): string[] | undefined {
   return minor === undefined || (mark === "^" && major !== "0") ? [major] : [major, minor];
 }
 
-function conflicts(theirs: unknown, ours: unknown): boolean {
-  const needed = lineOf(ours) ?? [];
-  return lineOf(theirs)?.some((number, place) => number !== (needed[place] ?? number)) ?? false;
+/** Of the lines that our range allows, those that theirs can be in. */
+function sharedLines(theirs: unknown, ours: unknown): string[] {
+  const lines = `${ours}`.split(" || ").map((range) => lineOf(range) ?? []);
+  const fits = (line: string[]): boolean => !lineOf(theirs)?.some((number, at) => number !== (line[at] ?? number));
+  return lines.filter(fits).map((line) => line.join("."));
 }
 
 /** The commands that install what the output imports and the project around `out`, an absolute path, lacks. */
@@ -82,13 +84,16 @@ export function dependencyReport(out: string, files: ReadonlyMap<string, string>
   const inProduction = rangesIn(manifest, "peerDependencies", "optionalDependencies", "dependencies");
   const inDevelopment = rangesIn(manifest, "devDependencies");
   const missing = packages.filter(
-    (name) => !inProduction.has(name) || conflicts(inProduction.get(name), ours.get(name)),
+    (name) => !inProduction.has(name) || sharedLines(inProduction.get(name), ours.get(name)).length === 0,
   );
   const untyped = types.filter((name) => ours.has(name) && !inProduction.has(name) && !inDevelopment.has(name));
 
   const manager = managerOf(project ?? out);
   const command = (names: string[], flag: string): string[] => {
-    const wanted = names.map((name) => `${name}@${lineOf(ours.get(name))?.join(".") ?? "latest"}`);
+    const wanted = names.map((name) => {
+      const [line] = [inDevelopment.get(name), "*"].flatMap((theirs) => sharedLines(theirs, ours.get(name)));
+      return `${name}@${line || "latest"}`;
+    });
     return names.length > 0 ? [`  ${manager} ${manager === "npm" ? "install" : "add"} ${flag}${wanted.join(" ")}`] : [];
   };
   // A development dependency would stay one: npm and pnpm have a flag against that, and the others must remove it.

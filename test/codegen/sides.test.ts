@@ -40,7 +40,8 @@ test("a change of side removes the other side's files, and keeps the report's ba
   expect(filesIn(target.out)).toEqual(both);
 });
 
-const server = { express: "^5.1.0", "cookie-parser": "*", "express-openapi-validator": "~5.6.0" };
+const validator = "express-openapi-validator";
+const server = { express: "^5.1.0", "cookie-parser": "*", [validator]: "~5.6.0" };
 const types = { "@types/express": "5", "@types/node": "22" };
 
 test.each([
@@ -54,6 +55,35 @@ test.each([
     ],
   ],
   ["all that its side needs", { "package.json": { dependencies: server } }, { only: "server" }, []],
+  [
+    "the next validator",
+    { "package.json": { dependencies: { ...server, [validator]: "^5.7.1" } } },
+    { only: "server" },
+    [],
+  ],
+  [
+    "that one exactly",
+    { "package.json": { dependencies: { ...server, [validator]: "5.7.1" } } },
+    { only: "server" },
+    [],
+  ],
+  [
+    "that one for development only",
+    {
+      "package.json": {
+        dependencies: { ...server, [validator]: undefined },
+        devDependencies: { ...types, "@types/cookie-parser": "1", [validator]: "~5.7.1" },
+      },
+    },
+    { only: "server" },
+    [`npm install --save-prod ${validator}@5.7`],
+  ],
+  [
+    "an older validator",
+    { "package.json": { dependencies: { ...server, ...types, "@types/cookie-parser": "1", [validator]: "5.5.8" } } },
+    { only: "server" },
+    [`npm install ${validator}@5.6`],
+  ],
   [
     "Express 4",
     { "package.json": { dependencies: { ...server, express: "^4.21.0", "@types/cookie-parser": "1", ...types } } },

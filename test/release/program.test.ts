@@ -5,7 +5,7 @@ import { bin, compile, sharedProject, succeed } from "../package/support.js";
 import { RELEASES, stored } from "./stored.js";
 
 const project = sharedProject({ from: "test/release/program" });
-const programs = ["package", "package-0.2", "shop", "shop-tables", "feed", "loose"];
+const programs = ["package", "package-0.2", "package-0.3", "shop", "shop-tables", "feed", "loose"];
 let errors: unknown;
 
 beforeAll(async () => {
@@ -20,7 +20,7 @@ beforeAll(async () => {
     await generate(stored(`${release}/openapi.yaml`), release);
     writeFileSync(join(project, `spec-${release}.ts`), specTypes.replaceAll("./0.1/", `./${release}/`));
   }
-  const typeTests = ["package-types", "fixture-types", ...RELEASES.map((release) => `spec-${release}`)];
+  const typeTests = ["package-types", "fixture-types", "mocks", ...RELEASES.map((release) => `spec-${release}`)];
   const options = "--module nodenext --target es2022 --skipLibCheck --outDir out".split(" ");
   // The compiler writes its output in spite of errors, so a type that has changed hides no other failure.
   errors = await compile(project, ...options, ...[...programs, ...typeTests].map((name) => `${name}.ts`)).catch(String);
