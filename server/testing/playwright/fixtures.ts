@@ -1,9 +1,21 @@
-import { test as base, type Page, type TestInfo } from "@playwright/test";
+import {
+  test as base,
+  type Fixtures,
+  type Page,
+  type PlaywrightTestArgs,
+  type PlaywrightTestOptions,
+  type PlaywrightWorkerArgs,
+  type PlaywrightWorkerOptions,
+  type TestInfo,
+  type TestType,
+} from "@playwright/test";
 import { isLoopback } from "../../lib/loopback.js";
 import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
 import { LABEL_LENGTH } from "../../rules/identifiers.js";
+import type { Auditor } from "../audit.js";
 import { connectStub, type StubHandle } from "../connect.js";
+import type { ManagementControl } from "../management.js";
 import { type CodeOptions, codeReader } from "./codes.js";
 import { expireInPage } from "./expiry.js";
 import { attachJournal } from "./journal.js";
@@ -49,7 +61,19 @@ export interface StubFixtures {
   passkey: VirtualAuthenticator;
 }
 
-function connect(stubUrl: string, controlToken: string | undefined, ignoreHTTPSErrors: boolean): StubHandle {
+type WholeStub = ManagementControl & StubHandle & Auditor;
+type Args = PlaywrightTestArgs & PlaywrightTestOptions & StubTestOptions & StubFixtures;
+type WorkerArgs = PlaywrightWorkerArgs & PlaywrightWorkerOptions;
+
+/** A test's `stub` has all that `connectStub` gives, while a fixture that overrides it need only be a `StubHandle`. */
+type StubTest<Own extends object, Worker extends object> = {
+  extend<T extends object, W extends object = object>(
+    fixtures: Fixtures<T, W, Own, Worker>,
+  ): StubTest<Own & T, Worker & W>;
+} & TestType<{ stub: WholeStub } & Own, Worker> &
+  TestType<Own, Worker>;
+
+function connect(stubUrl: string, controlToken: string | undefined, ignoreHTTPSErrors: boolean): WholeStub {
   const fetch = (request: Request): Promise<Response> =>
     nodeFetch(request, { rejectUnauthorized: !ignoreHTTPSErrors }).catch((cause) => {
       if (request.signal.aborted) throw cause;
@@ -132,4 +156,4 @@ export const test = base.extend<StubTestOptions & StubFixtures>({
     await registerPasskey(stub, page, { user, url: baseURL });
     await use(authenticator);
   },
-});
+}) as StubTest<Args, WorkerArgs>;
