@@ -2,6 +2,7 @@ import querystring from "node:querystring";
 import type { Request, RequestHandler } from "express";
 import { contract } from "../../generated/management/contract.js";
 import { type Answer, type Call, createRouter } from "../../generated/management/server.js";
+import { isRecord, SCHEMA_PREFIX, type Schema } from "../../generated/runtime/shared/contract.js";
 import { followPlan, takePlan } from "../api/planned-failures.js";
 import type { Stub } from "../auth/stub.js";
 import { bearerOf, type ControlAccess, checkCaller, checkToken } from "../control/guard.js";
@@ -38,20 +39,33 @@ function checkAccess(stub: Stub, access: ControlAccess, req: Request): ErrorAnsw
   return errorAnswer("not_found", `No app has the id ${quote(appId)}; this stub's app_id is "${stub.config.app_id}".`);
 }
 
-/** A misspelt filter would find every user, and a backend would take the first. */
-function unknownQuery({ operationId, req }: Call): string | undefined {
-  const known = contract.operations.find(({ id }) => id === operationId)?.parameters ?? [];
-  return Object.keys(req.query).find((name) => !known.some((each) => each.in === "query" && each.name === name));
+/** A misspelt filter would find every user. The skeleton refuses a stray field too, but does not name it. */
+function unknownInput({ operationId, req }: Call): string | undefined {
+  const { parameters = [], body } = contract.operations.find(({ id }) => id === operationId) ?? {};
+  const filters = parameters.filter((each) => each.in === "query").map(({ name }) => name);
+  const filter = Object.keys(req.query).find((name) => !filters.includes(name));
+  if (filter !== undefined) return `${operationId} has no filter ${quote(filter)}.`;
+  const fields = fieldsOf(body?.content[0]?.schema);
+  const field = isRecord(req.body) ? Object.keys(req.body).find((name) => !fields.includes(name)) : undefined;
+  return field && `${operationId} has no field ${quote(field)}; its body takes ${fields.join(", ")}.`;
+}
+
+function fieldsOf(schema: Schema | undefined): string[] {
+  if (!isRecord(schema)) return [];
+  const { $ref, properties } = schema;
+  return typeof $ref === "string"
+    ? fieldsOf(contract.schemas[$ref.slice(SCHEMA_PREFIX.length)])
+    : Object.keys(Object(properties));
 }
 
 /** The generated skeleton of this folder's openapi.yaml, filled in. It answers everything that it is given. */
 export function managementRouter(stub: Stub, reporter: Reporter, access: ControlAccess): RequestHandler {
   async function around(call: Call, proceed: () => Promise<Answer>): Promise<Answer | undefined> {
     await stub.settings.load();
-    const unknown = unknownQuery(call);
-    if (unknown !== undefined) return fail("invalid_request", `${call.operationId} has no filter ${quote(unknown)}.`);
     const { userId } = idsOf(call.req);
     if (userId !== undefined) exchangeOf(call.req).userId = (await stub.users.get(userId))?.id;
+    const unknown = unknownInput(call);
+    if (unknown) return fail("invalid_request", unknown);
     const plan = await takePlan(stub, call, () => userId);
     return plan ? followPlan({ stub, reporter }, plan, call, proceed, plannedError) : proceed();
   }

@@ -87,6 +87,7 @@ export class AppKeys {
     const fetched = await fetchLimited(url, {
       maxMs: limits.keySetMs,
       maxBytes: limits.keySetBytes,
+      quotesBody: true,
       signal: this.#stopping,
     });
     if ("failure" in fetched) return failed(fetched.problem);
