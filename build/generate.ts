@@ -1,24 +1,11 @@
-/** What `npm run generate` runs: the generator over several specs, given as SPEC=OUT pairs. */
-import { resolve, sep } from "node:path";
+// `npm run generate`. The other two outputs import the first one's runtime.
+import { parseArgs } from "node:util";
 import { runGenerate } from "../codegen/generate/command.js";
 
-const args = process.argv.slice(2);
-const pairs = args.filter((arg) => arg !== "--check" && arg !== "--watch");
-const stray = pairs.find((arg) => !/^[^-=][^=]*=./.test(arg));
-
-if (stray !== undefined || pairs.length === 0) {
-  console.error(`${stray ? `Unknown argument ${stray}. ` : ""}Usage: SPEC=OUT... [--check | --watch]`);
-  process.exitCode = 2;
-} else {
-  const targets = pairs.map((pair) => {
-    const [spec = "", out = ""] = pair.split(/=(.*)/s);
-    return { spec, out };
-  });
-  // An output inside another shares that one's runtime.
-  const isInside = (inner: string, outer: string): boolean => resolve(inner).startsWith(resolve(outer) + sep);
-  const sharing = targets.map((target) => {
-    const outer = targets.find(({ out }) => isInside(target.out, out));
-    return { ...target, runtimeOf: outer?.out, lendsRuntime: targets.some(({ out }) => isInside(out, target.out)) };
-  });
-  process.exitCode = await runGenerate(sharing, { check: args.includes("--check"), watch: args.includes("--watch") });
-}
+const { values } = parseArgs({ options: { check: { type: "boolean" }, watch: { type: "boolean" } } });
+const targets = [
+  { spec: "openapi.yaml", out: "generated", lendsRuntime: true },
+  { spec: "server/control/openapi.yaml", out: "generated/control", runtimeOf: "generated" },
+  { spec: "server/management/openapi.yaml", out: "generated/management", runtimeOf: "generated" },
+];
+process.exitCode = await runGenerate(targets, values);

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { createServer } from "node:http";
 import { isIPv6 } from "node:net";
 import { Command } from "@commander-js/extra-typings";
@@ -8,6 +9,7 @@ import { operations } from "../generated/operations.js";
 import { bind, expressClasses } from "../server/http/bind.js";
 import { isLoopbackOrigin } from "../server/lib/loopback.js";
 import { example, portOf, specOf, UsageError } from "./flags.js";
+import { firstSignal } from "./signals.js";
 
 export const command = new Command("mock")
   .description("answer any spec from its examples and schemas")
@@ -53,9 +55,7 @@ async function mock({ spec, host, lenient, quiet, watch, ...flags }: MockFlags):
   if (!opened) return 1;
   const server = createServer(expressClasses(opened.app), opened.app);
   const bound = await bind(server, host, port);
-  const stop = new AbortController();
-  const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
+  const signal = firstSignal();
 
   const isStepUp = opened.paths.some((path) => STEP_UP_PATHS.includes(path));
   const pointer = isStepUp ? " For step-up that really verifies, run `stepup-kit serve`." : "";
@@ -63,7 +63,7 @@ async function mock({ spec, host, lenient, quiet, watch, ...flags }: MockFlags):
   const listening = `listening on http://${isIPv6(host) ? `[${host}]` : host}:${bound}${opened.basePath}`;
   if (quiet) print("error", [notice]);
   print("log", quiet ? [listening] : [listening, notice]);
-  await (watch ? opened.watch(stop.signal) : stopped);
+  await (watch ? opened.watch(signal) : once(signal, "abort"));
   server.close().closeAllConnections();
   return 0;
 }

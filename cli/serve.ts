@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { Command } from "@commander-js/extra-typings";
 import { localCertificate } from "../server/app/certificate.js";
@@ -9,6 +10,7 @@ import { loadConfig } from "../server/config/load.js";
 import { CONTROL_PREFIX } from "../server/control/documents.js";
 import { isLoopback } from "../server/lib/loopback.js";
 import { example, portOf, UsageError } from "./flags.js";
+import { firstSignal } from "./signals.js";
 
 export const command = new Command("serve")
   .description("run the stub server, by default on port 4020")
@@ -37,18 +39,6 @@ function checkFlags({ cert, key, certName, https, watch, config }: ServeFlags): 
     throw new UsageError("--cert-name goes with --https, and cannot change the certificate of --cert.");
   }
   if (watch && config === undefined) throw new UsageError("--watch needs a file to watch: give --config.");
-}
-
-/** A second signal finds no listener, and so ends the process at once. */
-function firstSignal(): Promise<void> {
-  const signals = ["SIGINT", "SIGTERM"] as const;
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      for (const signal of signals) process.off(signal, stop);
-      resolve();
-    };
-    for (const signal of signals) process.on(signal, stop);
-  });
 }
 
 /**
@@ -87,7 +77,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     },
     console.error,
   );
-  const signalled = firstSignal();
+  const signalled = once(firstSignal(), "abort");
   tuneCollector();
 
   print(`listening on ${server.url}`);

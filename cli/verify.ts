@@ -11,9 +11,9 @@ import { asText, EXIT_CODES, type Report, stoppedBeforeStart } from "../server/v
 import { verifyServer } from "../server/verify/run.js";
 import type { App } from "../server/verify/scene.js";
 import { example } from "./flags.js";
+import { firstSignal } from "./signals.js";
 
 const KEY_FILE_BYTES = 64 * 1024;
-const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export const command = new Command("verify")
   .description("compare a server's answers with the stub's")
@@ -70,17 +70,8 @@ async function readKey(file: string, kid: string | undefined): Promise<App["key"
 
 /** The first signal ends the run and lets it sign out. A second one ends the process. */
 async function runUntilSignal(app: App, baseUrl: string): Promise<Report> {
-  const interruption = new AbortController();
-  const { signal } = interruption;
-  const release = (): void => {
-    for (const name of SIGNALS) process.off(name, interrupt);
-  };
-  const interrupt = (): void => {
-    release();
-    console.error("Signing out.");
-    interruption.abort();
-  };
-  for (const name of SIGNALS) process.on(name, interrupt);
+  const signal = firstSignal();
+  signal.addEventListener("abort", () => console.error("Signing out."));
   const wait = async (seconds: number, why: string): Promise<void> => {
     console.error(`${why}: waiting ${seconds} s.`);
     // The pauses of the sign-out itself are sat out.
@@ -93,7 +84,6 @@ async function runUntilSignal(app: App, baseUrl: string): Promise<Report> {
     return await verifyServer(app, { baseUrl, wait, signal, onRow: () => showProgress(".") });
   } finally {
     showProgress("\n");
-    release();
   }
 }
 

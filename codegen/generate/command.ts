@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Target } from "../emit/files.js";
 import { print } from "../lib/print.js";
 import { type Versions, watch } from "../lib/watch.js";
@@ -8,14 +7,6 @@ import type { GenerateOptions } from "./options.js";
 
 /** The `generate` command: prints what it did, and returns the exit code. */
 export async function runGenerate(targets: Target[], flags: GenerateOptions & { watch?: boolean }): Promise<number> {
-  const shared = targets.find(
-    ({ out }, place) => targets.findIndex((each) => resolve(each.out) === resolve(out)) < place,
-  );
-  if (shared) {
-    console.error(`${shared.out}: two specs cannot be generated into one folder`);
-    return 1;
-  }
-
   const run = async (target: Target, files?: Files): Promise<boolean> => {
     const { report, problems } = await generate(target, flags, files);
     print("log", report);

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { runGenerate } from "../../codegen/generate/command.js";
+import { cli } from "../support/process.js";
 import { filesIn, generated, object, project, root, specOf, string, takes } from "./support.js";
 
 const first = specOf({
@@ -135,7 +136,7 @@ test("warming up keeps no process alive", async () => {
 
 describe("the command", () => {
   function start(...args) {
-    const child = spawn(process.execPath, ["--import", "tsx", "build/generate.ts", ...args], { cwd: root });
+    const child = spawn(process.execPath, [cli, "generate", ...args], { cwd: root });
     onTestFinished(() => void child.kill("SIGKILL"));
     let output = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
@@ -146,20 +147,17 @@ describe("the command", () => {
     return { child, prints, ended: once(child, "close").then(([code]) => ({ code, output })) };
   }
 
-  test("fails in one line for each bad spec, and still generates the good one", async () => {
-    const [good, bad] = [project(second), project("openapi: 4")];
-    const { code, output } = await start(`${bad.spec}=${bad.out}`, `none.yaml=${bad.out}2`, `${good.spec}=${good.out}`)
-      .ended;
-    expect(code).toBe(1);
-    expect(output).toContain(`${bad.spec}:1:1: openapi must be`);
-    expect(output).toContain("none.yaml: no such file\n");
-    expect(output).not.toMatch(/^\s+at /m);
-    expect(filesIn(good.out)["operations.ts"]).toContain("getB");
+  test("fails in one line for a bad spec or a missing one", async () => {
+    const { spec, out } = project("openapi: 4");
+    const [bad, missing] = await Promise.all([spec, "none.yaml"].map((each) => start(each, "--out", out).ended));
+    expect(bad).toEqual({ code: 1, output: expect.stringContaining(`${spec}:1:1: openapi must be`) });
+    expect(bad.output).not.toMatch(/^\s+at /m);
+    expect(missing).toEqual({ code: 1, output: "none.yaml: no such file\n" });
   });
 
   test("watches through a half-written spec, a save by rename and a referenced file, until a signal", async () => {
     const { spec, out, write, folder } = project(first);
-    const { child, prints, ended } = start(`${spec}=${out}`, "--watch");
+    const { child, prints, ended } = start(spec, "--out", out, "--watch");
     await prints("postA: async");
     write("api.yaml", '{ "openapi": "3.1');
     await prints("not valid YAML or JSON");
