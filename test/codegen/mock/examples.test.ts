@@ -67,3 +67,19 @@ describe("an example that is a reference", () => {
     },
   );
 });
+
+describe("OpenAPI 3.2", () => {
+  it("has its examples and XML nodes read", async () => {
+    const note = object({
+      n: { ...integer, xml: { nodeType: "attribute" } },
+      t: { ...string, xml: { nodeType: "text" } },
+    });
+    const examples = { data: { dataValue: { n: 5 } }, text: { serializedValue: '{"n":6}' } };
+    const content = { "application/json": { schema: note, examples }, "application/xml": { schema: note } };
+    const spec = specOf({ "get /it": { responses: { 200: { description: "", content } } } }, {}, { openapi: "3.2.0" });
+    const { call } = await mockOf(spec);
+    const asked = [{}, { prefer: "example=text" }, { accept: "application/xml" }];
+    const bodies = await Promise.all(asked.map(async (headers) => (await call("/it", headers)).body));
+    expect(bodies).toEqual([{ n: 5 }, { n: 6 }, '<root n="1">string</root>']);
+  });
+});
