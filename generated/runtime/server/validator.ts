@@ -59,7 +59,8 @@ export function assertDrivable(): void {
     works = false;
   }
   if (works) return;
-  const message = "This skeleton cannot drive the installed express-openapi-validator: install version ~5.6.2 or ~5.7.1.";
+  const message =
+    "This skeleton cannot drive the installed express-openapi-validator: install version ~5.6.2 or ~5.7.1.";
   throw Object.assign(new Error(message), { stack: message });
 }
 
