@@ -1,4 +1,5 @@
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\],]/g;
+/** The last quote is optional, or a string that is never closed would take quadratic time. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[{}[\],]/g;
 
 /** Finds the places of valid JSON text. The YAML parser could too, but takes seconds over a large file. */
 export class JsonOffsets {

@@ -139,19 +139,30 @@ function hasTooManyEntries(text: string): boolean {
 function parseJson(text: string): unknown {
   if (!/^\s*\{/.test(text)) return undefined;
   try {
+    const colons = countColons(text);
     let keys = 0;
-    const count = (value: unknown, depth: number): void => {
+    const count = (value: unknown): void => {
       if (typeof value !== "object" || value === null) return;
-      if (depth > LIMITS.depth || Object.hasOwn(value, "__proto__")) throw new RangeError();
+      if (Object.hasOwn(value, "__proto__")) throw new RangeError();
       if (!Array.isArray(value)) keys += Object.keys(value).length;
-      for (const item of Object.values(value)) count(item, depth + 1);
+      for (const item of Object.values(value)) count(item);
     };
     const value: unknown = JSON.parse(text);
-    count(value, 1);
+    count(value);
     // Outside strings there is one colon for each key, so a surplus means a repeated key.
-    const colons = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[^":]+/g, "").length;
     return colons === keys ? value : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** Those outside strings. It throws where the text nests too deep, on which JSON.parse could spend seconds. */
+function countColons(text: string): number {
+  let [colons, depth] = [0, 0];
+  for (const mark of text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|[^":{}[\]]+/g, "")) {
+    if (mark === ":") colons++;
+    else if (mark !== "{" && mark !== "[") depth--;
+    else if (++depth > LIMITS.depth) throw new RangeError();
+  }
+  return colons;
 }

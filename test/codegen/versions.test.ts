@@ -111,6 +111,11 @@ test.each([
   expect(problems[0]).toMatch(new RegExp(`${where}:\\d+: the file nests deeper than 200 levels`));
 });
 
+test("JSON that is cut short in a long string is refused at its end", async () => {
+  const { problems } = await project(`{"openapi": "${'\\"'.repeat(300_000)}`).run();
+  expect(problems[0]).toContain("not valid YAML or JSON");
+});
+
 test("nesting up to the limit is read, as JSON and as YAML", async () => {
   for (const lead of ["", "# YAML\n"]) expect((await lenient(lead + json(lists(199)))).problems).toEqual([]);
 });
