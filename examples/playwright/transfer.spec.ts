@@ -55,3 +55,7 @@ test("a passkey confirms a payout, once its owner is verified", async ({ signedI
   await page.getByRole("button", { name: "Pay out" }).click();
   await expect(page.getByRole("status")).toHaveText("Access: payout:write");
 });
+
+test("the backend refuses every forged, expired or unscoped token", async ({ stub, baseURL }) => {
+  await stub.audit({ actions: [{ request: `POST ${baseURL}/transfers`, scope: "transfer:write" }] });
+});

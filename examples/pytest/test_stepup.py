@@ -89,3 +89,18 @@ def test_the_identity_check_passes_no_other_step_or_scope(backend, session, scop
 def test_the_hook_blocks_a_scope_that_it_does_not_know(backend, session):
     configure(backend, session, "account:close")
     assert step_up(session, "account:close") == {"status": "block"}
+
+
+def test_the_backend_passes_the_audit(backend, session):
+    """The stub tries the routes, the hook and the key set with forged, expired and replayed tokens."""
+    action = {"request": f"POST {backend.url}/payouts", "scope": "payout:write", "single_use": True}
+    step = {
+        "request": f"POST {backend.url}/kyc",
+        "scope": "payout:write",
+        "step": "kyc_review",
+        "headers": {"Challenge": "{token}"},
+    }
+    report = call("/_stub/audit", {"user_id": session["user_id"], "actions": [action], "steps": [step]})
+
+    assert report["result"] == "passed", report["text"]
+    assert {row["result"] for row in report["rows"]} == {"holds"}, report["text"]  # not even a warning

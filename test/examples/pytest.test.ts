@@ -12,7 +12,7 @@ describeWith("pytest with PyJWT and cryptography", "the pytest example", (python
 
   it("passes a step-up, and refuses what it must", async () => {
     await using stub = await startStub();
-    expect(await pytest({ STUB_URL: stub.url })).toEqual({ code: 0, output: expect.stringMatching(/^5 passed/m) });
+    expect(await pytest({ STUB_URL: stub.url })).toEqual({ code: 0, output: expect.stringMatching(/^6 passed/m) });
     expect(await stub.readJournal({ operation: "refreshSession" })).toMatchObject([{ status: 200 }]);
   });
 

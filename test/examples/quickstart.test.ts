@@ -19,6 +19,19 @@ async function start() {
   return { stub, url, stepup, ask };
 }
 
+it("passes the audit, with no warning", async () => {
+  const { stub, url } = await start();
+  const scope = "transfer:write";
+  const { rows } = await stub.audit({
+    user_id: "usr_ada",
+    actions: [{ request: `POST ${url}/transfers`, scope, single_use: true }],
+    steps: ["kyc_review", "manager_approval"].map((step) => {
+      return { request: `POST ${url}/steps/${step}`, scope, step, body: "{token}" };
+    }),
+  });
+  expect(rows.filter(({ result }) => result !== "holds")).toEqual([]);
+});
+
 it("passes each step by its own check alone", async () => {
   const { stub, ask } = await start();
   expect((await ask("kyc_review", (await (await stub.signIn()).stepUp("transfer:write")).token)).status).toBe(403);

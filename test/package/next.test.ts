@@ -65,23 +65,27 @@ describeWith("Chromium", "the guide", (chromium) => {
     return npx(["playwright", "test", "--config=patient.config.ts", "--reporter=list", "--workers=1"], more);
   }
 
-  it("with its mistake, its files give the refusal that it shows", async () => {
-    const [, file, right, wrong] = /In `(\S+)`, change `(.+?)` to `(.+?)`/.exec(guide);
-    const mistaken = files.map(({ path, content }) => ({
-      path,
-      content: path === file ? content.replace(right, wrong) : content,
-    }));
+  it("with its two mistakes, its files give the refusal and the finding that it shows", async () => {
+    const mistakes = [...guide.matchAll(/In `(\S+)`, change `(.+?)` to `(.+?)`/g)];
+    const mistaken = files.map(({ path, content }) => {
+      const [, , right = "", wrong = ""] = mistakes.find(([, file]) => file === path) ?? [];
+      return { path, content: content.replace(right, wrong) };
+    });
     const { code, output } = await playwright(mistaken);
     const steady = (text: string) => text.replace(/\d\d:\d\d:\d\d|usr_\w+|\d+ms|─+/g, "_").replace(/\s+/g, " ");
-    expect(steady(output)).toContain(steady(blocksIn("text")[0]).trim());
+    expect(blocksIn("text")).toHaveLength(2);
+    for (const shown of blocksIn("text")) expect(steady(output)).toContain(steady(shown).trim());
     expect(code).toBe(1);
   });
 
   it("the packed example passes under next dev, builds, and has strict types", async () => {
     cpSync(join(project, "node_modules/stepup-kit/examples/next"), project, { recursive: true });
     const copied = files.map(({ path }) => ({ path, content: readFileSync(join(project, path), "utf8") }));
-    expect(await playwright(copied)).toEqual({ code: 0, output: expect.stringMatching(/\b8 passed/) });
-    expect(await npx(["next", "build"])).toEqual({ code: 0, output: expect.stringContaining("/api/card") });
+    expect(await playwright(copied)).toEqual({ code: 0, output: expect.stringMatching(/\b22 passed/) });
+    const built = await npx(["next", "build"], { PRELUDE_MANAGEMENT_KEY: "key-in-production" });
+    expect(built).toEqual({ code: 0, output: expect.stringContaining("/api/card") });
+    const served = (text: string) => run("grep", ["-rqF", text, ".next/static", ".next/server/app"], { cwd: project });
+    expect([(await served("/api/signup")).code, (await served("key-in-production")).code]).toEqual([0, 1]);
     // Next has written tsconfig.json, without `strict`.
     expect(await npx(["tsc", "--strict"])).toEqual({ code: 0, output: "" });
   });

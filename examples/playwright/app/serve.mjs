@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import express from "express";
 import { createVerifier } from "stepup-kit/server";
 
-const { APP_PORT, AUTH_DOMAIN } = process.env;
+const { APP_PORT, AUTH_DOMAIN = "" } = process.env;
 const root = fileURLToPath(new URL(".", import.meta.url));
 const verifier = createVerifier({ baseUrl: `https://${AUTH_DOMAIN}` });
 

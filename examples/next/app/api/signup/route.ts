@@ -19,6 +19,7 @@ async function manage(method: string, path: string, body?: object): Promise<Resp
     method,
     headers: { Authorization: `Bearer ${key}`, ...(body && { "Content-Type": "application/json" }) },
     body: JSON.stringify(body),
+    cache: "no-store",
     redirect: "error",
     signal: AbortSignal.timeout(10_000),
   });
