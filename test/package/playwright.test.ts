@@ -52,6 +52,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
       "es2022",
       "transfer.spec.ts",
       "playwright.config.ts",
+      "types.ts",
     );
   });
 
