@@ -1,9 +1,10 @@
 // One write to the profile ends a user's sessions. Their records are cleared away after it, as they count for nothing.
 import { isCurrent, openSession, sessionRemoval } from "../auth/accounts/sessions.js";
 import type { Stub } from "../auth/stub.js";
+import { digest } from "../lib/secrets.js";
 import { challengesByUser, sessionsByUser } from "../store/indexes.js";
-import { CONFLICT, swap, untilSettled } from "../store/store.js";
-import { challenges, type Profile } from "../store/tables.js";
+import { CONFLICT, type Store, type Swap, swap, untilSettled } from "../store/store.js";
+import { challenges, codeRounds, type Profile } from "../store/tables.js";
 
 export function endingSessions({ sessionRound = 0 }: Profile): Partial<Profile> {
   return { sessionRound: sessionRound + 1 };
@@ -11,6 +12,15 @@ export function endingSessions({ sessionRound = 0 }: Profile): Partial<Profile> 
 
 export function endingSessionsAndLogins(profile: Profile): Partial<Profile> {
   return { ...endingSessions(profile), loginRound: (profile.loginRound ?? 0) + 1 };
+}
+
+/** A login by code may have begun before its identifier had an owner, so it is ended by the identifier. */
+export function endingCodes(store: Store, values: string[]): Promise<Swap[]> {
+  const nextRound = async (key: string): Promise<Swap> => {
+    const round = await store.get(codeRounds, key);
+    return swap(codeRounds, key, round, (round ?? 0) + 1);
+  };
+  return Promise.all([...new Set(values)].map((value) => nextRound(digest(value))));
 }
 
 /** A replica of an earlier release knows no rounds, and goes by these records alone. */

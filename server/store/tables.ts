@@ -135,7 +135,7 @@ export interface OtpLogin {
   /** Unix seconds. */
   exp: number;
   otp: PendingOtp;
-  /** The user's `loginRound` when it began. */
+  /** Its identifier's count in `codeRounds` when it began. */
   round?: number;
 }
 
@@ -152,6 +152,8 @@ export const userStepUps: Table<{ stepup: StepUpConfig | null }> = { name: "step
 /** Logins that were not finalized yet. */
 export const logins: Table<true | { grantedScopes: string[]; round?: number }> = { name: "login" };
 export const otpLogins: Table<OtpLogin> = { name: "otp-login" };
+/** From an identifier's digest to how often an owner has lost it or been shut out. That ends the logins by code to it. */
+export const codeRounds: Table<number> = { name: "code-round" };
 export const passkeyLogins: Table<{ challenge: string }> = { name: "passkey-login" };
 /** From an access token's digest to the scope that it alone has, until that is spent. */
 export const singleUseGrants: Table<string> = { name: "single-use-grant" };

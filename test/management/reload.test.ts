@@ -1,9 +1,10 @@
 // What `--watch` does at each save, with users that the management API has changed.
+import { connectStub } from "stepup-kit/testing";
 import { expect, it, onTestFinished } from "vitest";
 import { openServer } from "../../server/app/server.js";
 import { freshKeys } from "../../server/auth/tokens/signing-keys.js";
 import { resolveConfig } from "../../server/config/check.js";
-import { tryPassword } from "../api/account.js";
+import { startOtpLogin, tryPassword } from "../api/account.js";
 import { Actor } from "../support/actor.js";
 import { EVE, managementOf } from "./support.js";
 
@@ -13,7 +14,7 @@ async function open(users: object[]) {
   const { stub, url, close } = await openServer({ config: { users } }, freshKeys);
   onTestFinished(() => close(false));
   const save = (...users: object[]) => stub.reconfigure(resolveConfig({ users }));
-  return { save, api: managementOf({ url }), actor: await Actor.create({ url }) };
+  return { save, url, api: managementOf({ url }), actor: await Actor.create({ url }) };
 }
 
 it("keeps a deleted user away, but not the one who moves up to their id", async () => {
@@ -39,6 +40,14 @@ it("gives nothing of a deleted user to one that the file then makes with their i
   expect((await actor.finalize(login)).outcome).toBe("400 invalid_challenge_token");
   expect(await tryPassword(actor, EVE.email, EVE.password)).toBe("401 unauthorized");
   await actor.signIn({ ...EVE, password: "from-the-file" });
+});
+
+it("refuses a code to an address that was added to a user whom the file no longer has", async () => {
+  const { save, url, api } = await open([FIRST]);
+  await api.addIdentifier("usr_1", EVE.email);
+  const login = await startOtpLogin(connectStub(url), EVE.email);
+  save();
+  expect((await login.check()).outcome).toBe("401 unauthorized");
 });
 
 it("deletes both users where the file has taken a stored user's id", async () => {

@@ -143,6 +143,33 @@ describeOnEachStore("a user who is shut out", (open) => {
     expect(await pending.check()).toMatchObject(refusal("401 unauthorized", /deleted/));
   });
 
+  it("ends a login by code that began before the address had an owner, as it ends the owner's", async () => {
+    const { stub } = await open();
+    const api = managementOf(stub);
+    const changes = [
+      (id: string) => api.remove(id),
+      (id: string, email: string) => api.remove(id).then(() => api.create([email])),
+      (id: string, email: string) => api.removeIdentifier(id, email).then(() => api.addIdentifier(ADA.id, email)),
+      (id: string) => api.setStatus(id, "inactive").then(() => api.setStatus(id, "active")),
+    ];
+    for (const [place, change] of changes.entries()) {
+      const email = `user${place}@example.com`;
+      const [used, early, resent] = [
+        await startOtpLogin(stub, email),
+        await startOtpLogin(stub, email),
+        await startOtpLogin(stub, email),
+      ];
+      const id = await api.signUp({ ...EVE, email });
+      expect(decodeJwt((await used.check()).body.challenge_token).sub).toBe(id);
+      expect((await resent.retry()).outcome).toBe("204");
+      const code = await resent.lastCode();
+      await change(id, email);
+      const answers = [await early.check(), await early.retry(), await resent.check(code)];
+      expect(answers).toMatchObject(Array(3).fill(refusal("401 unauthorized", /Since this login began/)));
+      await signInByOtp(stub, email);
+    }
+  });
+
   it("gets no challenge from a hook that answers after the deletion", async () => {
     const { stub, ada, backend } = await open();
     backend.hook = async (req, res) => {

@@ -56,7 +56,7 @@ export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword
         const login = await stub.store.get(logins, claims.jti);
         if (!login) return refuse("token_reused", "The login's challenge token is spent.");
         const { grantedScopes: scopes = [], round } = login === true ? {} : login;
-        const user = admitted(await stub.users.get(claims.sub), round, "invalid_challenge_token");
+        const user = admitted(await stub.users.get(claims.sub), round);
         if (isRefusal(user)) return user;
         const opened = newSession({ ...holder, ...sessionTerms(user, { scopes }) }, stub.clock.seconds());
         const accessToken = await stub.accessTokens.issue(opened.session, user.profile.grants, exchange.baseUrl);

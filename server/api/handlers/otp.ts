@@ -45,7 +45,7 @@ async function beginLogin(
 async function resend(stub: Stub, ticket: string): Promise<SentOtp | Conflict | Refusal<"unauthorized">> {
   const login = await loginOfTicket(stub.store, ticket);
   if (login) {
-    const user = await userOfLogin(stub.users, login);
+    const user = await userOfLogin(stub, login);
     if (isRefusal(user)) return user;
     return sendLoginCode(stub, login, { ticketDigest: login.otp.ticketDigest, digits: login.otp.code.length });
   }

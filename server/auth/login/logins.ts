@@ -27,14 +27,16 @@ export function checkActive(profile: Profile): Refusal<never> | undefined {
 }
 
 /** The user of a login that began in this round, unless they have been shut out since. */
-export function admitted<Code extends string>(
+export function admitted(
   user: Account | undefined,
   round: number | undefined,
-  code: Code,
-): Account | Refusal<Code> {
+): Account | Refusal<"invalid_challenge_token"> {
   if (user?.profile.inactive) return INACTIVE;
   if (user && user.profile.loginRound === round) return user;
-  return refuse(code, "The user was deleted or made inactive after this login began; begin again.");
+  return refuse(
+    "invalid_challenge_token",
+    "The user was deleted or made inactive after this login began; begin again.",
+  );
 }
 
 /** The token is good once the caller has committed `opening`. */

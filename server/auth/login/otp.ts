@@ -1,20 +1,25 @@
 import type { components } from "../../../generated/types.js";
 import type { OtpLoginConfig } from "../../config/login-schema.js";
-import { matchesDigest, newId, recordIdOf } from "../../lib/secrets.js";
+import { digest, matchesDigest, newId, recordIdOf } from "../../lib/secrets.js";
 import { quote } from "../../lib/text.js";
 import type { PendingOtp } from "../../rules/challenge.js";
 import { describeForm, describeType, type IdentifierType } from "../../rules/identifiers.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, type Store, type Swap, swap } from "../../store/store.js";
-import { type OtpLogin, otpLogins, type SentOtp } from "../../store/tables.js";
+import { codeRounds, type OtpLogin, otpLogins, type SentOtp } from "../../store/tables.js";
 import { type CodeSender, deliverCode, LOST_RECIPIENT, tryCode } from "../accounts/codes.js";
-import { type Account, type Users, userCreation } from "../accounts/users.js";
+import { type Account, userCreation } from "../accounts/users.js";
 import type { Stub } from "../stub.js";
-import { admitted, checkActive, LOGIN_SECONDS, planLogin } from "./logins.js";
+import { checkActive, LOGIN_SECONDS, planLogin } from "./logins.js";
 
 /** What the inbox shows in place of a step's key. */
 const LOGIN_STEP = "login";
 const CHANNELS = { email_address: "email", phone_number: "sms" } as const;
+
+const ENDED = refuse(
+  "unauthorized",
+  "Since this login began, its identifier was removed, or its owner was deleted or made inactive; begin again.",
+);
 
 type NewLogin = Omit<OtpLogin, "otp">;
 
@@ -33,7 +38,7 @@ function chooseConfig(
 
 /** Nothing is stored yet. An unknown identifier gets its user's id now, so that the inbox can name it. */
 export async function newOtpLogin(
-  { config, users, clock }: Pick<Stub, "config" | "users" | "clock">,
+  { config, users, store, clock }: Stub,
   { identifier: { type, value }, code_challenge, login_config_id }: components["schemas"]["OtpLoginRequest"],
 ): Promise<{ login: NewLogin; digits?: number } | Refusal<"invalid_identifier" | "no_login_config" | "unauthorized">> {
   const found = await users.lookUp(type, value);
@@ -44,34 +49,36 @@ export async function newOtpLogin(
   if (!owner && !config.otp_login.create_users) {
     return refuse("unauthorized", `No user has this ${describeType(type)}, and otp_login.create_users is off.`);
   }
-  const profile = owner === undefined ? undefined : await users.profile(owner);
+  // The round comes first: one read later could be that of the user's deletion.
+  const round = await store.get(codeRounds, digest(identifier.value));
+  const user = owner === undefined ? undefined : await users.get(owner);
   const login = {
     id: newId("cha"),
-    userId: owner ?? newId("usr"),
+    userId: user?.id ?? newId("usr"),
     identifier,
     codeChallenge: code_challenge,
     grantedScopes: chosen.granted_scopes,
     exp: clock.seconds() + LOGIN_SECONDS,
-    round: profile?.loginRound,
+    round,
   };
-  return (profile && checkActive(profile)) ?? { login, digits: chosen.code_size };
+  return (user && checkActive(user.profile)) ?? { login, digits: chosen.code_size };
 }
 
 /** Whom the right code would let in now. Nobody, if it would make a new user. */
 export async function userOfLogin(
-  users: Users,
-  login: OtpLogin,
+  { users, store }: Stub,
+  { userId, identifier, round }: OtpLogin,
 ): Promise<Account | Refusal<"unauthorized"> | undefined> {
-  const user = await users.get(login.userId);
-  const owner = await users.ownerOf(login.identifier);
-  // A deleted user leaves a round behind, which the id made up for an unknown identifier does not have.
-  if (user || (await users.profile(login.userId)).loginRound) {
-    return user && owner !== user.id ? LOST_RECIPIENT : admitted(user, login.round, "unauthorized");
-  }
-  if (owner === undefined) return undefined;
+  const [named, owner] = await Promise.all([users.get(userId), users.ownerOf(identifier)]);
+  if (named && owner !== userId) return LOST_RECIPIENT;
   // A sign-up or another login may have made the user since the code was sent.
-  const newcomer = await users.get(owner);
-  return admitted(newcomer, newcomer?.profile.loginRound, "unauthorized");
+  const user = named ?? (owner === undefined ? undefined : await users.get(owner));
+  // A reload can take away a user whose added identifiers are still stored.
+  if (owner !== undefined && !user) return ENDED;
+  const inactive = user && checkActive(user.profile);
+  if (inactive) return inactive;
+  // The round comes last, so that `user` is from before any later shut-out, which /login/finalize then notices.
+  return (await store.get(codeRounds, digest(identifier.value))) === round ? user : ENDED;
 }
 
 export async function loginOfTicket(store: Store, ticket: string): Promise<OtpLogin | undefined> {
@@ -102,7 +109,7 @@ export async function checkLoginCode(
   | Conflict
   | Refusal<"bad_check_code" | "unauthorized">
 > {
-  const user = await userOfLogin(stub.users, login);
+  const user = await userOfLogin(stub, login);
   if (isRefusal(user)) return user;
   const wrong = await tryCode(stub.store, login.otp, code, keepIn(login));
   if (wrong) return wrong;

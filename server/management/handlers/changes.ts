@@ -10,7 +10,7 @@ import { isRefusal, type Refusal } from "../../rules/refusal.js";
 import { externalIdOwners } from "../../store/tables.js";
 import { type Change, changeUser, checkProfileSize, claimExternalId, release } from "../accounts.js";
 import { fail } from "../errors.js";
-import { clearEndedSessions, endingSessionsAndLogins } from "../shut-out.js";
+import { clearEndedSessions, endingCodes, endingSessionsAndLogins } from "../shut-out.js";
 
 const SUCCESS = { status: 200, body: { success: true } } as const;
 
@@ -41,10 +41,14 @@ async function withExternalId(
   return { profile: { externalId }, alongside: [claim, ...freed], detail: `The external id is ${quote(externalId)}.` };
 }
 
-function withStatus({ profile }: Account, status: "active" | "inactive"): Change {
+async function withStatus({ store }: Stub, user: Account, status: "active" | "inactive"): Promise<Change> {
   if (status === "active") return { profile: { inactive: undefined }, detail: "The user is active." };
-  const detail = "The user is inactive, and their sessions and logins have ended.";
-  return { profile: { inactive: true, ...endingSessionsAndLogins(profile) }, detail };
+  const values = user.identifiers.map(({ value }) => value);
+  return {
+    profile: { inactive: true, ...endingSessionsAndLogins(user.profile) },
+    alongside: await endingCodes(store, values),
+    detail: "The user is inactive, and their sessions and logins have ended.",
+  };
 }
 
 export function changeHandlers(
@@ -72,7 +76,7 @@ export function changeHandlers(
     },
 
     async setUserStatus(call) {
-      const refusal = await changeUser(stub, call, (user) => withStatus(user, call.body.status));
+      const refusal = await changeUser(stub, call, (user) => withStatus(stub, user, call.body.status));
       if (refusal) return refusal;
       await clearEndedSessions(stub, call.params.user_id);
       return { status: 200, body: {} };

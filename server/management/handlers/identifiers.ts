@@ -13,6 +13,7 @@ import {
   release,
 } from "../accounts.js";
 import { fail } from "../errors.js";
+import { endingCodes } from "../shut-out.js";
 
 async function withIdentifier(
   stub: Stub,
@@ -44,9 +45,10 @@ async function withoutIdentifier(
   const identifiers = added.filter((each) => each.value !== value);
   // Those that the user began with may be in the configuration, where they cannot be taken out.
   const isOriginal = user.identifiers.filter((each) => each.value === value).length > added.length - identifiers.length;
+  const freed = await release(stub.store, identifierOwners, [value], user.id);
   return {
     profile: { identifiers, removedIdentifiers: isOriginal ? [...removedIdentifiers, value] : removedIdentifiers },
-    alongside: await release(stub.store, identifierOwners, [value], user.id),
+    alongside: [...freed, ...(await endingCodes(stub.store, [value]))],
     detail: `${value} was removed.`,
   };
 }

@@ -18,7 +18,7 @@ import {
   release,
 } from "../accounts.js";
 import { fail } from "../errors.js";
-import { clearChallenges, clearEndedSessions, endingSessionsAndLogins } from "../shut-out.js";
+import { clearChallenges, clearEndedSessions, endingCodes, endingSessionsAndLogins } from "../shut-out.js";
 
 type IdentifierRefusal = Refusal<"invalid_request" | "identifier_already_exists">;
 
@@ -75,6 +75,7 @@ async function deletion(stub: Stub, { id, identifiers, profile }: Account): Prom
     replaceProfile(id, profile, { ...EMPTY_PROFILE, ...endingSessionsAndLogins(profile), deletedEntry }),
     swap(users, id, stored, undefined),
     swap(userStepUps, id, await store.get(userStepUps, id), undefined),
+    ...(await endingCodes(store, values)),
     ...(await release(store, identifierOwners, values, id)),
     ...(await release(store, externalIdOwners, [profile.externalId], id)),
     ...(await release(store, uuidOwners, [stored?.uuid], id)),
