@@ -37,7 +37,7 @@ export function authenticators(stub: Stub): Authenticators<Principals> {
     async accessTokenAuth(accessToken, { req }) {
       const claims = await stub.accessTokens.verify(accessToken);
       if (isRefusal(claims)) return claims;
-      const session = await liveSession(stub.store, claims.sid);
+      const session = await liveSession(stub.store, claims.sid, claims.sub);
       if (isRefusal(session)) return session;
       exchangeOf(req).userId = session.userId;
       return checkEarlyExpiry(session, accessToken, claims) ?? { accessToken, claims, session };

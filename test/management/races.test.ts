@@ -72,9 +72,14 @@ it("changes nothing of a user who is deleted meanwhile", async () => {
 it("has ended the sessions even if the store fails before their records are cleared", async () => {
   const { api, before, actor, control } = await openWithPause();
   const registering = await (await actor.signIn()).challenge("prld:email:register", { identifier: EVE.email });
+  const { access_token } = await control.createSession({ user_id: ADA.id, claims: { sub: "usr_bob" } });
+  expect((await call(actor, "GET", "/me/list", undefined, access_token)).outcome).toBe("200");
   before("session", () => Promise.reject(new Error("down")));
   expect((await api.send("PUT", `/users/${ADA.id}/status`, { status: "inactive" })).outcome).toBe("500 internal");
   expect((await actor.refresh()).outcome).toBe("401 unauthorized");
+  for (const token of [actor.accessToken, access_token]) {
+    expect((await call(actor, "GET", "/me/list", undefined, token)).outcome).toBe("401 unauthorized");
+  }
   await expect(control.passStep(registering)).rejects.toThrow(/session has ended/);
 });
 

@@ -61,13 +61,21 @@ export function isCurrent(session: Session, profile: Profile | undefined): boole
   return session.round === profile?.sessionRound;
 }
 
-export async function openSession(store: Store, id: string): Promise<Session | undefined> {
-  const session = await store.get(sessions, id);
-  return session && isCurrent(session, await store.get(profiles, session.userId)) ? session : undefined;
+/** With the user whom a token names, both records are read in one round trip. */
+export async function openSession(store: Store, id: string, named?: string): Promise<Session | undefined> {
+  const early = named === undefined ? undefined : store.get(profiles, named);
+  const [session, ofNamed] = await Promise.all([store.get(sessions, id), early]);
+  if (!session) return undefined;
+  const profile = session.userId === named ? ofNamed : await store.get(profiles, session.userId);
+  return isCurrent(session, profile) ? session : undefined;
 }
 
-export async function liveSession(store: Store, id: string): Promise<Session | Refusal<"unauthorized">> {
-  return (await openSession(store, id)) ?? SESSION_ENDED;
+export async function liveSession(
+  store: Store,
+  id: string,
+  named?: string,
+): Promise<Session | Refusal<"unauthorized">> {
+  return (await openSession(store, id, named)) ?? SESSION_ENDED;
 }
 
 export async function sessionOfRefreshToken(store: Store, token: string): Promise<Session | Refusal<"unauthorized">> {
