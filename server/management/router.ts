@@ -64,10 +64,12 @@ export function managementRouter(stub: Stub, reporter: Reporter, access: Control
     await stub.settings.load();
     const { userId } = idsOf(call.req);
     if (userId !== undefined) exchangeOf(call.req).userId = (await stub.users.get(userId))?.id;
-    const unknown = unknownInput(call);
-    if (unknown) return fail("invalid_request", unknown);
+    const checked = async (): Promise<Answer> => {
+      const unknown = unknownInput(call);
+      return unknown ? fail("invalid_request", unknown) : proceed();
+    };
     const plan = await takePlan(stub, call, () => userId);
-    return plan ? followPlan({ stub, reporter }, plan, call, proceed, plannedError) : proceed();
+    return plan ? followPlan({ stub, reporter }, plan, call, checked, plannedError) : checked();
   }
 
   const api = createRouter<{ managementKey: true }>({

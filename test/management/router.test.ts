@@ -113,6 +113,13 @@ it("confines a plan to its user, and drops a connection before or after the chan
   }
 });
 
+it("follows a plan ahead of the check for a stray field", async () => {
+  const { stub } = await openWorld();
+  const signUp = () => managementOf(stub).create(["eve@example.com"], { password: "too-early" });
+  await stub.planFailure({ operation: "createUser", error: "internal" });
+  expect([(await signUp()).outcome, (await signUp()).outcome]).toEqual(["500 internal", "400 invalid_request"]);
+});
+
 it("serves the client that is generated from its spec", async () => {
   const { stub } = await openWorld();
   const client = createApiClient({ baseUrl: stub.url, headers: { Authorization: "Bearer key" } });
