@@ -180,6 +180,27 @@ describeOnEachStore("a user who is shut out", (open) => {
     expect(await stub.listChallenges()).toEqual([]);
   });
 
+  it("is told of a block by the hook that made them inactive", async () => {
+    const { stub, ada, backend } = await open();
+    backend.hook = async (req, res) => {
+      await managementOf(stub).setStatus(ADA.id, "inactive");
+      json({ status: "block" })(req, res);
+    };
+    expect((await ada.request("hooked")).body).toEqual({ status: "block" });
+  });
+
+  it("is not one whose session has merely ended, whose hook and registration still finish", async () => {
+    const { stub, ada, backend } = await open({ scopes: [{ scope: "prld:email:register", mode: "managed" }] });
+    const registering = await ada.challenge("prld:email:register", { identifier: SECOND });
+    backend.hook = async (req, res) => {
+      await stub.expireSession({ user_id: ADA.id });
+      json({ status: "continue", granted_for: 60, grant_mode: "single-use" })(req, res);
+    };
+    expect((await ada.request("hooked")).body.status).toBe("continue");
+    await stub.passStep(registering);
+    expect(await managementOf(stub).find({ identifier_value: SECOND })).toEqual([ADA.id]);
+  });
+
   it("comes back on a reset if the configuration has them", async () => {
     const { stub, signIn } = await open();
     const api = managementOf(stub);

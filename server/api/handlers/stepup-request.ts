@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Request } from "express";
-import { openSession, SESSION_ENDED } from "../../auth/accounts/sessions.js";
+import { isCurrent, SESSION_ENDED } from "../../auth/accounts/sessions.js";
 import { NOT_CONFIGURED, startChallenge } from "../../auth/stepup/challenges.js";
 import { decide } from "../../auth/stepup/decide.js";
 import type { Stub } from "../../auth/stub.js";
@@ -44,13 +44,13 @@ export function stepUpRequest(stub: Stub): StubHandlers["stepUpRequest"] {
       metadata,
     });
     if (isRefusal(decision)) return decision;
-    // A hook can take seconds, in which the user may have been deleted.
-    if (!(await openSession(stub.store, session.id))) return SESSION_ENDED;
     const { status, registers } = decision;
     if (status === "block") {
       exchangeOf(req).detail = `Blocked ${scope}.`;
       return { status: 200, body: { status } };
     }
+    // A hook can take seconds, in which the user may have been deleted.
+    if (!isCurrent(session, await stub.users.profile(userId))) return SESSION_ENDED;
 
     for (const { field, message } of grantWarnings(scope, decision)) {
       exchangeOf(req).warnings.push(`The decision's ${field}: ${message}.`);

@@ -15,7 +15,7 @@ import { PASSKEY_STEP } from "../../rules/names.js";
 import { isRefusal, type Refusal, refuse } from "../../rules/refusal.js";
 import { CONFLICT, type Conflict, StoreError, type Swap, swap } from "../../store/store.js";
 import { challenges, recentChallengeIds, type Session, sessions } from "../../store/tables.js";
-import { isCurrent, SESSION_ENDED } from "../accounts/sessions.js";
+import { SESSION_ENDED } from "../accounts/sessions.js";
 import { claimIdentifier, swapProfile } from "../accounts/users.js";
 import { requestOptions } from "../passkeys/options.js";
 import type { Stub } from "../stub.js";
@@ -98,7 +98,8 @@ async function registration(
   if (!registers || !isCompleted(challenge)) return [];
   if (await users.ownerOf(registers)) return identifierTaken(registers);
   const [profile, session] = await Promise.all([users.profile(userId), store.get(sessions, sessionId)]);
-  if (!session || !isCurrent(session, profile)) return SESSION_ENDED;
+  // The control API may pass the step of a session that has merely ended, but not of a user who was shut out.
+  if (session?.round !== profile.sessionRound) return SESSION_ENDED;
   return [
     claimIdentifier(registers, userId),
     swapProfile(userId, profile, { identifiers: [...profile.identifiers, registers], updatedAt: clock.now() }),
