@@ -34,7 +34,9 @@ import {
 const DAY = 86_400;
 const GRACE = 5;
 const PERMANENT =
-  "external-id identifier index:credential index:user-handle key profile settings stepup user uuid".split(" ");
+  "code-round external-id identifier index:credential index:user-handle key profile settings stepup user uuid".split(
+    " ",
+  );
 /** The most seconds that Redis may keep each kind, in these flows. */
 const LONGEST: Record<string, number> = {
   challenge: 600 + GRACE,
