@@ -30,11 +30,11 @@ async function octokit() {
     "comment on an issue": () => has(rest.issues.createComment({ ...repo, issue_number: 1, body: "Hi" }), "id"),
     "open a pull request": () => has(rest.pulls.create({ ...repo, title: "Fix", head: "fix", base: "main" }), "id"),
     "merge a pull request": () => has(rest.pulls.merge({ ...repo, pull_number: 1 }), "merged"),
+    // The spec's first example of contents is a folder.
     "list a folder": () => has(rest.repos.getContent({ ...repo, path: "docs/api" }), "length"),
     "create a release": () => has(rest.repos.createRelease({ ...repo, tag_name: "v1" }), "id"),
     "delete a branch": () => rest.git.deleteRef({ ...repo, ref: "heads/fix" }),
-    // The spec has only HTML here, so Octokit's usual Accept gets a 406.
-    "render Markdown": () => rest.markdown.render({ text: "Hi", headers: { accept: "text/html" } }),
+    "render Markdown": async () => assert.match((await rest.markdown.render({ text: "Hi" })).data, /^<p>/),
     "find an archive": async () => {
       const { headers } = await rest.repos.downloadTarballArchive({
         ...repo,

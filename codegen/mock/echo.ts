@@ -1,11 +1,13 @@
 /** What a made-up body would be with the values that the request sent. */
+import { cached } from "../runtime/shared/cached.js";
 import { findMedia, isRecord, type Operation, own, type Schema } from "../runtime/shared/contract.js";
 import { isPlain } from "../runtime/shared/json.js";
 import type { Wish } from "../samples/answers.js";
+import type { Tag } from "../samples/choose.js";
 import { itemOf, memberOf, namesOf } from "../samples/composition.js";
 import { leadsOn } from "../samples/last-page.js";
 import { mapFields } from "../samples/nearest.js";
-import type { SchemaObject } from "../spec/keywords.js";
+import { type SchemaObject, valuesOf } from "../spec/keywords.js";
 import type { SchemaSet } from "../spec/schema-set.js";
 
 type Fields = Record<string, unknown>;
@@ -26,8 +28,24 @@ interface Address {
 /** An answer may hold its subject under one of these, with fields of the same names beside it. */
 const ENVELOPE = /^(data|results?|payload)$/;
 
+/** Each item that is sent becomes a whole made-up one, so a longer list would keep the mock busy. */
+const MOST_ITEMS = 1000;
+
 export class Echo {
+  readonly #parts = new Map<Schema, SchemaObject[]>();
+
   constructor(private readonly schemas: SchemaSet) {}
+
+  /** The field of the request's body that names one of the answer's alternatives, such as `kind: "dog"`. */
+  tag(schema: Schema, sent: unknown): Tag | undefined {
+    const parts = this.#partsOf([schema]);
+    if (!isRecord(sent) || !parts.some((part) => part.oneOf ?? part.anyOf)) return undefined;
+    return Object.entries(sent).find(([name, value]) =>
+      this.#partsOf(memberOf(parts, name))
+        .map(valuesOf)
+        .some((values) => values?.length === 1 && values[0] === value),
+    );
+  }
 
   wish({ path, body: declared, parameters }: Operation, { body, contentType = "", params, query }: Received): Wish {
     return (made, schema) => {
@@ -99,6 +117,7 @@ export class Echo {
     const parts = this.#partsOf(all);
     if (parts.some((part) => part.writeOnly)) return undefined;
     if (Array.isArray(value)) {
+      if (value.length > MOST_ITEMS) return undefined;
       const items = value.map((item, place) => this.#readable(item, itemOf(parts, place)));
       return items.includes(undefined) ? undefined : items;
     }
@@ -108,7 +127,9 @@ export class Echo {
 
   /** Of every alternative, since it is not known which one the value follows. */
   #partsOf(all: Schema[]): SchemaObject[] {
-    return all.flatMap((schema) => [schema, ...this.schemas.parts(schema)]).filter(isRecord);
+    return all
+      .filter(isRecord)
+      .flatMap((schema) => cached(this.#parts, schema, () => [schema, ...this.schemas.parts(schema)]));
   }
 }
 

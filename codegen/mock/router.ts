@@ -6,7 +6,7 @@ import type { Hooks } from "../runtime/server/types.js";
 import { cached } from "../runtime/shared/cached.js";
 import type { Contract, Operation } from "../runtime/shared/contract.js";
 import { Answers, type Prepared } from "../samples/answers.js";
-import { choose, type Preferences, preferencesOf, Unavailable } from "../samples/choose.js";
+import { choose, preferencesOf, type Selection, Unavailable } from "../samples/choose.js";
 import { EXTRAS } from "../samples/extras.js";
 import { attempt, cannotAnswer, NoValue, TooSlow } from "../samples/limits.js";
 import { TimedChecks } from "../samples/timed-checks.js";
@@ -44,21 +44,24 @@ export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSe
   skeleton.checks.response = answers.checks;
 
   const kept = new Map<string, Prepared | NoValue>();
-  const prepare = (operation: Operation, wanted: Preferences, req: Request): { status: number; answer: Prepared } => {
-    const selection = choose(operation, reading.origins, wanted, req);
+  const prepare = (operation: Operation, selection: Selection): Prepared | NoValue => {
     if (kept.size > MOST_KEPT) kept.clear();
-    const { status, contentType, example, error } = selection;
-    const key = JSON.stringify([operation.id, status, contentType, example, error]);
-    const answer = cached(kept, key, () => attempt(() => answers.prepare(selection)));
-    if (answer instanceof NoValue) throw answer;
-    return { status, answer };
+    const { status, contentType, example, error, tag } = selection;
+    const key = JSON.stringify([operation.id, status, contentType, example, error, tag]);
+    return cached(kept, key, () => attempt(() => answers.prepare(selection)));
   };
 
   const handlerOf =
     (operation: Operation) =>
     (request: Received & { req: Request }): PlainAnswer => {
-      request.req.res?.vary("Accept, Prefer");
-      const { status, answer } = prepare(operation, preferencesOf(request.req.get("prefer")), request.req);
+      const { req } = request;
+      req.res?.vary("Accept, Prefer");
+      const selection = choose(operation, reading.origins, preferencesOf(req.get("prefer")), req);
+      const { status, media } = selection;
+      const tag = status < 400 ? echo.tag(media?.schema ?? true, request.body) : undefined;
+      let answer = prepare(operation, { ...selection, tag });
+      if (answer instanceof NoValue) answer = prepare(operation, selection);
+      if (answer instanceof NoValue) throw answer;
       return answer(status < 400 ? echo.wish(operation, request) : (made) => explained(made, status, undefined));
     };
 
@@ -67,7 +70,7 @@ export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSe
     const operation = operations.get(operationId);
     const status = operation && declaredStatus(operation, own.status);
     if (!status) return own;
-    const answer = attempt(() => prepare(operation, { code: String(status) }, req).answer);
+    const answer = prepare(operation, choose(operation, reading.origins, { code: String(status) }, req));
     return answer instanceof NoValue
       ? own
       : { ...answer((made) => explained(made, status, own.reason)), reason: own.reason ?? "" };

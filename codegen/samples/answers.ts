@@ -3,7 +3,7 @@ import { essenceOf, isRecord, type Media, type Schema } from "../runtime/shared/
 import type { Origins } from "../spec/examples.js";
 import type { ReadSpec } from "../spec/read.js";
 import { SchemaSet } from "../spec/schema-set.js";
-import type { Selection } from "./choose.js";
+import { bodiesOf, type Selection, type Tag } from "./choose.js";
 import { examplesAt } from "./example-values.js";
 import { HeaderMaker } from "./headers.js";
 import { Judge, type Picked } from "./judge.js";
@@ -22,8 +22,9 @@ export type Wish = (made: unknown, schema: Schema) => unknown;
 /** An answer that is made once, and sent any number of times. */
 export type Prepared = (wish?: Wish) => PlainAnswer;
 
-/** How often a body is validated on its way to a wish. */
+/** How often a body is validated on its way to a wish. A large one counts once for each so many characters. */
 const MOST_TRIES = 2000;
+const CHARACTERS_PER_TRY = 20_000;
 
 /** Makes the answers of a spec: from an example that fits its schema, or else from the schema. */
 export class Answers {
@@ -41,10 +42,10 @@ export class Answers {
     const whole = <Part extends object>(part: Part): Part => ({ ...part, schema: origins.get(part)?.schema });
     const operations = spec.operations.map((operation) => ({
       ...operation,
-      responses: operation.responses.map(({ status, content, headers = [] }) => ({
-        status,
-        content: content.flatMap((media) => [media, ...(origins.get(media)?.variants ?? [])]).map(whole),
-        headers: headers.map(whole),
+      responses: operation.responses.map((response) => ({
+        status: response.status,
+        content: bodiesOf(response, origins).map(whole),
+        headers: (response.headers ?? []).map(whole),
       })),
     }));
     this.checks = new TimedChecks({ ...spec, operations, bigint: false }, "response");
@@ -90,7 +91,7 @@ export class Answers {
     };
   }
 
-  #value(media: Media, { example: name, error: code }: Selection): Picked {
+  #value(media: Media, { example: name, error: code, tag }: Selection): Picked {
     const { place, schema = true } = this.#origins.get(media) ?? {};
     const types = this.#schemas.types(schema);
     const problemOf = (value: unknown): string | undefined => {
@@ -104,7 +105,8 @@ export class Answers {
     );
     const picked = this.#judge.pick(examples, problemOf, (value) => this.#mend(value, schema));
     if (picked) return picked;
-    const wanted = code === undefined ? [] : [{ required: ["code"], properties: { code: { const: code } } }];
+    const wanted = code === undefined ? [] : [having(["code", code])];
+    if (tag) wanted.push(having(tag));
     const asText = media.kind !== "json" && types.size === 0 ? [{ type: "string" }] : [];
     const value = this.#sampler.sample([schema, ...wanted, ...asText], "body");
     return { value, written: value instanceof Object ? this.#sampler.examples.get(value) : undefined };
@@ -114,7 +116,8 @@ export class Answers {
   #fits(schema: Schema): Fits {
     let triesLeft = MOST_TRIES;
     return (value) => {
-      if (triesLeft-- <= 0) return false;
+      if (triesLeft <= 0) return false;
+      triesLeft -= Math.ceil(JSON.stringify(value ?? null).length / CHARACTERS_PER_TRY);
       const problem = attempt(() => this.checks.problem(value, schema, ""));
       if (problem instanceof NoValue) triesLeft = 0;
       return problem === undefined;
@@ -130,6 +133,10 @@ export class Answers {
         : textOf(value, media.type, schema, this.#schemas);
     return media.kind === "binary" ? Buffer.from(text) : text;
   }
+}
+
+function having([name, value]: Tag): Schema {
+  return { required: [name], properties: { [name]: { const: value } } };
 }
 
 function sizeOf(body: unknown, media: Media | undefined): string {

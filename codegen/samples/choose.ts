@@ -23,7 +23,11 @@ export interface Selection extends Omit<Preferences, "code"> {
   response: DeclaredResponse;
   media?: Media;
   contentType?: string;
+  /** A field and its value, which say which alternative a made-up body is. */
+  tag?: Tag | undefined;
 }
+
+export type Tag = [name: string, value: unknown];
 
 /** The request asks for what the spec lacks. The message lists the choices. */
 export class Unavailable extends Error {
@@ -61,6 +65,11 @@ function statusesOf({ responses }: Operation): number[] {
   return statuses.sort((a, b) => a - b);
 }
 
+/** With those that differ from another only in a parameter of their media type. */
+export function bodiesOf({ content }: DeclaredResponse, origins: Origins): Media[] {
+  return content.flatMap((media) => [media, ...(origins.get(media)?.variants ?? [])]);
+}
+
 export function choose(operation: Operation, origins: Origins, wanted: Preferences = {}, req?: Request): Selection {
   const { id, responses, errors } = operation;
   const { code, example, error } = wanted;
@@ -74,8 +83,7 @@ export function choose(operation: Operation, origins: Origins, wanted: Preferenc
   }
   let options = statuses.flatMap((status) => {
     const response = findResponse(responses, status);
-    const content = response?.content.flatMap((media) => [media, ...(origins.get(media)?.variants ?? [])]) ?? [];
-    return response ? { status, response, content } : [];
+    return response ? { status, response, content: bodiesOf(response, origins) } : [];
   });
   const narrow = (
     what: string,
@@ -123,8 +131,7 @@ interface Offer {
 
 /** Those that tell one body from another. The mock has its own charset and boundary. */
 function parametersOf(text: string): string[] {
-  const found = text.match(/(?<=;\s*)(?!(?:charset|boundary|q)=)[\w-]+=(?:"[ !#-~]*"|[!#-+\--:<-~]+)/gi);
-  return found ?? [];
+  return text.match(/(?<=;\s*)(?!(?:charset|boundary|q)=)[\w-]+=(?:"[ !#-~]*"|[!#-+\--:<-~]+)/gi) ?? [];
 }
 
 function offersOf(content: Media[], origins: Origins): Offer[] {
@@ -139,28 +146,31 @@ function negotiate(id: string, status: number, offers: Offer[], req: Request | u
   const exact = req ? req.accepts(types) : types[0];
   const found =
     offers.find(({ contentType }) => contentType === exact) ??
-    req?.accepts().flatMap((type) => nearOffer(offers, type, req.get("accept") ?? "") ?? [])[0] ??
+    req?.accepts().flatMap((type) => nearOffer(withParametersOf(req, offers), type) ?? [])[0] ??
     // As servers do, an error is sent in the type that it has, such as XML to a caller that accepts JSON.
     (status >= 400 ? offers[0] : undefined);
   if (found) return found;
   throw new Unavailable(406, `${id} has no media type that the Accept header allows`, types);
 }
 
-/** Express matches neither a range of the spec's, nor a parameter that the spec lacks, nor one JSON type to another. */
-function nearOffer(offers: Offer[], type: string, accept: string): Offer | undefined {
-  const comparable = (text: string): string[] =>
-    parametersOf(text).map((each) => each.toLowerCase().replaceAll('"', ""));
+/** The offers that have the parameters of the `Accept` header. One that no offer names is ignored. */
+function withParametersOf(req: Request, offers: Offer[]): Offer[] {
+  const comparable = (text = ""): string[] => parametersOf(text).map((each) => each.toLowerCase().replaceAll('"', ""));
   const declared = offers.flatMap(({ contentType }) => comparable(contentType)).map((each) => each.split("=")[0]);
-  const asked = comparable(accept).filter((each) => declared.includes(each.split("=")[0]));
-  const open = offers.filter(({ contentType }) => asked.every((each) => comparable(contentType).includes(each)));
+  const asked = comparable(req.get("accept")).filter((each) => declared.includes(each.split("=")[0]));
+  return offers.filter(({ contentType }) => asked.every((each) => comparable(contentType).includes(each)));
+}
+
+/** Express matches neither a range of the spec's, nor a parameter that the spec lacks, nor one JSON type to another. */
+function nearOffer(offers: Offer[], type: string): Offer | undefined {
+  if (type.includes("*")) return undefined;
   const isJson = /[/+]json$/i.test(type);
-  const media = type.includes("*")
-    ? undefined
-    : findMedia(
-        open.map((offer) => offer.media),
-        type,
-      );
-  if (media?.type === type) return open.find((offer) => offer.media === media);
+  const declared = offers.map((offer) => offer.media);
+  const media = findMedia(declared, type);
+  if (media?.type === type) return offers.find((offer) => offer.media === media);
   if (media && (isJson || media.kind !== "json")) return { media, contentType: type };
-  return isJson ? open.find(({ contentType }) => /[/+]json(;|$)/.test(contentType)) : undefined;
+  if (!isJson) return undefined;
+  const json = offers.find(({ contentType }) => /[/+]json(;|$)/.test(contentType));
+  // An SDK sends its vendor's type with every call, also to an operation that has no JSON.
+  return json ?? (type.includes("/vnd.") ? offers[0] : undefined);
 }

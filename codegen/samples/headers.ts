@@ -32,6 +32,9 @@ const HARMLESS = new Map(
   }),
 );
 
+/** An example's host is not the mock's, and its date passes. One in 1970 is meant to delete the cookie. */
+const COOKIE_LIMITS = /;\s*(domain=|expires=(\w+, )?(?![^;]*1970)(?=\d))[^;,]*/gi;
+
 /** Stands in a `Location` that must be absolute. The mock puts its own address there. */
 export const LOCAL_ORIGIN = "http://localhost";
 export const LOCATION = /^((content-|operation-)?location|azure-asyncoperation)$/;
@@ -103,7 +106,7 @@ export class HeaderMaker {
 
   /** A cookie that a browser keeps for the mock's host, under the name that the spec's security asks for. */
   #cookie(text: string): string {
-    if (text.includes("=")) return text.replace(/;\s*domain=[^;,]*/gi, "");
+    if (text.includes("=")) return text.replace(COOKIE_LIMITS, "");
     const schemes = Object.values(this.reading.spec.securitySchemes);
     const [name = "session"] = schemes.flatMap((each) =>
       each.type === "apiKey" && each.in === "cookie" ? each.name : [],

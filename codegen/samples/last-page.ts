@@ -3,7 +3,7 @@ import { isRecord, own } from "../runtime/shared/contract.js";
 import { type Fits, mapFields, nearest, spelling } from "./nearest.js";
 
 const MORE =
-  /^(has|is)?(more|next|prev|previous|truncated|incomplete)(pages?|items|results|records|data|available|exists)*$/;
+  /^(has|is)?(more|next|prev|previous|truncated|incomplete)(pages?|items|results|records|data|available|exists|incollection)*$/;
 const LAST = /^(is|on)?(last|final)(page|batch)?$|^(done|endof(stream|list|results))$/;
 const POINTER =
   /^(odata|links?|cursors?|page)?(next|prev(ious)?(?=page|cursor|token|link))(page|paging|cursor|token|ur[il]|link|href|path|offset|marker|key|id|max|num|number|index|start|starting|after|batch|records?|results?|continuation|range|params|query)*$|^(ms)?continuation(token)?$|^(page|paging|pagination)(token|cursor|key)$|^(end|after)cursor$|^(scrollid|lastevaluatedkey)$/;
@@ -29,8 +29,10 @@ export function leadsOn(name: string, value: unknown, isInPage = true): boolean 
 /** What a flag or a number says on the only page. `length` is that of the page's list, where there is one. */
 export function onOnlyPage(name: string, value: unknown, length: number | undefined): unknown {
   const plain = spelling(name);
-  if (typeof value === "boolean") return !MORE.test(plain) && (value || (length !== undefined && LAST.test(plain)));
-  if (typeof value !== "number" || !Number.isInteger(value) || length === undefined) return value;
+  if (value === true && MORE.test(plain)) return false;
+  if (length === undefined) return value;
+  if (value === false && LAST.test(plain)) return true;
+  if (typeof value !== "number" || !Number.isInteger(value)) return value;
   if (PAGE_NUMBER.test(plain)) return Math.min(value, 1);
   if (TOTAL.test(plain)) return length;
   // Some clients go on for as long as a page is full.
@@ -48,16 +50,8 @@ export function lengthOf(value: unknown): number | undefined {
 
 type Ending = (pointer: unknown) => unknown;
 
-/** The ways to say that no page follows, the best last. The first five also reach into `next: { href }`. */
-const ENDINGS: Ending[] = [
-  ...["about:blank", 0, "", undefined, null].map(
-    (end): Ending =>
-      (pointer) =>
-        isRecord(pointer) ? mapFields(pointer, () => end) : end,
-  ),
-  () => undefined,
-  () => null,
-];
+/** The ways to say that no page follows, the worst first. */
+const ENDS = ["about:blank", 0, "", undefined, null];
 
 function ended(value: unknown, written: unknown, end: Ending, page?: { length: number | undefined }): unknown {
   if (value === written) return value;
@@ -79,5 +73,11 @@ function ended(value: unknown, written: unknown, end: Ending, page?: { length: n
 
 /** What the value shares with `written`, the example that it came from, stays as it is. */
 export function lastPage(value: unknown, written: unknown, fits: Fits): unknown {
-  return ENDINGS.reduce((page, end) => nearest(page, ended(value, written, end), fits), value);
+  const within: Ending[] = ENDS.map((end) => (pointer) => (isRecord(pointer) ? mapFields(pointer, () => end) : end));
+  // A pointer such as `next: { href }` is better left out than emptied.
+  const endings = [...within, () => undefined, () => null];
+  let page = value;
+  // Each replaces those before it, wherever it is valid.
+  for (const end of endings) page = nearest(page, ended(value, written, end), fits);
+  return page;
 }

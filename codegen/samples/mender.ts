@@ -57,8 +57,9 @@ export function createMender(schemas: SchemaSet, judge: Judge, sampler: Sampler)
   };
 }
 
-/** How many of the example's plain values the other has in the same place. */
+/** How many of the example's plain values and empty lists the other has in the same place. */
 function shared(example: unknown, other: unknown): number {
+  if (Array.isArray(example) && example.length === 0) return Number(Array.isArray(other) && other.length === 0);
   if (!isRecord(example) && !Array.isArray(example)) return Number(example === other);
   return Object.entries(example).reduce((sum, [key, item]) => sum + shared(item, Object(other)[key]), 0);
 }

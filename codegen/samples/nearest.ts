@@ -9,7 +9,8 @@ export function nearest(valid: unknown, wanted: unknown, fits: Fits): unknown {
   if (Array.isArray(valid) && Array.isArray(wanted)) return nearestList(valid, wanted, fits);
   if (!isRecord(valid) || !isRecord(wanted)) return valid;
   let record = valid;
-  for (const name of Object.keys({ ...valid, ...wanted })) {
+  const changed = Object.keys({ ...valid, ...wanted }).filter((name) => own(valid, name) !== own(wanted, name));
+  for (const name of changed) {
     const withPart = (part: unknown): typeof record => mapFields({ ...record, [name]: part }, (item) => item);
     record = withPart(nearest(own(valid, name), own(wanted, name), (part) => fits(withPart(part))));
   }

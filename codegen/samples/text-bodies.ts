@@ -29,11 +29,11 @@ export function textOf(value: unknown, type: string, schema: Schema, schemas: Sc
   if (type === "text/csv" && rows.every(isRecord)) {
     const names = [...new Set(rows.flatMap(Object.keys))];
     const cell = (item: unknown): string =>
-      plain(item ?? "").replace(/^.*[",\n].*$/s, (text) => `"${text.replaceAll('"', '""')}"`);
+      plain(item ?? "").replace(/^.*[",\r\n].*$/s, (text) => `"${text.replaceAll('"', '""')}"`);
     return [names, ...rows.map((row) => names.map((name) => row[name]))].map((row) => `${row.map(cell)}\r\n`).join("");
   }
-  // It is YAML too.
-  return plain(value);
+  // It is YAML too, and has no tag that a browser would read as HTML.
+  return plain(value).replaceAll("<", "\\u003c");
 }
 
 /** The spec's `xml` field, from the schema or what it refers to. */
@@ -49,7 +49,8 @@ function xmlOf(value: unknown, schema: Schema, schemas: SchemaSet, key: string, 
   const { attribute = nodeType === "attribute", wrapped = nodeType === "element" } = field;
   const local = String(name).replace(/^(?![\p{L}_])|[^\p{L}\d_.:-]/gu, "_");
   const tag = prefix ? `${prefix}:${local}` : local;
-  const text = (item: unknown): string => String(item ?? "").replace(/[<>&"]/g, (each) => ENTITIES[each] ?? each);
+  const text = (item: unknown): string =>
+    String(item ?? "").replace(NOT_XML_TEXT, (each) => ENTITIES[each] ?? "\uFFFD");
   const xmlns = namespace ? ` xmlns${prefix ? `:${prefix}` : ""}="${text(namespace)}"` : "";
   const isBare = !isRoot && /^(text|cdata|none)$/.test(String(nodeType));
   const element = (attributes: string, content: string): string =>
@@ -67,4 +68,6 @@ function xmlOf(value: unknown, schema: Schema, schemas: SchemaSet, key: string, 
   return element(joined(true), joined(false));
 }
 
+/** Markup, and the control characters that XML has no way to write. */
+const NOT_XML_TEXT = /[<>&"]|[^\t\n\r -\uFFFD]/g;
 const ENTITIES: Record<string, string> = { "<": "&lt;", ">": "&gt;", "&": "&amp;", '"': "&quot;" };

@@ -10,7 +10,8 @@ import { inTime } from "./limits.js";
 /** The skeleton's checks, which throw TooSlow where a pattern backtracks without end. */
 export class TimedChecks extends Checks {
   readonly #schemas: SchemaSet;
-  readonly #hasPattern = new Map<Schema, boolean>();
+  readonly #mayBeSlow = new Map<Schema, boolean>();
+  readonly #compiled = new Set<Schema>();
 
   constructor(contract: Contract, direction: "request" | "response") {
     super(contract, direction, EXTRAS);
@@ -19,7 +20,8 @@ export class TimedChecks extends Checks {
 
   override problem(value: unknown, schema: Schema = true, label: string): string | undefined {
     // Compiles it first, since only the check itself may be cut short.
-    if (this.#needsTimer(schema)) super.problem(null, schema, label);
+    if (!this.#compiled.has(schema) && this.#needsTimer(schema)) super.problem(null, schema, label);
+    this.#compiled.add(schema);
     return this.timed(schema, label, () => super.problem(value, schema, label));
   }
 
@@ -36,16 +38,21 @@ export class TimedChecks extends Checks {
 
   /** A timer costs more than most checks. */
   #needsTimer(schema: Schema): boolean {
-    return cached(this.#hasPattern, schema, () => {
+    return cached(this.#mayBeSlow, schema, () => {
       const reached = new Set([schema]);
       let found = false;
       for (const each of reached) {
         visit(each, (node) => {
-          found ||= "pattern" in node || "patternProperties" in node;
+          found ||= mayBacktrack(String(node.pattern ?? "")) || "patternProperties" in node;
           if (node.$ref && !found) reached.add(this.#schemas.resolve(node));
         });
       }
       return found;
     });
   }
+}
+
+/** Without a choice or a repeat of varying length, as in `^[A-Z]{2}\d{4}$`, there is only one way to match. */
+function mayBacktrack(pattern: string): boolean {
+  return /[|*+?,]/.test(pattern);
 }

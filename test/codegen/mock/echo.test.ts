@@ -3,6 +3,7 @@ import { answer, content, integer, object, ref, specOf, string, takes } from "..
 import { mockOf } from "./support.js";
 
 const list = (items) => ({ type: "array", items });
+const pet = (kind, more) => object({ kind: { const: kind }, name: string, ...more }, ["kind", ...Object.keys(more)]);
 const inPath = (name, schema = string) => ({ name, in: "path", required: true, schema });
 
 async function echoOf(returned, sent, taken = {}, type = "application/json") {
@@ -47,9 +48,40 @@ describe("a made-up body", () => {
       { tags: ["a", "b"], meta: { k: "v" } },
       { tags: ["a", "b"], meta: { k: "v" } },
     ],
+    [
+      "as the alternative that it names",
+      { oneOf: [pet("cat", { lives: integer }), pet("dog", { tricks: integer })] },
+      { kind: "dog", name: "A" },
+      { kind: "dog", name: "A", tricks: 1 },
+    ],
+    [
+      "as another alternative, if that one can have no value",
+      { oneOf: [pet("cat", {}), pet("dog", { never: false })] },
+      { kind: "dog", name: "A" },
+      { kind: "cat", name: "A" },
+    ],
+    ["up to 1,000 items", list(integer), Array(1000).fill(5), Array(1000).fill(5)],
+    ["unless a list is longer", list(integer), Array(1001).fill(5), [1]],
     ["unless the spec has an example", { ...thing, example: { name: "Own" } }, { name: "A" }, { name: "Own" }],
   ])("echoes the request %s", async (_, returned, sent, expected) => {
     expect(await echoOf(returned, sent)).toEqual(expected);
+  });
+
+  it.each([
+    ["text/html", '{"name":"\\u003cb>\\u0000\\r"}'],
+    ["application/xml", "<root><name>&lt;b&gt;\uFFFD\r</name></root>"],
+    ["text/csv", 'name\r\n"<b>\0\r"\r\n'],
+  ])("keeps what it echoes as text in %s", async (type, expected) => {
+    const parameters = [{ name: "name", in: "query", schema: string }];
+    const responses = { 200: answer(object({ name: string }), type) };
+    const { call } = await mockOf(specOf({ "get /it": { parameters, responses } }));
+    expect((await call("/it?name=%3Cb%3E%00%0D")).body).toBe(expected);
+  });
+
+  it("stops trying parts sooner in a large body", async () => {
+    const item = object({ n: integer, name: string, text: { ...string, minLength: 2000 } });
+    const body = await echoOf(list(item), Array(100).fill({ n: "x", name: "A" }));
+    expect([body[0].name, body[99].name]).toEqual(["A", "string"]);
   });
 
   it("echoes a form with its types", async () => {

@@ -25,6 +25,7 @@ describe("an example with a bad part", () => {
       { all: [{ n: 5 }, { name: "B", n: null }] },
       { all: [{ n: 5 }, { name: "B", n: 1 }] },
     ],
+    [object({ all: list(lamp), n: integer }), { all: [], n: "x" }, { all: [], n: 1 }],
     [{ oneOf: [pet("cat", {}), pet("dog", { n: integer })] }, { kind: "dog", n: "x" }, { kind: "dog", n: 1 }],
     [
       object({ has_more: { type: "boolean" }, next_page_uri: uri }),

@@ -38,6 +38,8 @@ describe("a declared header", () => {
     ["Retry-After", like("3600", { required: true }), "0"],
     ["Set-Cookie", { schema: string }, "sid=string; Path=/"],
     ["Set-Cookie", like("a=b; Domain=api.invalid; HttpOnly"), "a=b; HttpOnly"],
+    ["Set-Cookie", like("a=b; Expires=Wed, 21 Oct 2015 07:28:00 GMT; Path=/"), "a=b; Path=/"],
+    ["Set-Cookie", like("a=; expires=Thu, 01 Jan 1970 00:00:00 GMT"), "a=; expires=Thu, 01 Jan 1970 00:00:00 GMT"],
     ["Location", like("/notes/1"), "/notes/1"],
     ["Location", { schema: string }, "/"],
     ["Location", like("https://api.invalid/a?b=1"), "/a?b=1"],
@@ -72,5 +74,13 @@ describe("Accept", () => {
     const { status, body, headers } = await call("/it", { accept });
     expect([status, body.v]).toEqual([v ? 200 : 406, v]);
     if (v) expect(headers.get("content-type")).toBe(`application/json; version=${v}`);
+  });
+
+  it.each([
+    ["application/vnd.github.v3+json", 200],
+    ["application/json", 406],
+  ])("%s gets a %s where there is only HTML", async (accept, status) => {
+    const { call } = await mockOf(specOf({ "get /it": { responses: { 200: answer(string, "text/html") } } }));
+    expect((await call("/it", { accept })).status).toBe(status);
   });
 });

@@ -28,10 +28,11 @@ describe("a made-up list", () => {
       {
         has_more: { ...boolean, example: true },
         IsTruncated: boolean,
+        more_items_in_collection: boolean,
         last: { ...boolean, example: false },
         paid: boolean,
       },
-      { has_more: false, IsTruncated: false, last: true, paid: true },
+      { has_more: false, IsTruncated: false, more_items_in_collection: false, last: true, paid: true },
     ],
     [
       { pageInfo: all({ hasNextPage: boolean, endCursor: orNull(string) }), next_page: integer },

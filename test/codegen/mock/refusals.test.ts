@@ -82,10 +82,23 @@ describe("a pattern that backtracks", () => {
     expect(warnings).toEqual([expect.stringContaining(`api.yaml:${line}:`)]);
   });
 
-  it("is not mistaken for one whose repeats are set apart", async () => {
-    const { report } = await generate(
-      project(specOf({ "post /it": takes({ ...string, pattern: "^[a-z]+(-[a-z]+)*$" }) })),
-    );
-    expect(report.join("\n")).toMatch(/^Generated(?!.*backtrack)/s);
+  it.each([
+    ["^(\\w|\\d)+$", true],
+    ["^(a|aa)+$", true],
+    ["^(?:(a|b|ab)){1,64}$", true],
+    ["^(\\w{1,5})+$", true],
+    ["^[a-z]+(-[a-z]+)*$", false],
+    ["^(a|ab|)+$", false],
+    ['^([^"\\\\]|\\\\.)*$', false],
+    ["^(\\w|\\d){2}$", false],
+  ])("is told from a harmless one: %s", async (pattern, isSlow) => {
+    const { report } = await generate(project(specOf({ "post /it": takes({ ...string, pattern }) })));
+    expect(report.join("\n").includes("backtrack")).toBe(isSlow);
+  });
+
+  it("is cut short even if it has no repeat", async () => {
+    const { call } = await mockOf(specOf({ "post /it": takes({ ...string, pattern: `^${"(a|\\w)".repeat(60)}$` }) }));
+    const { body } = await call("/it", json, { method: "POST", body: `"${"a".repeat(60)}!"` });
+    expect(body.message).toContain("against its pattern");
   });
 });
