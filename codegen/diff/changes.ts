@@ -7,12 +7,20 @@ import { declaredName } from "./origins.js";
 import { fullRoute, hasRoute, pairOperations, readInNeither, routeKey, routeSet } from "./routes.js";
 import { SchemaComparison } from "./schema-changes.js";
 import { compareSchemes, compareSecurity } from "./security-changes.js";
+import { compareSubtypes, type SubtypeValues } from "./subtypes.js";
+
+/** With what only a spec tells, and a `contract.ts` does not. */
+export interface Version extends Baseline {
+  subtypes?: SubtypeValues;
+  /** Also those that no operation uses. */
+  schemeNames?: string[];
+}
 
 /**
  * What differs between two versions of an API. A change is breaking if a request that was valid can now be refused, if
  * an answer can come that the old version did not allow, or if it renames something in generated code.
  */
-export function findChanges(before: Baseline, after: Baseline): Change[] {
+export function findChanges(before: Version, after: Version): Change[] {
   const versions = sideBySide(before, after);
   const { old, next } = versions;
   const changes: Change[] = [];
@@ -28,7 +36,9 @@ export function findChanges(before: Baseline, after: Baseline): Change[] {
     const movesAny = operations.some(([was, is]) => was && is && followsBase(was, is));
     note(movesAny, `the base path is now "${next.basePath}", was "${old.basePath}"`);
   }
-  const renamedSchemes = compareSchemes(old, next, note);
+  const keptSchemes = before.schemeNames?.filter((name) => after.schemeNames?.includes(name)) ?? [];
+  const renamedSchemes = compareSchemes(old, next, keptSchemes, note);
+  compareSubtypes(before.subtypes, after.subtypes, note);
 
   const [leftOutOfOld, leftOutOfNew] = [routeSet(old.omitted, old), routeSet(next.omitted, next)];
   for (const [was, is] of operations) {

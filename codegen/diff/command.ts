@@ -2,13 +2,14 @@ import { relative } from "node:path";
 import { Revision } from "../lib/git-revision.js";
 import { count, print } from "../lib/print.js";
 import { ABSENT } from "../lib/watch.js";
-import { type Baseline, contractOf } from "../spec/contract.js";
+import { contractOf } from "../spec/contract.js";
 import { failureReport, leftOutReport } from "../spec/left-out.js";
 import { Files } from "../spec/place.js";
 import { readSpec } from "../spec/read.js";
-import { findChanges } from "./changes.js";
+import { findChanges, type Version } from "./changes.js";
 import { changeReport } from "./report.js";
 import { sharedPart } from "./routes.js";
+import { subtypeValues } from "./subtypes.js";
 
 export interface DiffOptions {
   /** Compare only the routes that both specs have. */
@@ -44,13 +45,14 @@ export async function runDiff(oldFile: string, nextFile: string, options: DiffOp
   return breaking ? EXIT.breaking : EXIT.compatible;
 }
 
-async function read(file: string, { lenient }: DiffOptions): Promise<{ contract: Baseline; files: Files } | undefined> {
+async function read(file: string, { lenient }: DiffOptions): Promise<{ contract: Version; files: Files } | undefined> {
   try {
     const revision = Revision.of(file);
     const files = new Files(revision);
     const reading = await readSpec(revision?.file ?? file, files, { lenient });
     print("error", leftOutReport(reading));
-    return { contract: contractOf(reading.spec), files };
+    const { spec, schemeNames } = reading;
+    return { contract: { ...contractOf(spec), subtypes: subtypeValues(spec.schemas), schemeNames }, files };
   } catch (error) {
     print("error", failureReport(error, `${file}: cannot be read`));
     return undefined;

@@ -8,8 +8,8 @@ function carrierOf(scheme: Scheme): string {
   return scheme.type === "http" ? scheme.scheme : scheme.type === "mutualTLS" ? scheme.type : "bearer";
 }
 
-/** Notes the schemes that changed, and returns the new name of each that was renamed. */
-export function compareSchemes(old: Contract, next: Contract, note: Note): Map<string, string> {
+/** Notes the schemes that changed, and returns the new name of each that was renamed. One that is `kept` was not. */
+export function compareSchemes(old: Contract, next: Contract, kept: string[], note: Note): Map<string, string> {
   const [before = [], after = []] = [old, next].map(({ securitySchemes }) =>
     Object.entries(securitySchemes).map(([name, scheme]) => ({ name, json: JSON.stringify(scheme), scheme })),
   );
@@ -18,7 +18,7 @@ export function compareSchemes(old: Contract, next: Contract, note: Note): Map<s
     before,
     after,
     ({ name }) => name,
-    ({ json }) => json,
+    ({ name, json }) => (kept.includes(name) ? name : json),
   )) {
     if (!was || !is) continue;
     if (was.name !== is.name) {

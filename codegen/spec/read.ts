@@ -14,7 +14,6 @@ import type { SpecError } from "./source.js";
 import { METHODS, Structure } from "./structure.js";
 import { Variants } from "./variants.js";
 
-/** A spec, checked and reduced to what the output is made from. Its schemas still have their descriptions. */
 export interface ReadOptions {
   /** Leave out each operation that has a problem, and keep the rest. */
   lenient?: boolean | undefined;
@@ -22,6 +21,7 @@ export interface ReadOptions {
   bigint?: boolean | undefined;
 }
 
+/** A spec, checked and reduced to what the output is made from. Its schemas still have their descriptions. */
 export interface Spec extends Contract {
   notes: Notes;
 }
@@ -37,6 +37,8 @@ export interface LeftOut {
 export interface ReadSpec {
   spec: Spec;
   origins: Origins;
+  /** Of all security schemes. `spec` has only those in use. */
+  schemeNames: string[];
   /** Both are empty unless the reading is lenient. */
   leftOut: LeftOut[];
   problems: SpecError[];
@@ -122,7 +124,8 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
     schemas: schemas.named,
     notes: reading.notes,
   };
-  return { spec, origins: reading.origins, leftOut };
+  const schemeNames = isRecord(schemes.value) ? Object.keys(schemes.value) : [];
+  return { spec, origins: reading.origins, schemeNames, leftOut };
 }
 
 /** Where requests for it would arrive: a call of `/search?kind=a` or `search#a` is one of `/search`. */

@@ -154,6 +154,51 @@ describe("--wire", () => {
     expect((await diff(named("id"), named("ID", { schema: integer }), "--wire")).code).toBe(1);
     expect((await diff(named("id", { style: "matrix" }), named("ID", { style: "matrix" }), "--wire")).code).toBe(1);
   });
+
+  test("a move to another scheme of the same kind is no rename", async () => {
+    const bearer = { type: "http", scheme: "bearer" };
+    const asking = (name) =>
+      specOf({ "get /a": { security: [{ [name]: [] }] } }, { securitySchemes: { user: bearer, admin: bearer } });
+    const out = expect.stringContaining("BREAKING  getA: security now asks for admin, was user");
+    expect(await diff(asking("user"), asking("admin"), "--wire")).toMatchObject({ code: 1, out });
+  });
+
+  describe("a discriminator with no oneOf", () => {
+    const family = ({ cat = "Cat", kitten = "Kitten", field = "lives", mapping }) =>
+      specOf(
+        { "get /a": gives(ref("Pet")) },
+        {
+          schemas: {
+            Pet: { ...object({ kind: string }), discriminator: { propertyName: "kind", mapping } },
+            [cat]: { allOf: [ref("Pet"), object({ [field]: integer })] },
+            [kitten]: { allOf: [ref(cat)] },
+          },
+        },
+      );
+
+    test.each([
+      ["a subtype is renamed", {}, { cat: "Feline" }, "Cat"],
+      ["it is renamed and edited", {}, { cat: "Feline", field: "age" }, "Cat"],
+      ["a subtype's subtype is renamed", {}, { kitten: "Kit" }, "Kitten"],
+      ["a mapping is added", {}, { mapping: { cat: "Cat" } }, "Cat"],
+      ["a mapping's value changes", { mapping: { cat: "Cat" } }, { mapping: { feline: "Cat" } }, "cat"],
+    ])("loses a value when %s", async (_, old, next, value) => {
+      const out = expect.stringContaining(`BREAKING  the discriminator kind can no longer be "${value}"`);
+      expect(await diff(family(old), family(next), "--wire")).toMatchObject({ code: 1, out });
+    });
+
+    test("keeps it when a oneOf comes to list it, beside a family that has none", async () => {
+      const [old, next] = [family({}), family({})];
+      for (const { components } of [old, next]) components.schemas.Toy = { ...components.schemas.Pet };
+      next.components.schemas.Pet.oneOf = [ref("Cat")];
+      expect((await diff(old, next, "--wire")).out).not.toContain("the discriminator");
+    });
+
+    test("keeps it when a mapping holds the old name", async () => {
+      const next = family({ cat: "Feline", mapping: { Cat: ref("Feline").$ref } });
+      expect((await diff(family({}), next, "--wire")).code).toBe(0);
+    });
+  });
 });
 
 describe("an operation that --lenient left out", () => {
