@@ -4,7 +4,10 @@ import type { Place } from "./place.js";
 const FORM_STYLES = { csv: "form", ssv: "spaceDelimited", pipes: "pipeDelimited" };
 const [MULTIPART, URLENCODED] = ["multipart/form-data", "application/x-www-form-urlencoded"];
 
-/** The body of formData parameters. The library would keep one of the two types, send a file without multipart, and forget how a list is written. */
+/**
+ * The body of formData parameters. The library would keep one of the two types, send a file without multipart, and
+ * forget how a list is written.
+ */
 export function formOf(fields: Place[], consumes: string[]): object {
   const named = [MULTIPART, URLENCODED].filter((type) => consumes.map(essenceOf).includes(type));
   const types = fields.some(isFile) ? [MULTIPART] : named.length > 0 ? named : [URLENCODED];
@@ -31,11 +34,14 @@ export function formOf(fields: Place[], consumes: string[]): object {
 
 /** Nothing, unless the field is a list that is written as one text. */
 function joiningStyleOf(field: Place): string | undefined {
-  const format = String(field.at("collectionFormat").value ?? "csv");
-  if (field.at("type").value !== "array" || format === "multi" || isFile(field)) return undefined;
-  const style = own(FORM_STYLES, format);
-  if (!style) throw field.error(`collectionFormat ${format} is not supported`);
-  return style;
+  const isList = field.at("type").value === "array" && !isFile(field);
+  return isList ? own(FORM_STYLES, collectionFormat(field.at("collectionFormat"))) : undefined;
+}
+
+export function collectionFormat(place: Place): string {
+  const format = String(place.value || "csv");
+  if (format === "multi" || own(FORM_STYLES, format)) return format;
+  throw place.error(`collectionFormat ${format} is not supported`);
 }
 
 export function isFile(schema: Place): boolean {

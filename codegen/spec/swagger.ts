@@ -7,7 +7,7 @@ import { isRecord } from "../runtime/shared/contract.js";
 import type { Place } from "./place.js";
 import { SpecError } from "./source.js";
 import { fieldsOfPath, isExtension, METHODS } from "./structure.js";
-import { formOf, isFile } from "./swagger-form.js";
+import { collectionFormat, formOf, isFile } from "./swagger-form.js";
 
 /** The top-level fields that OpenAPI 3 has elsewhere, or not at all. */
 const MOVED = /^(swagger|host|basePath|schemes|consumes|produces|parameters|responses|(securityD|d)efinitions)$/;
@@ -62,8 +62,7 @@ async function convertPath(item: Place, root: Place): Promise<Place> {
 }
 
 async function convertOperation(operation: Place, shared: Place, root: Place): Promise<Place> {
-  const declared = [...shared.items(), ...operation.at("parameters").items()].map((each) => each.resolved());
-  const parameters = new Map(declared.map((each) => [identityOf(each), each]));
+  const parameters = new Map([...byIdentity(shared), ...byIdentity(operation.at("parameters"))]);
   const fields = [...parameters.values()].filter((each) => each.at("in").value === "formData");
   const others = [...parameters.values()].filter((each) => !fields.includes(each));
   if (fields.length > 0 && parameters.has("body")) throw operation.error("a body and formData exclude each other");
@@ -91,9 +90,14 @@ async function convertOperation(operation: Place, shared: Place, root: Place): P
 }
 
 /** An operation's parameter takes the place of its path's with the same identity. */
-function identityOf(parameter: Place): string {
-  const location = parameter.at("in").text();
-  return location === "body" ? location : `${location} ${parameter.at("name").text()}`;
+function byIdentity(list: Place): Map<string, Place> {
+  const found = new Map<string, Place>();
+  for (const parameter of list.items().map((each) => each.resolved())) {
+    const location = parameter.at("in").text();
+    if (location === "body" && found.has(location)) throw parameter.error("an operation can have only one body");
+    found.set(location === "body" ? location : `${location} ${parameter.at("name").text()}`, parameter);
+  }
+  return found;
 }
 
 function typesOf(operation: Place, root: Place, key: string): string[] | undefined {
@@ -118,8 +122,8 @@ class Marks {
 
   #field(field: Place): unknown {
     const { key, value } = field;
-    // The default, which the library refuses when a header spells it out.
-    if (key === "collectionFormat" && value === "csv") return undefined;
+    // The library refuses the default when a header spells it out, and takes an unknown format for multi.
+    if (key === "collectionFormat") return collectionFormat(field) === "csv" ? undefined : value;
     if (typeof value !== "object" || value === null) return value;
     if (key === "headers") return mapOf(field.members(), (header) => this.part(header));
     if (key !== "examples" || !isRecord(value)) return { "x-value": this.#places.push(field) - 1 };
