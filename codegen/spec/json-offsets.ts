@@ -1,5 +1,4 @@
-/** The last quote is optional, or a string that is never closed would take quadratic time. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[{}[\],]/g;
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\],]/g;
 
 /** Finds the places of valid JSON text. The YAML parser could too, but takes seconds over a large file. */
 export class JsonOffsets {
@@ -16,17 +15,6 @@ export class JsonOffsets {
       member = next;
     }
     return member.at;
-  }
-
-  /** Where the first object or list that is nested deeper than the limit begins. */
-  deeperThan(limit: number): number | undefined {
-    let depth = 0;
-    TOKEN.lastIndex = 0;
-    for (const { 0: token, index } of this.text.matchAll(TOKEN)) {
-      if ((token === "{" || token === "[") && ++depth > limit) return index;
-      if (token === "}" || token === "]") depth--;
-    }
-    return undefined;
   }
 
   #skip(from: number): number {

@@ -25,9 +25,7 @@ const MOST_PER_PART = 20;
 /** Most of its time goes into compiling, which these options halve. */
 const validator = new Validator({ validateSchema: false, meta: false, inlineRefs: false, code: { optimize: false } });
 
-/**
- * What the schema of OpenAPI finds wrong with one part. `values` are its fields, with stand-ins for the parts inside.
- */
+/** What OpenAPI's schema finds wrong with one part. `values` are its fields, with stand-ins for the parts inside. */
 export async function brokenRules(
   version: Version,
   kind: Kind,

@@ -48,7 +48,7 @@ export class Source {
   ) {
     this.#text = specOfPage(text, (line, cause) => new SpecError(`${name}:${line}:1`, cause)) ?? text;
     this.#json = new JsonOffsets(this.#text);
-    this.value = parseJson(this.#text) ?? this.#parseYaml();
+    this.value = this.#parseJson() ?? this.#parseYaml();
   }
 
   get length(): number {
@@ -84,10 +84,34 @@ export class Source {
     return new SpecError(`${this.name}:${line}:${col}`, cause);
   }
 
+  /** JSON.parse is many times faster than the YAML parser, which takes over whenever there is a fault to locate. */
+  #parseJson(): unknown {
+    if (!/^\s*(\{\s*"|\[)/.test(this.#text)) return undefined;
+    const colons = this.#countColons();
+    try {
+      const value: unknown = JSON.parse(this.#text);
+      // Outside strings there is one colon for each key, so a surplus means a repeated key.
+      return countKeys(value) === colons ? value : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Those outside strings. It refuses JSON that nests too deep, on which either parser could spend seconds. */
+  #countColons(): number {
+    // The last quote is optional, or a string that is never closed would take quadratic time.
+    const token = /"[^"\\]*(?:\\.[^"\\]*)*"?|[:{}[\]]/g;
+    let [colons, depth] = [0, 0];
+    while (token.test(this.#text)) {
+      const last = this.#text[token.lastIndex - 1];
+      if (last === ":") colons++;
+      if (last === "}" || last === "]") depth--;
+      if ((last === "{" || last === "[") && ++depth > LIMITS.depth) throw this.#error(token.lastIndex - 1, TOO_DEEP);
+    }
+    return colons;
+  }
+
   #parse(): Document {
-    // The YAML parser would find this too, but only after seconds in a large file.
-    const tooDeep = /^\s*(\{\s*"|\[)/.test(this.#text) && this.#json.deeperThan(LIMITS.depth);
-    if (tooDeep) throw this.#error(tooDeep, TOO_DEEP);
     if (hasTooManyEntries(this.#text)) {
       throw new SpecError(`${this.name}:1:1`, `the file has over ${LIMITS.entries} entries; split it with $ref`);
     }
@@ -135,34 +159,11 @@ function hasTooManyEntries(text: string): boolean {
   return false;
 }
 
-/** JSON.parse is many times faster than the YAML parser, which takes over whenever there is a fault to locate. */
-function parseJson(text: string): unknown {
-  if (!/^\s*\{/.test(text)) return undefined;
-  try {
-    const colons = countColons(text);
-    let keys = 0;
-    const count = (value: unknown): void => {
-      if (typeof value !== "object" || value === null) return;
-      if (Object.hasOwn(value, "__proto__")) throw new RangeError();
-      if (!Array.isArray(value)) keys += Object.keys(value).length;
-      for (const item of Object.values(value)) count(item);
-    };
-    const value: unknown = JSON.parse(text);
-    count(value);
-    // Outside strings there is one colon for each key, so a surplus means a repeated key.
-    return colons === keys ? value : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Those outside strings. It throws where the text nests too deep, on which JSON.parse could spend seconds. */
-function countColons(text: string): number {
-  let [colons, depth] = [0, 0];
-  for (const mark of text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|[^":{}[\]]+/g, "")) {
-    if (mark === ":") colons++;
-    else if (mark !== "{" && mark !== "[") depth--;
-    else if (++depth > LIMITS.depth) throw new RangeError();
-  }
-  return colons;
+/** It throws on the key `__proto__`. */
+function countKeys(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 0;
+  if (Object.hasOwn(value, "__proto__")) throw new RangeError();
+  let keys = Array.isArray(value) ? 0 : Object.keys(value).length;
+  for (const item of Object.values(value)) keys += countKeys(item);
+  return keys;
 }
