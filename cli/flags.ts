@@ -64,3 +64,12 @@ export function refuseFlagsAsValues(command: CommandUnknownOpts, words: string[]
     }
   }
 }
+
+/** The parser would quote all of `--control-tokn=SECRET` in its error, and find no likely spelling for it. */
+export function withoutUnknownValues(command: CommandUnknownOpts, words: string[]): string[] {
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
+  return words.map((word, place) => {
+    const [flag = word] = word.match(/^--[^=]+/) ?? [];
+    return place > end || command.options.some(({ long }) => long === flag) ? word : flag;
+  });
+}

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { packageFile } from "../server/lib/package-file.js";
 import { SetupError } from "../server/lib/setup-error.js";
-import { addVariables, refuseFlagsAsValues, UsageError } from "./flags.js";
+import { addVariables, refuseFlagsAsValues, UsageError, withoutUnknownValues } from "./flags.js";
 
 /** Only the command that is named loads, so that none pays for another's libraries. */
 const COMMANDS: Record<string, () => Promise<{ command: CommandUnknownOpts }>> = {
@@ -35,7 +35,7 @@ async function run(): Promise<void> {
   const [command = program] = named ? program.commands : [];
   if (words[0] === "help" || words.includes("--help") || words.includes("-h")) return command.outputHelp();
   refuseFlagsAsValues(command, words);
-  await program.parseAsync(words, { from: "user" });
+  await program.parseAsync(withoutUnknownValues(command, words), { from: "user" });
 }
 
 // The bundle is CommonJS, which has no top-level await.

@@ -28,6 +28,8 @@ it.each([[["help", "diff"]], [["diff", "-h"]], [["diff", "--wrong", "a", "--help
 
 it.each([
   [["serve", "--prot", "1"], "Did you mean --port?"],
+  [["serve", "--control-tokn=secret"], "'--control-tokn'\n(Did you mean --control-token?)"],
+  [["diff", "--", "--a=1", "--b=2"], "--a=1: no such file"],
   [["genrate"], "Did you mean generate?"],
   [["constructor"], "unknown command"],
   [["diff", "a", "b", "c"], "too many arguments"],
