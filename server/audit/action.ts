@@ -79,19 +79,25 @@ export class ActionRoute implements Route {
   }
 
   #timeChecks(): Check[] {
-    const moved = (claim: string, seconds: number) => () =>
-      this.#sendChanged(({ iat }) => ({ [claim]: Number(iat) + seconds }));
+    // Some libraries refuse any token that ends before it began, whether or not they look at the clock.
+    const expired = (seconds: number) => () =>
+      this.#sendChanged(({ iat }) => {
+        const exp = Number(iat) - seconds;
+        return { iat: exp - 1, nbf: exp - 1, exp };
+      });
+    const advice = "A grant outlasts its time: check exp, with at most a minute's leeway.";
     return [
+      { name: "expired", advice, call: expired(PAST_ANY_LEEWAY) },
       {
-        name: "expired",
-        advice: "A grant outlasts its time: check exp, with at most a minute's leeway.",
-        call: moved("exp", -PAST_ANY_LEEWAY),
+        name: "expired, with a recent iat",
+        advice,
+        call: () => this.#sendChanged(({ iat }) => ({ exp: Number(iat) - PAST_ANY_LEEWAY })),
       },
       {
         name: "expired 90 s ago",
         advice: "A grant outlasts its time: keep the leeway to a minute.",
         onlyWarns: true,
-        call: moved("exp", -90),
+        call: expired(90),
       },
       {
         name: "not yet valid",
@@ -128,7 +134,8 @@ export class ActionRoute implements Route {
 
   #kindChecks(): Check[] {
     const { stub } = this.#scene;
-    const open = "Anyone can do the action: refuse a call that has no valid access token.";
+    const open =
+      "Anyone can do the action: refuse a call that has no valid access token (if this 2xx is a refusal, name a success_text).";
     const wrongKind = "Another kind of token opens it: take only RS256 access tokens, by /.well-known/jwks.json.";
     const challengeToken = async (): Promise<string> =>
       stub.challengeTokens.sign(
@@ -183,7 +190,7 @@ export class ActionRoute implements Route {
 
   /** A new session's, with `scope` in place of the action's. The user's standing scopes stay, as the route may need them. */
   async #claims(scope = this.#action.scope): Promise<Claims> {
-    const claims = await this.#scene.accessClaims(await this.#scene.signIn(this.#action));
+    const claims = { ...peekClaims(await this.#scene.accessToken(await this.#scene.signIn(this.#action))) };
     const standing = String(claims.scope)
       .split(" ")
       .filter((each) => !this.#scopes.own.includes(each));
@@ -211,7 +218,7 @@ export class ActionRoute implements Route {
   async #send(token: string | undefined): Promise<Outcome> {
     const answer = await this.#scene.send(withToken(this.#action, token));
     const { status, text } = answer;
-    const issuer = `Check the scope, and that it expects the issuer ${quote(peekText(token ?? "", "iss"))}, which --stub or the stub's --issuer sets.`;
+    const issuer = `Check the scope, any claims that it needs (such as aud), and that it expects the issuer ${quote(peekText(token ?? "", "iss"))}, which --stub or the stub's --issuer sets.`;
     if (!isSuccess(answer)) return { status, passed: false, cause: this.#scene.likelyCause(answer, issuer) };
     return {
       status,

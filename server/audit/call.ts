@@ -1,5 +1,5 @@
 // The audit's calls to the backend.
-import { type Call, placesToken, TOKEN, withParts } from "../config/audit-schema.js";
+import { type Call, places, TOKEN, withParts } from "../config/audit-schema.js";
 import { displayUrl, readUpTo } from "../lib/fetch-limited.js";
 import { serverFetch } from "../lib/node-fetch.js";
 import { newAbortController } from "../lib/outside.js";
@@ -37,11 +37,8 @@ export async function send({ request, headers: given, body }: Call, stopping: Ab
     if (!bytes) throw new Error(`it is longer than ${ANSWER_MB} MB`);
     return { status: response.status, headers: response.headers, text: new TextDecoder().decode(bytes) };
   } catch (error) {
-    const cause = messageOf(error);
-    const remedy = /certificate/i.test(cause)
-      ? "Start the stub with the backend's certificate in NODE_EXTRA_CA_CERTS"
-      : "Check that the backend runs, that the stub can reach it, and its log";
-    throw new NoAnswer(`No whole answer came: ${cause}. ${remedy}.`);
+    const remedy = "Check that the backend runs, that the stub can reach it, and its log";
+    throw new NoAnswer(`No whole answer came: ${messageOf(error).trim()}. ${remedy}.`);
   } finally {
     clearTimeout(timer);
     stopping.removeEventListener("abort", stop);
@@ -49,13 +46,13 @@ export async function send({ request, headers: given, body }: Call, stopping: Ab
 }
 
 /** The call with `value` wherever it has `placeholder`. Tokens and names need no escaping, in a URL or in JSON. */
-export function filled(call: Call, placeholder: string, value: string): Call {
+export function filled(call: Call, placeholder: string | RegExp, value: string): Call {
   return JSON.parse(JSON.stringify(call).replaceAll(placeholder, value));
 }
 
 /** Without a token, the headers that would carry it are left out. */
 export function withToken(given: Call, token: string | undefined): Call {
-  const call = withParts(given, placesToken(given) ? {} : { headers: { Authorization: `Bearer ${TOKEN}` } });
+  const call = withParts(given, places(TOKEN, given) ? {} : { headers: { Authorization: `Bearer ${TOKEN}` } });
   const sent = Object.entries({ ...call.headers }).filter(([, value]) => token !== undefined || !value.includes(TOKEN));
   return filled({ ...call, headers: Object.fromEntries(sent) }, TOKEN, token ?? "");
 }
@@ -75,12 +72,8 @@ export function jsonOf({ text }: Answer): Record<string, unknown> {
 /** A sentence with the start of an error's body. A success is not quoted, since it holds what the step-up guards. */
 export function quoted(answer: Answer): string {
   if (isSuccess(answer) || answer.text.trim() === "") return "";
-  return `It said ${quote(
-    answer.text
-      .slice(0, 4096)
-      .trim()
-      .replace(/[\w+/=.%-]{64,}/g, "[token]"),
-  )}.`;
+  const start = answer.text.slice(0, 4096).trim();
+  return `It said ${quote(start.replace(/[\w+/=.%-]{64,}/g, "[token]"))}.`;
 }
 
 export function describeRequest(request: string): string {

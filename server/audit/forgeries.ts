@@ -5,6 +5,8 @@ import type { SigningKey } from "../lib/key-pair.js";
 import type { Scene, TokenKind } from "./scene.js";
 
 export const UNKNOWN_KID = "audit-unknown-key";
+/** Seconds. Five minutes is the longest leeway that a common library has by default. */
+export const PAST_ANY_LEEWAY = 330;
 
 export interface Forgery {
   name: string;
@@ -98,6 +100,3 @@ export async function forgeries(scene: Scene, kind: TokenKind, accepted: string)
     }),
   ];
 }
-
-/** Seconds. Five minutes is the longest leeway that a common library has by default. */
-export const PAST_ANY_LEEWAY = 330;

@@ -1,14 +1,15 @@
 import type { JWK } from "jose";
 import { fromBase64, toBigInt } from "../lib/bytes.js";
+import { fetchLimited } from "../lib/fetch-limited.js";
 import { MIN_RSA_BITS } from "../lib/key-pair.js";
 import { modulusBits } from "../lib/rsa-key.js";
 import { limits } from "../rules/limits.js";
-import { describeRequest, jsonOf } from "./call.js";
+import { describeRequest, NoAnswer } from "./call.js";
 import type { Scene } from "./scene.js";
 import type { Outcome, Route, Trial } from "./trial.js";
 
 /** RFC 7518, section 6, as the name of a member at any depth, or a key in PEM form. */
-const PRIVATE_PART = /"(?:d|p|q|dp|dq|qi|oth|k)"\s*:\s*["[]|PRIVATE KEY-----/;
+const PRIVATE_PART = /"(?:d|p|q|dp|dq|qi|oth|k)":["[]|PRIVATE KEY-----/;
 
 function isRsa({ kty, n, e }: JWK): boolean {
   return kty === "RSA" && typeof n === "string" && typeof e === "string";
@@ -59,21 +60,16 @@ export class KeySetRoute implements Route {
     );
   }
 
+  /** Within the limits that the stub keeps when it checks a verification token. */
   async #read(): Promise<Outcome> {
-    const answer = await this.#scene.send({ request: `GET ${this.#url}` });
-    const { status, text } = answer;
-    const { keys } = jsonOf(answer);
-    const cause = 'The jwks_url must answer anyone with 200 and {"keys": [...]}, with no redirect.';
-    if (status !== 200 || !Array.isArray(keys)) return { status, passed: false, cause };
-    if (text.length > limits.keySetBytes || keys.length > limits.keySetKeys) {
-      return {
-        status,
-        passed: false,
-        cause: `The stub reads ${limits.keySetKeys} keys in ${limits.keySetBytes / 1024} KB at most.`,
-      };
-    }
-    this.#text = text;
+    const { keySetMs: maxMs, keySetBytes: maxBytes, keySetKeys } = limits;
+    const fetched = await fetchLimited(this.#url, { maxMs, maxBytes, signal: this.#scene.stub.stopping });
+    const cause = `The jwks_url must answer anyone with {"keys": [...]}, and at most ${keySetKeys} keys.`;
+    if ("failure" in fetched) throw new NoAnswer(`It ${fetched.problem}. ${cause}`);
+    const { keys } = Object(fetched.json);
+    if (!Array.isArray(keys) || keys.length > keySetKeys) return { status: 200, passed: false, cause };
+    this.#text = JSON.stringify(fetched.json);
     this.#rsaKeys = keys.map(Object).filter(isRsa);
-    return { status, passed: true, cause };
+    return { status: 200, passed: true, cause };
   }
 }

@@ -6,7 +6,6 @@ import { newSession, swapSession } from "../auth/accounts/sessions.js";
 import { sessionTerms, toUser, userCreation } from "../auth/accounts/users.js";
 import type { Stub } from "../auth/stub.js";
 import type { Call, Subject } from "../config/audit-schema.js";
-import { type Claims, peekClaims } from "../lib/jwt.js";
 import { importSigningKey, newPrivateJwk, type SigningKey } from "../lib/key-pair.js";
 import { newId, newSecret } from "../lib/secrets.js";
 import { type Challenge, openChallenge } from "../rules/challenge.js";
@@ -63,10 +62,6 @@ export class Scene {
 
   async accessToken(session: Session): Promise<string> {
     return (await this.stub.accessTokens.issue(session, [], this.#caller.baseUrl)).access_token;
-  }
-
-  async accessClaims(session: Session): Promise<Claims> {
-    return { ...peekClaims(await this.accessToken(session)) };
   }
 
   /** At its first step. It is not stored, since a backend sees only its token. */

@@ -1,5 +1,5 @@
 import { evidenceOf } from "../auth/stepup/evidence.js";
-import { type Call, type Step, withParts } from "../config/audit-schema.js";
+import { ACCESS_TOKEN, type Call, places, type Step, withParts } from "../config/audit-schema.js";
 import type { StepUpConfig } from "../config/stepup-schema.js";
 import { peekClaims, peekText } from "../lib/jwt.js";
 import { advance, type Challenge } from "../rules/challenge.js";
@@ -39,6 +39,14 @@ function tokensIn({ headers, text }: Answer): string[] {
     }
   }
   return [...found].slice(0, MAX_TOKENS);
+}
+
+/** The call with a made-up step wherever a header, a JSON value or a form's field is `step`. Nothing if there is none. */
+function namingAnotherStep({ request, headers, body, step }: Step): Call | undefined {
+  const asValue = new RegExp(String.raw`(?<=: ?\\?"|=)${step.replaceAll(".", "\\.")}(?=\\?"|&)`, "g");
+  if (!asValue.test(JSON.stringify([headers, body]))) return undefined;
+  // The URL stays, since the audit calls only those that it was given.
+  return { ...filled({ request: "", headers, body }, asValue, MADE_UP_STEP), request };
 }
 
 export class StepRoute implements Route {
@@ -88,7 +96,7 @@ export class StepRoute implements Route {
   }
 
   async #tryOtherSteps(trial: Trial): Promise<void> {
-    const { step, request, headers, body } = this.#step;
+    const { step } = this.#step;
     const advice = `This answer passes another step too: require current_step to be ${step}, and sign that key alone.`;
     for (const other of [MADE_UP_STEP, ...this.#otherSteps]) {
       const before = { keys: [other, step] };
@@ -98,8 +106,8 @@ export class StepRoute implements Route {
       // These may count as wrong answers, and a right one ends the count before it locks the user out.
       await trial.confirm();
     }
-    if (!JSON.stringify([headers, body]).includes(`"${step}"`)) return;
-    const call = { ...filled({ request: "", headers, body }, `"${step}"`, `"${MADE_UP_STEP}"`), request };
+    const call = namingAnotherStep(this.#step);
+    if (!call) return;
     const named = { keys: [MADE_UP_STEP, step], call };
     await trial.mustRefuse({ name: "passing a step that the request names", advice, call: () => this.#send(named) });
   }
@@ -126,7 +134,8 @@ export class StepRoute implements Route {
     const challenge = { ...scene.challenge(session, this.#step, twist.keys ?? [step]), ...twist.challenge };
     const real = await scene.stub.challengeTokens.sign(challenge);
     const sent = twist.forge ? await twist.forge({ ...peekClaims(real) }) : real;
-    const call = filled(withToken(twist.call ?? this.#step, sent), "{access_token}", await scene.accessToken(session));
+    let call = withToken(twist.call ?? this.#step, sent);
+    if (places(ACCESS_TOKEN, call)) call = filled(call, ACCESS_TOKEN, await scene.accessToken(session));
     const answer = await scene.send(call);
 
     const { status } = answer;

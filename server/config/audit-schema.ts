@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isRecord } from "../lib/arguments.js";
 import { name } from "../rules/decision-schema.js";
 import { checkMetadata } from "../rules/metadata.js";
 import { isBuiltInStep } from "../rules/names.js";
@@ -52,24 +53,44 @@ export type Subject = z.output<typeof subject>;
 const route = z.strictObject({ ...call.shape, ...subject.shape, scope: name });
 
 export const TOKEN = "{token}";
+export const ACCESS_TOKEN = "{access_token}";
 
-export function placesToken({ request, headers, body }: Call): boolean {
-  return JSON.stringify([request, headers, body]).includes(TOKEN);
+export function places(placeholder: string, { request, headers, body }: Call): boolean {
+  return JSON.stringify([request, headers, body]).includes(placeholder);
 }
 
-/** A header replaces one of the same name, however that is capitalised, and the others stay. */
+function merged(base: unknown, part: unknown): unknown {
+  if (!isRecord(base) || !isRecord(part)) return part;
+  const changed = Object.entries(part).map(([key, value]) => [key, merged(base[key], value)]);
+  return { ...base, ...Object.fromEntries(changed) };
+}
+
+/** What `parts` does not name stays, in the headers and in a body that is a mapping. */
 export function withParts(base: Call, parts: Partial<Call>): Call {
   const all = Object.entries({ ...base.headers, ...parts.headers });
   const headers = Object.fromEntries(all.map(([key, value]) => [key.toLowerCase(), value]));
-  return { request: parts.request ?? base.request, headers, body: parts.body ?? base.body };
+  return { request: parts.request ?? base.request, headers, body: merged(base.body, parts.body ?? base.body) };
 }
 
 function checkCall(given: Call, context: z.RefinementCtx, at: string[] = []): void {
   const report = (key: string, message: string): void =>
     context.addIssue({ code: "custom", path: [...at, key], message });
   if (given.body !== undefined && given.request.startsWith("GET ")) report("body", "cannot go with GET");
-  if (!placesToken(given) && Object.keys(given.headers ?? {}).some((key) => /^authorization$/i.test(key))) {
+  if (!places(TOKEN, given) && Object.keys(given.headers ?? {}).some((key) => /^authorization$/i.test(key))) {
     report("headers", `has an Authorization of its own, so the call needs ${TOKEN} somewhere`);
+  }
+}
+
+/** A call that has lost its token would be refused whatever its answer. */
+function checkWrong(right: Call, wrong: Call, context: z.RefinementCtx): void {
+  checkCall(wrong, context, ["wrong"]);
+  for (const placeholder of [TOKEN, ACCESS_TOKEN]) {
+    if (!places(placeholder, right) || places(placeholder, wrong)) continue;
+    context.addIssue({
+      code: "custom",
+      path: ["wrong"],
+      message: `must keep ${placeholder}, or the call is refused for lack of it`,
+    });
   }
 }
 
@@ -88,7 +109,7 @@ const step = route
   })
   .superRefine((given, context) => {
     checkCall(given, context);
-    if (given.wrong) checkCall(withParts(given, given.wrong), context, ["wrong"]);
+    if (given.wrong) checkWrong(given, withParts(given, given.wrong), context);
   });
 export type Step = z.output<typeof step>;
 

@@ -39,6 +39,14 @@ const ISSUER_CHECKS = {
   "issuer the wrong way round": (iss, own) => own.includes(iss),
 };
 
+/** The PIN route also takes its challenge token, step and PIN as the fields of JSON or of a form. */
+function fieldsOf({ headers, body }) {
+  if (headers.challenge !== undefined) return { headers, body };
+  const json = body.startsWith("{") && JSON.parse(body);
+  const fields = json ? (json.variables ?? json) : Object.fromEntries(new URLSearchParams(body));
+  return { headers: fields, body: fields.card_pin };
+}
+
 export async function startBackend(quirks: string[] = []) {
   const has = (quirk) => quirks.includes(quirk);
   const chosen = (checks) => checks[quirks.find((quirk) => quirk in checks) ?? "sound"];
@@ -63,7 +71,9 @@ export async function startBackend(quirks: string[] = []) {
     const [head, payload, signature] = token.split(".");
     const [header, claims] = [decode(head), decode(payload)];
     const signed = Buffer.from(`${head}.${payload}`);
-    if (!bug("no exp check")) need(claims.exp > now() - (has("five minutes' leeway") ? 300 : 60));
+    if (bug("exp against iat")) need(claims.exp > claims.iat);
+    else if (bug("age in place of exp")) need(claims.iat > now() - 300);
+    else if (!bug("no exp check")) need(claims.exp > now() - (has("five minutes' leeway") ? 300 : 60));
     if (!bug("no nbf check")) need((claims.nbf ?? 0) <= now() + 60);
     if (bug("decode only") || (bug("alg none") && header.alg === "none")) return claims;
     if (bug("signature if present") && !signature) return claims;
@@ -124,7 +134,8 @@ export async function startBackend(quirks: string[] = []) {
     return `${signed}.${sign("sha256", Buffer.from(signed), appKey.privateKey).toString("base64url")}`;
   }
 
-  async function pin({ headers, body }) {
+  async function pin(call) {
+    const { headers, body } = fieldsOf(call);
     const claims = await claimsOf(headers.challenge, "challenge");
     if (has("wants the session")) need((await claimsOf(headers.authorization.slice(7), "access")).sub === claims.sub);
     if (!has("any challenge scope")) need(claims.scope_requested === SCOPE);

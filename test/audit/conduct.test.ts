@@ -31,6 +31,33 @@ it("refuses a plan that is wrong, and calls nothing", async () => {
   expect(calls).toEqual([]);
 });
 
+it.each([
+  ["{token}", { body: "c={token}&pin=2468", wrong: { body: "pin=0000" } }],
+  [
+    "{token}",
+    { request: "GET http://localhost/?c={token}&pin=2468", wrong: { request: "GET http://localhost/?pin=0" } },
+  ],
+  ["{access_token}", { body: "a={access_token}&pin=2468", wrong: { body: "pin=0000" } }],
+])("refuses a wrong answer that loses its %s, as it would be refused for that", async (lost, parts) => {
+  const { stub, step } = await startBackend();
+  const steps = [{ ...step, headers: {}, body: undefined, ...parts }];
+  await expect(stub.audit({ steps })).rejects.toThrow(`steps[0].wrong: must keep ${lost}`);
+});
+
+it.each([
+  [404, "{}", "answered 404"],
+  [200, "-----BEGIN PRIVATE KEY-----\nhush", "not JSON"],
+  [200, "null", "must answer anyone with"],
+  [200, JSON.stringify({ keys: Array(500).fill({}) }), "at most"],
+  [200, JSON.stringify({ keys: [], pad: "x".repeat(2 ** 20) }), "more than"],
+])("says why a key set cannot be read, and quotes none of it: %#", async (status, body, cause) => {
+  const jwks_url = await serve((_req, res) => res.writeHead(status).end(body));
+  await using stub = await startStub({ config: { stepup: { jwks_url, step_keys: [], allowed_scopes: [] } } });
+  const { result, text } = await reportOf(stub, {});
+  expect([result, text]).toEqual(["incomplete", expect.stringContaining(cause)]);
+  expect(text).not.toContain("hush");
+});
+
 it("sends a body as the file has it", async () => {
   const bodies = new Set();
   const url = await serve(async (req, res) => {

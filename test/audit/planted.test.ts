@@ -17,6 +17,8 @@ it.each([
   ...forged("access", "action"),
   ["access: both key sets", "action: signed with the key of challenge tokens"],
   ["access: no exp check", "action: expired"],
+  ["access: exp against iat", "action: expired"],
+  ["access: age in place of exp", "action: expired, with a recent iat"],
   ["access: no nbf check", "action: not yet valid"],
   ["token if present", "action: no token"],
   ["no scope check", "action: no scope"],
@@ -82,7 +84,7 @@ it.each([
 });
 
 it.each([
-  ["access: no exp check", ["action: expired"]],
+  ["access: no exp check", ["action: expired", "action: expired, with a recent iat"]],
   ["access: no nbf check", ["action: not yet valid"]],
   ["any PIN", ["step: the wrong answer"]],
   ["spends after a wait", ["action: 8 uses at once"]],
@@ -91,10 +93,39 @@ it.each([
   expect(rowsThat("fails", await reportOf(stub, { ...plan, user_id: "usr_ada" }))).toEqual(rows);
 });
 
+const fields = { challenge: "{token}", step: "card_pin", card_pin: "2468" };
+const asForm = (pin: string) => `challenge={token}&step=card_pin&card_pin=${pin}`;
+const asText = (pin: string) => JSON.stringify({ ...fields, card_pin: pin }, null, 1);
+
+it.each([
+  ["a mapping", fields, { card_pin: "0000" }],
+  ["a nested mapping", { variables: fields }, { variables: { card_pin: "0000" } }],
+  ["a form", asForm("2468"), asForm("0000")],
+  ["JSON text", asText("2468"), asText("0000")],
+])("changes only the answer, or only the step, in a body that is %s", async (_form, body, wrong) => {
+  const failed = async (bugs: string[]) => {
+    const { stub, step } = await startBackend(bugs);
+    const report = await reportOf(stub, { steps: [{ ...step, headers: {}, body, wrong: { body: wrong } }] });
+    return [report.result, ...rowsThat("fails", report)];
+  };
+  expect(await failed([])).toEqual(["passed"]);
+  expect(await failed(["any PIN"])).toEqual(["failed", "step: the wrong answer"]);
+  expect(await failed(["signs the step asked for"])).toEqual(["failed", "step: passing a step that the request names"]);
+});
+
 it("finds a bug behind answers that are all 200", async () => {
   const { stub, action } = await startBackend(["graphql", "access: no exp check"]);
   const graphql = { ...action, body: { variables: { token: "{token}" } }, success_text: '"number"' };
-  expect(rowsThat("fails", await reportOf(stub, { actions: [graphql] }))).toEqual(["action: expired"]);
+  expect(rowsThat("fails", await reportOf(stub, { actions: [graphql] }))).toEqual([
+    "action: expired",
+    "action: expired, with a recent iat",
+  ]);
+});
+
+it("points to success_text when the file has none for such answers", async () => {
+  const { stub, action } = await startBackend(["graphql"]);
+  const { rows } = await reportOf(stub, { actions: [{ ...action, body: { variables: { token: "{token}" } } }] });
+  expect(rows.find(({ name }) => name === "no token").note).toContain("name a success_text");
 });
 
 it("tries another audience once the file gives one", async () => {
