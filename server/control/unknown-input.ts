@@ -2,7 +2,7 @@
 import type { Request, Response } from "express";
 import { contract } from "../../generated/control/contract.js";
 import type { OperationId } from "../../generated/control/operations.js";
-import { isRecord, SCHEMA_PREFIX, type Schema } from "../../generated/runtime/shared/contract.js";
+import { strayField } from "../http/stray-field.js";
 import { quote } from "../lib/text.js";
 import { holdsId, looksLikeFilter } from "../rules/filter-names.js";
 import { limits } from "../rules/limits.js";
@@ -23,13 +23,6 @@ async function bodyText(req: Request): Promise<string | undefined> {
   return isEncoded || text.length > limits.configBytes ? undefined : text;
 }
 
-/** The only fields that a body may have, if the spec allows no others. */
-function closedFields(schema: Schema | undefined): string[] | undefined {
-  if (!isRecord(schema)) return undefined;
-  if (typeof schema.$ref === "string") return closedFields(contract.schemas[schema.$ref.slice(SCHEMA_PREFIX.length)]);
-  return schema.additionalProperties === false ? Object.keys(Object(schema.properties)) : undefined;
-}
-
 /** Refuses undeclared input that looks like a filter. Any other, such as a cache buster, only earns a warning. */
 export async function checkUnknownInput(
   id: OperationId,
@@ -43,12 +36,8 @@ export async function checkUnknownInput(
   const inQuery = [...query].filter(([name]) => !known.includes(name));
   const [lost] = inQuery.find(([name, value]) => looksLikeFilter(name, known) || holdsId(value || name)) ?? [];
   if (lost !== undefined) return refuse("bad_request", `${id} has no filter ${quote(lost)}; ${takes}.`);
-  // The skeleton would refuse it too, but it names no key of a stranger's.
-  const fields = closedFields(operation?.body?.content[0]?.schema);
-  const stray = fields && isRecord(req.body) ? Object.keys(req.body).find((key) => !fields.includes(key)) : undefined;
-  if (stray !== undefined) {
-    return refuse("bad_request", `${id} has no field ${quote(stray)}; its body takes ${fields?.join(", ")}.`);
-  }
+  const stray = strayField(contract, id, req.body);
+  if (stray) return refuse("bad_request", stray);
   const body = operation?.body ? "" : await bodyText(req);
   const inBody = Array.from(body?.matchAll(NAME) ?? [], ([, json, form, part]) => json ?? form ?? part ?? "");
   if (body === undefined || holdsId(body) || inBody.some((name) => looksLikeFilter(name, known))) {

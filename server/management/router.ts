@@ -2,12 +2,12 @@ import querystring from "node:querystring";
 import type { Request, RequestHandler } from "express";
 import { contract } from "../../generated/management/contract.js";
 import { type Answer, type Call, createRouter } from "../../generated/management/server.js";
-import { isRecord, SCHEMA_PREFIX, type Schema } from "../../generated/runtime/shared/contract.js";
 import { followPlan, takePlan } from "../api/planned-failures.js";
 import type { Stub } from "../auth/stub.js";
 import { bearerOf, type ControlAccess, checkCaller, checkToken } from "../control/guard.js";
 import { exchangeOf } from "../http/exchange.js";
 import type { Reporter } from "../http/reporter.js";
+import { strayField } from "../http/stray-field.js";
 import { quote } from "../lib/text.js";
 import { limits } from "../rules/limits.js";
 import { answerFault, type ErrorAnswer, errorAnswer, fail, plannedError } from "./errors.js";
@@ -39,23 +39,13 @@ function checkAccess(stub: Stub, access: ControlAccess, req: Request): ErrorAnsw
   return errorAnswer("not_found", `No app has the id ${quote(appId)}; this stub's app_id is "${stub.config.app_id}".`);
 }
 
-/** A misspelt filter would find every user. The skeleton refuses a stray field too, but does not name it. */
+/** A misspelt filter would find every user. */
 function unknownInput({ operationId, req }: Call): string | undefined {
-  const { parameters = [], body } = contract.operations.find(({ id }) => id === operationId) ?? {};
+  const { parameters = [] } = contract.operations.find(({ id }) => id === operationId) ?? {};
   const filters = parameters.filter((each) => each.in === "query").map(({ name }) => name);
   const filter = Object.keys(req.query).find((name) => !filters.includes(name));
   if (filter !== undefined) return `${operationId} has no filter ${quote(filter)}.`;
-  const fields = fieldsOf(body?.content[0]?.schema);
-  const field = isRecord(req.body) ? Object.keys(req.body).find((name) => !fields.includes(name)) : undefined;
-  return field && `${operationId} has no field ${quote(field)}; its body takes ${fields.join(", ")}.`;
-}
-
-function fieldsOf(schema: Schema | undefined): string[] {
-  if (!isRecord(schema)) return [];
-  const { $ref, properties } = schema;
-  return typeof $ref === "string"
-    ? fieldsOf(contract.schemas[$ref.slice(SCHEMA_PREFIX.length)])
-    : Object.keys(Object(properties));
+  return strayField(contract, operationId, req.body);
 }
 
 /** The generated skeleton of this folder's openapi.yaml, filled in. It answers everything that it is given. */
