@@ -20,8 +20,9 @@ const HEADERS = { "content-type": JSON_TYPE };
 /** Compiles any of `roots`, or any schema within them. */
 export function createCompiler(schemas: Schemas, roots: Schema[], mode: Mode): (schema: Schema) => Check {
   const { reached, names } = reach(schemas, roots);
+  const seesThrough = names.has("unevaluatedProperties") || names.has("unevaluatedItems");
   // Named schemas go to Ajv, which compiles each once. In the document, every check would compile them anew.
-  const named = [...reached].map(([name, schema]) => [idOf(name), deferRefs(translate(schema, mode))]);
+  const named = [...reached].map(([name, schema]) => [idOf(name), deferRefs(translate(schema, mode), seesThrough)]);
   const waiting: (() => void)[] = [];
   const keywords = [...DIALECT.keywords, deferredRef(waiting)];
   const options = { ...DIALECT, keywords, schemas: Object.fromEntries(named), allowUnknownQueryParameters: true };

@@ -12,7 +12,7 @@ type Validate = ((value: unknown, place: unknown) => boolean) & { errors?: unkno
 const SAME_VALUE = /^((all|any|one)Of|if|then|else|dependentSchemas)$/;
 
 /** `unevaluatedProperties` and `unevaluatedItems` see only through a real `$ref`, so those that they may need stay. */
-export function deferRefs(schema: Schema, mayBeSeenThrough = true): Schema {
+export function deferRefs(schema: Schema, mayBeSeenThrough: boolean): Schema {
   if (!isRecord(schema)) return schema;
   const stays = mayBeSeenThrough || "unevaluatedProperties" in schema || "unevaluatedItems" in schema;
   const copy = mapChildren(schema, (child, keyword) => deferRefs(child, stays && SAME_VALUE.test(keyword)));

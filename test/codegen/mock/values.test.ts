@@ -250,4 +250,18 @@ describe("300 interlinked schemas", () => {
     expect(bodies[0].a.a.a.id).toBe(1);
     expect(await bodiesIn(places.toReversed())).toEqual(bodies);
   });
+
+  it("get an answer at the first call where each is an alternative of the last", async () => {
+    const chained = (_, place) => [`S${place}`, place < 299 ? { oneOf: [ref(`S${place + 1}`), string] } : integer];
+    const { status, body } = await answerFor(ref("S0"), Object.fromEntries(Array.from({ length: 300 }, chained)));
+    expect([status, body]).toEqual([200, 1]);
+  });
+
+  it("still let unevaluatedProperties see through references", async () => {
+    const schemas = { Base: object({ n: integer }), Child: { allOf: [ref("Base")] } };
+    const closed = { allOf: [ref("Child")], unevaluatedProperties: false };
+    expect((await answerFor({ ...object({ it: closed }), example: { it: { n: 5, odd: 1 } } }, schemas)).body).toEqual({
+      it: { n: 5 },
+    });
+  });
 });
