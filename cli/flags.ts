@@ -10,6 +10,11 @@ export function example(line: string): string {
   return `\nExample:\n  stepup-kit ${line}`;
 }
 
+/** For a flag that may be given again. The parser's `<name...>` would also swallow any stray word after it. */
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export function portOf(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new UsageError("--port must be a number from 0 to 65535.");
@@ -32,7 +37,7 @@ function readVariable(option: Option): string | string[] | boolean | undefined {
   if (text === undefined || (text === "" && !option.name().endsWith("token"))) return undefined;
   // Kubernetes and Docker's links set STEPUP_KIT_PORT=tcp://… beside a service named stepup-kit.
   if (option.name() === "port" && text.startsWith("tcp://")) return undefined;
-  if (option.variadic) return text.split(",").map((item) => item.trim());
+  if (option.parseArg === repeatable) return text.split(",").map((item) => item.trim());
   if (!option.isBoolean()) return text;
   if (/^(?:1|true|yes|on)$/i.test(text)) return true;
   if (/^(?:0|false|no|off)$/i.test(text)) return false;

@@ -9,7 +9,7 @@ import { demoConfig } from "../server/config/demo.js";
 import { loadConfig } from "../server/config/load.js";
 import { CONTROL_PREFIX } from "../server/control/documents.js";
 import { isLoopback } from "../server/lib/loopback.js";
-import { example, portOf, UsageError } from "./flags.js";
+import { example, portOf, repeatable, UsageError } from "./flags.js";
 import { firstSignal } from "./signals.js";
 
 export const command = new Command("serve")
@@ -19,7 +19,7 @@ export const command = new Command("serve")
   .option("--port <number>", "0 takes a free one", "4020")
   .option("--host <address>", "where to listen", "127.0.0.1")
   .option("--https", "serve HTTPS with a certificate made for localhost")
-  .option("--cert-name <name...>", "a further host or IP address for it; repeatable")
+  .option("--cert-name <name>", "a further host or IP address for it; repeatable", repeatable)
   .option("--cert <file>", "serve HTTPS with your own certificate")
   .option("--key <file>", "the key of that certificate")
   .option("--public-url <url>", "the URL that clients use, behind a proxy or a mapped port")

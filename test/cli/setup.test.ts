@@ -5,7 +5,7 @@ import { decodeJwt } from "jose";
 import { loadConfig } from "stepup-kit/server";
 import { connectStub, startStub } from "stepup-kit/testing";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { addVariables } from "../../cli/flags.js";
+import { addVariables, repeatable } from "../../cli/flags.js";
 import { Actor, BOB } from "../support/actor.js";
 import { runCli, serveCli, tempFile, tempFolder } from "../support/process.js";
 import { direct } from "../support/world.js";
@@ -16,7 +16,7 @@ describe("a STEPUP_KIT_ variable", () => {
     vi.unstubAllEnvs();
     for (const [name, value] of Object.entries(variables)) vi.stubEnv(`STEPUP_KIT_${name}`, value);
     const command = new Command().option("--port <n>", "", "4020").option("--https");
-    addVariables(command.option("--cert-name <name...>").option("--control-token <token>"));
+    addVariables(command.option("--cert-name <name>", "", repeatable).option("--control-token <token>"));
     return command
       .action(() => {})
       .parse(args, { from: "user" })

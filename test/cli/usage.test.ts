@@ -32,6 +32,7 @@ it.each([
   [["diff", "--", "--a=1", "--b=2"], "--a=1: no such file"],
   [["genrate"], "Did you mean generate?"],
   [["constructor"], "unknown command"],
+  [["serve", "--https", "--cert-name", "a.test", "stub.yaml"], "too many arguments"],
   [["diff", "a", "b", "c"], "too many arguments"],
   [["mock", "a.yaml", "--spec", "b.yaml"], "Give the spec once"],
   [["generate", "--only", "both"], "--only takes client or server"],
