@@ -35,6 +35,7 @@ async function octokit() {
     "create a release": () => has(rest.repos.createRelease({ ...repo, tag_name: "v1" }), "id"),
     "delete a branch": () => rest.git.deleteRef({ ...repo, ref: "heads/fix" }),
     "render Markdown": async () => assert.match((await rest.markdown.render({ text: "Hi" })).data, /^<p>/),
+    // The archive itself is on another host, which the spec does not describe.
     "find an archive": async () => {
       const { headers } = await rest.repos.downloadTarballArchive({
         ...repo,
