@@ -11,6 +11,8 @@ import type { Scene } from "./scene.js";
 import type { Outcome, Route, Trial } from "./trial.js";
 
 const MADE_UP_STEP = "audit_other_step";
+const STALE_KEY =
+  "If the backend has a new key, give it a new kid, or restart the stub: keys are cached by kid for ten minutes.";
 const MAX_TOKENS = 20;
 /** In characters. Short enough to find the token of a weak key, so that the report can name that cause. */
 const SHORTEST_SIGNATURE = 40;
@@ -144,7 +146,7 @@ export class StepRoute implements Route {
     for (const token of tokensIn(answer)) {
       const refusal = await this.#refusalOf(token, challenge);
       if (refusal) {
-        cause = refusal;
+        cause = refusal.includes("does not verify") ? `${refusal} ${STALE_KEY}` : refusal;
         continue;
       }
       this.#passed = { session, challengeToken: real, jti: peekText(token, "jti") };

@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { serve } from "../support/net.js";
 
 export const SCOPE = "bank.card:reveal";
-const appKey = generateKeyPairSync("rsa", { modulusLength: 2048 });
+const usualKey = generateKeyPairSync("rsa", { modulusLength: 2048 });
 
 const encode = (part) => Buffer.from(JSON.stringify(part)).toString("base64url");
 const decode = (part) => JSON.parse(Buffer.from(part, "base64url").toString());
@@ -49,6 +49,10 @@ function fieldsOf({ headers, body }) {
 
 export async function startBackend(quirks: string[] = []) {
   const has = (quirk) => quirks.includes(quirk);
+  let appKey = usualKey;
+  const replaceKey = () => {
+    appKey = generateKeyPairSync("rsa", { modulusLength: 2048 });
+  };
   const chosen = (checks) => checks[quirks.find((quirk) => quirk in checks) ?? "sound"];
   const calls: { url: string; headers: object; body: string }[] = [];
   const state = { spent: new Set(), last: "", wrong: new Map(), refusals: 0, sets: new Map(), refetched: false };
@@ -214,7 +218,7 @@ export async function startBackend(quirks: string[] = []) {
   const config = configFor(url);
   const stub = await startStub({ config });
   onTestFinished(() => stub.stop());
-  return { url, stub, calls, ...planFor(url) };
+  return { url, stub, calls, replaceKey, ...planFor(url) };
 }
 
 export function configFor(url: string) {

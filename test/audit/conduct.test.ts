@@ -114,6 +114,13 @@ it("names the keys when a hook refuses a signed call", async () => {
   expect(rows.find(({ part }) => part === "hook").note).toContain(`must get its keys from ${stub.url}`);
 });
 
+it("names the cache when a backend comes back with a new key under its old kid", async () => {
+  const { stub, step, replaceKey } = await startBackend();
+  await stub.audit({ steps: [step] });
+  replaceKey();
+  await expect(stub.audit({ steps: [step] })).rejects.toThrow("give it a new kid, or restart the stub");
+});
+
 it("follows no redirect", async () => {
   const paths = [];
   const report = await auditOf((req, res) => res.writeHead(307, { Location: `/b${paths.push(req.url)}` }).end());
