@@ -1,9 +1,9 @@
 // The audit's calls to the backend.
 import { type Call, places, TOKEN, withParts } from "../config/audit-schema.js";
-import { displayUrl, readUpTo } from "../lib/fetch-limited.js";
+import { displayUrl, excerptOf, readUpTo } from "../lib/fetch-limited.js";
 import { serverFetch } from "../lib/node-fetch.js";
 import { newAbortController } from "../lib/outside.js";
-import { messageOf, quote } from "../lib/text.js";
+import { messageOf } from "../lib/text.js";
 
 const ANSWER_SECONDS = 15;
 const ANSWER_MB = 4;
@@ -71,9 +71,8 @@ export function jsonOf({ text }: Answer): Record<string, unknown> {
 
 /** A sentence with the start of an error's body. A success is not quoted, since it holds what the step-up guards. */
 export function quoted(answer: Answer): string {
-  if (isSuccess(answer) || answer.text.trim() === "") return "";
-  const start = answer.text.slice(0, 4096).trim();
-  return `It said ${quote(start.replace(/[\w+/=.%-]{64,}/g, "[token]"))}.`;
+  const excerpt = isSuccess(answer) ? "" : excerptOf(answer.text.slice(0, 8192).replace(/[\w+/=.%-]{64,}/g, "[token]"));
+  return excerpt && `It answered ${answer.status}${excerpt}.`;
 }
 
 export function describeRequest(request: string): string {

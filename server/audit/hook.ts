@@ -1,22 +1,13 @@
-import { constants, KeyObject, sign } from "node:crypto";
-import { askHook } from "../auth/stepup/hook.js";
+import { constants } from "node:crypto";
+import { askHook, HOOK_HEADERS, signatureHeaders } from "../auth/stepup/hook.js";
 import type { Subject } from "../config/audit-schema.js";
 import type { StepUpConfig } from "../config/stepup-schema.js";
-import type { SigningKey } from "../lib/key-pair.js";
-import {
-  type HookRequest,
-  KEY_ID_HEADER,
-  SALT_BYTES,
-  SIGNATURE_HEADER,
-  SIGNATURE_PREFIX,
-} from "../rules/hook-format.js";
+import { type HookRequest, KEY_ID_HEADER, SALT_BYTES, SIGNATURE_HEADER } from "../rules/hook-format.js";
 import { isRefusal } from "../rules/refusal.js";
 import { describeRequest, isSuccess, jsonOf, NoAnswer } from "./call.js";
 import { UNKNOWN_KID } from "./forgeries.js";
 import type { Scene } from "./scene.js";
 import type { Outcome, Route, Trial } from "./trial.js";
-
-const USER_AGENT = "Prelude-SessionStepUpHook/1.0";
 
 export interface Hook extends Subject {
   url: string;
@@ -24,16 +15,7 @@ export interface Hook extends Subject {
   config: StepUpConfig;
 }
 
-type Signer = (body: string) => Record<string, string>;
-
-function signatureOf(body: string, { privateKey }: SigningKey, saltLength = SALT_BYTES): string {
-  const key = { key: KeyObject.from(privateKey), padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
-  return SIGNATURE_PREFIX + sign("sha256", Buffer.from(body), key).toString("base64url");
-}
-
-function signedBy(key: SigningKey, kid: string, saltLength?: number): Signer {
-  return (body) => ({ [SIGNATURE_HEADER]: signatureOf(body, key, saltLength), [KEY_ID_HEADER]: kid });
-}
+type Signer = (body: string) => Record<string, string> | Promise<Record<string, string>>;
 
 /** JSON in a form that no serialiser would give back, and not all ASCII. */
 function respelt(request: HookRequest): string {
@@ -57,7 +39,7 @@ export class HookRoute implements Route {
   async tryRest(trial: Trial): Promise<void> {
     const real = await this.#scene.stub.keys.get("access");
     const foreign = await this.#scene.foreignKey("access");
-    const signed = signedBy(real, real.kid);
+    const signed: Signer = (body) => signatureHeaders(real, body);
     await trial.mustPass({
       name: "other spacing and escapes",
       advice:
@@ -68,7 +50,7 @@ export class HookRoute implements Route {
       name: "another length of salt",
       advice: `It takes only a PSS salt of ${SALT_BYTES} bytes, which is our guess at Prelude's: accept any length.`,
       onlyWarns: true,
-      call: () => this.#send(signedBy(real, real.kid, constants.RSA_PSS_SALTLEN_MAX_SIGN)),
+      call: () => this.#send((body) => signatureHeaders(real, body, constants.RSA_PSS_SALTLEN_MAX_SIGN)),
     });
     const forged: Record<string, Signer> = {
       "no signature": () => ({}),
@@ -76,9 +58,12 @@ export class HookRoute implements Route {
       "an empty signature": () => ({ [SIGNATURE_HEADER]: "", [KEY_ID_HEADER]: real.kid }),
       "a malformed signature": () => ({ [SIGNATURE_HEADER]: "audit", [KEY_ID_HEADER]: real.kid }),
       "a changed body": (body) => signed(body.replace('"user_id":"', '"user_id":"x')),
-      "another key under the real key id": signedBy(foreign, real.kid),
-      "another key, with no key id": (body) => ({ [SIGNATURE_HEADER]: signatureOf(body, foreign) }),
-      "another key under an unknown key id": signedBy(foreign, UNKNOWN_KID),
+      "another key under the real key id": (body) => signatureHeaders({ ...foreign, kid: real.kid }, body),
+      "another key, with no key id": async (body) => {
+        const { [KEY_ID_HEADER]: _kid, ...signature } = await signatureHeaders(foreign, body);
+        return signature;
+      },
+      "another key under an unknown key id": (body) => signatureHeaders({ ...foreign, kid: UNKNOWN_KID }, body),
     };
     const advice = `Anyone can call the hook: refuse every call whose ${SIGNATURE_HEADER} is missing or does not verify.`;
     for (const [name, signer] of Object.entries(forged)) {
@@ -123,7 +108,7 @@ export class HookRoute implements Route {
 
   async #send(signer: Signer, serialise: (request: HookRequest) => string = JSON.stringify): Promise<Outcome> {
     const body = serialise(await this.#request());
-    const headers = { "Content-Type": "application/json", "User-Agent": USER_AGENT, ...signer(body) };
+    const headers = { ...HOOK_HEADERS, ...(await signer(body)) };
     const answer = await this.#scene.send({ request: `POST ${this.#hook.url}`, headers, body });
     const decisions: unknown[] = this.#blocksValidCall ? ["continue", "review", "block"] : ["continue", "review"];
     return { status: answer.status, passed: isSuccess(answer) && decisions.includes(jsonOf(answer).status), cause: "" };

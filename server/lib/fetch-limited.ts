@@ -27,7 +27,7 @@ export async function readUpTo(message: Request | Response, maxBytes: number): P
 }
 
 /** The words that a body begins with, which often name the cause. An error page's markup would crowd them out. */
-function excerptOf(text: string): string {
+export function excerptOf(text: string): string {
   const start = text.slice(0, EXCERPT_BYTES).trim();
   const words = start.startsWith("<") ? start.replace(/<(style|script)\b.*?(<\/\1>|$)|<[^>]*>?/gis, " ") : start;
   const line = words.replace(/\s+/g, " ").trim();

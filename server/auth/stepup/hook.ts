@@ -16,7 +16,7 @@ import {
 import { limits } from "../../rules/limits.js";
 import { type Refusal, refuse } from "../../rules/refusal.js";
 
-const USER_AGENT = "Prelude-SessionStepUpHook/1.0";
+export const HOOK_HEADERS = { "Content-Type": "application/json", "User-Agent": "Prelude-SessionStepUpHook/1.0" };
 
 /** Unlike a configuration, an answer may have fields that we do not know. */
 const answerSchema = z.object({ ...decisionFields, steps: z.array(z.object(stepFields)).max(limits.steps).optional() });
@@ -60,8 +60,12 @@ function readAnswer(json: unknown, stepKeys: { key: string }[]): Decision | Faul
 }
 
 /** The key is the access tokens', which WebCrypto ties to their padding, so node:crypto signs. */
-async function signatureHeaders({ privateKey, kid }: SigningKey, body: string): Promise<Record<string, string>> {
-  const key = { key: KeyObject.from(privateKey), padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: SALT_BYTES };
+export async function signatureHeaders(
+  { privateKey, kid }: SigningKey,
+  body: string,
+  saltLength = SALT_BYTES,
+): Promise<Record<string, string>> {
+  const key = { key: KeyObject.from(privateKey), padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
   const signature = await promisify(sign)("sha256", Buffer.from(body), key);
   return { [SIGNATURE_HEADER]: SIGNATURE_PREFIX + signature.toString("base64url"), [KEY_ID_HEADER]: kid };
 }
@@ -77,7 +81,7 @@ export async function askHook(
   const body = JSON.stringify(request);
   const fetched = await fetchLimited(url, {
     method: "POST",
-    headers: { "Content-Type": "application/json", "User-Agent": USER_AGENT, ...(await signatureHeaders(key, body)) },
+    headers: { ...HOOK_HEADERS, ...(await signatureHeaders(key, body)) },
     body,
     maxMs: limits.hookMs,
     maxBytes: limits.hookBytes,
