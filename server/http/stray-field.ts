@@ -8,5 +8,6 @@ export function strayField({ operations, schemas }: Contract, id: string, body: 
   if (!isRecord(schema) || schema.additionalProperties !== false || !isRecord(body)) return undefined;
   const fields = Object.keys(Object(schema.properties));
   const stray = Object.keys(body).find((name) => !fields.includes(name));
-  return stray === undefined ? undefined : `${id} has no field ${quote(stray)}; its body takes ${fields.join(", ")}.`;
+  if (stray === undefined) return undefined;
+  return `The field ${quote(stray)} is not allowed; the body of ${id} takes ${fields.join(", ")}.`;
 }

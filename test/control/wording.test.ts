@@ -3,9 +3,9 @@ import { expect, it } from "vitest";
 
 it("names a field that a body cannot have, with those that it can", async () => {
   await using stub = await startStub();
-  await expect(stub.createUser({ mail: "a@example.com" })).rejects.toThrow(/no field "mail"; its body takes id, email/);
-  await expect(stub.changeClock({ "a\nb": 1 })).rejects.toThrow('changeClock has no field "a\\nb"');
-  await expect(stub.expireSession({ "": 1 })).rejects.toThrow('no field ""');
+  await expect(stub.createUser({ mail: "a@example.com" })).rejects.toThrow(/"mail" is not allowed; .* takes id, email/);
+  await expect(stub.changeClock({ "a\nb": 1 })).rejects.toThrow('field "a\\nb" is not allowed');
+  await expect(stub.expireSession({ "": 1 })).rejects.toThrow('field "" is not allowed');
 });
 
 it.each([

@@ -53,7 +53,7 @@ describeOnEachStore("the management API's users", (open) => {
       [[], { id: "7" }, "400 invalid_request", /uuid/],
       [[], { external_id: "x".repeat(129) }, "400 invalid_request", /128/],
       [[], { profile: { a: "x".repeat(16_384) } }, "400 invalid_request", /16 KB/],
-      [[], { password: "dropped-in-silence" }, "400 invalid_request", /no field "password"/],
+      [[], { password: "dropped-in-silence" }, "400 invalid_request", /"password" is not allowed/],
       [[PHONE], {}, "400 invalid_request", /twice/],
       [["a..b@example.com"], {}, "400 invalid_request", /not an email address/],
       [many, {}, "400 invalid_request", /at most 20/],
