@@ -1,5 +1,6 @@
 // The usual ways to forge a JWT (RFC 8725, sections 2 and 3). Each token has the claims of a valid one.
-import { createHmac, KeyObject } from "node:crypto";
+import { createHmac, KeyObject, X509Certificate } from "node:crypto";
+import { exportPKCS8, exportSPKI } from "jose/key/export";
 import { type Claims, signClaims, signJwt } from "../lib/jwt.js";
 import type { SigningKey } from "../lib/key-pair.js";
 import type { Scene, TokenKind } from "./scene.js";
@@ -46,6 +47,14 @@ function publicKeyAsSecret({ kid, publicKey, publicJwk }: SigningKey): Record<st
   );
 }
 
+/** Self-signed, as PEM. */
+async function certificateOf(key: SigningKey): Promise<string> {
+  const { generate } = await import("selfsigned");
+  const [privateKey, publicKey] = await Promise.all([exportPKCS8(key.privateKey), exportSPKI(key.publicKey)]);
+  const options = { algorithm: "sha256", keyPair: { privateKey, publicKey } };
+  return (await generate([{ name: "commonName", value: "stepup-kit audit" }], options)).cert;
+}
+
 /** `accepted` is a token that the route has taken. Unknown key ids come last, as they may use up a backend's refetches. */
 export async function forgeries(scene: Scene, kind: TokenKind, accepted: string): Promise<Forgery[]> {
   const real = await scene.stub.keys.get(kind);
@@ -53,7 +62,7 @@ export async function forgeries(scene: Scene, kind: TokenKind, accepted: string)
   const foreign = await scene.foreignKey(kind);
   const { alg, kid } = real;
   const jwk = { ...foreign.publicJwk, kid: UNKNOWN_KID };
-  const keyHost = await scene.publish(jwk);
+  const keyHost = await scene.publish("application/json", JSON.stringify({ keys: [jwk] }));
   const [header, , signature] = accepted.split(".");
   const keySet = kind === "access" ? "/.well-known/jwks.json" : "/.well-known/step-up-jwks.json";
 
@@ -68,6 +77,14 @@ export async function forgeries(scene: Scene, kind: TokenKind, accepted: string)
   const fromOwnIssuer: Forgery["forge"] = (claims) => {
     const iss = String(claims.iss).includes("://") ? `http://${keyHost}` : keyHost;
     return byForeignKey({ kid: UNKNOWN_KID })({ ...claims, iss });
+  };
+  const withCertificate: Forgery["forge"] = async (claims) => {
+    const x5c = [new X509Certificate(await certificateOf(foreign)).raw.toString("base64")];
+    return byForeignKey({ kid: UNKNOWN_KID, x5c })(claims);
+  };
+  const withCertificateUrl: Forgery["forge"] = async (claims) => {
+    const host = await scene.publish("application/x-pem-file", await certificateOf(foreign));
+    return byForeignKey({ kid: UNKNOWN_KID, x5u: `http://${host}/certificate.pem` })(claims);
   };
 
   return [
@@ -93,7 +110,11 @@ export async function forgeries(scene: Scene, kind: TokenKind, accepted: string)
       "its own key in jwk": byForeignKey({ kid: UNKNOWN_KID, jwk }),
       "its own key in jwk, under the real key id": byForeignKey({ kid, jwk: { ...jwk, kid } }),
       "its own key at jku": byForeignKey({ kid: UNKNOWN_KID, jku: `http://${keyHost}${keySet}` }),
-      ...(kind === "access" && { "its own key at its issuer": fromOwnIssuer }),
+      ...(kind === "access" && {
+        "its own key at its issuer": fromOwnIssuer,
+        "its own certificate in x5c": withCertificate,
+        "its own certificate at x5u": withCertificateUrl,
+      }),
     }),
     ...group("Anyone can make up a token with a new key id: refuse it when the key set has no such key.", {
       "another key under an unknown key id": byForeignKey({ kid: UNKNOWN_KID }),

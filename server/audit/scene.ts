@@ -76,10 +76,10 @@ export class Scene {
     return kind === "access" ? this.stub.keys.get("control") : importSigningKey(await newPrivateJwk("EdDSA"), "EdDSA");
   }
 
-  /** Serves a key set at every path of a loopback port, and gives its host. */
-  async publish(jwk: object): Promise<string> {
+  /** Serves `body` at every path of a loopback port, and gives its host. */
+  async publish(mediaType: string, body: string): Promise<string> {
     const server = createServer((_req, res) => {
-      res.writeHead(200, { "Content-Type": "application/json" }).end(JSON.stringify({ keys: [jwk] }));
+      res.writeHead(200, { "Content-Type": mediaType }).end(body);
     });
     this.#keyServers.push(server);
     await once(server.listen(0, "127.0.0.1"), "listening");

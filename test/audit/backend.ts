@@ -1,5 +1,14 @@
 // A backend on node:crypto alone. It is sound, but for the quirks that a test names.
-import { constants, createHmac, createPublicKey, generateKeyPairSync, randomUUID, sign, verify } from "node:crypto";
+import {
+  constants,
+  createHmac,
+  createPublicKey,
+  generateKeyPairSync,
+  randomUUID,
+  sign,
+  verify,
+  X509Certificate,
+} from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startStub } from "stepup-kit/testing";
 import { onTestFinished } from "vitest";
@@ -85,6 +94,9 @@ export async function startBackend(quirks: string[] = []) {
     let jwk = await keyOf(file, header.kid);
     if (bug("jwk header")) jwk = header.jwk ?? jwk;
     if (bug("jku header") && header.jku) [jwk] = await keysAt(header.jku);
+    const certified = (certificate) => new X509Certificate(certificate).publicKey.export({ format: "jwk" });
+    if (bug("x5c header") && header.x5c) jwk = certified(Buffer.from(header.x5c[0], "base64"));
+    if (bug("x5u header") && header.x5u) jwk = certified(await (await fetch(header.x5u)).text());
     if (bug("both key sets")) jwk ??= await keyOf(kind === "access" ? "step-up-jwks.json" : "jwks.json", header.kid);
     if (bug("unknown kid") && !jwk && header.kid) return claims;
     const key = createPublicKey({ key: jwk, format: "jwk" });

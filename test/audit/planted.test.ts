@@ -15,6 +15,8 @@ const forged = (kind: string, part: string) => [
 
 it.each([
   ...forged("access", "action"),
+  ["access: x5c header", "action: its own certificate in x5c"],
+  ["access: x5u header", "action: its own certificate at x5u"],
   ["access: both key sets", "action: signed with the key of challenge tokens"],
   ["access: no exp check", "action: expired"],
   ["access: exp against iat", "action: expired"],
