@@ -54,6 +54,7 @@ describeOnEachStore("the management API's users", (open) => {
       [[], { external_id: "x".repeat(129) }, "400 invalid_request", /128/],
       [[], { profile: { a: "x".repeat(16_384) } }, "400 invalid_request", /16 KB/],
       [[], { password: "dropped-in-silence" }, "400 invalid_request", /"password" is not allowed/],
+      [[], { identifiers: [{ ...identifier(PHONE), verified: true }] }, "400 invalid_request", /"verified" is not/],
       [[PHONE], {}, "400 invalid_request", /twice/],
       [["a..b@example.com"], {}, "400 invalid_request", /not an email address/],
       [many, {}, "400 invalid_request", /at most 20/],
