@@ -24,6 +24,9 @@ export interface StubHandle extends Control {
   ): Promise<Challenge>;
 }
 
+/** What every stub has beside the frozen `StubHandle`. */
+export type Additions = ManagementControl & Auditor;
+
 export function createHandle(url: string, options: ControlOptions & { now?: () => number }): StubHandle & Auditor {
   const fetch = options.fetch ?? serverFetch;
   const control = createControl(url, { ...options, fetch });
@@ -58,9 +61,13 @@ export function createHandle(url: string, options: ControlOptions & { now?: () =
  * const stub = connectStub("http://127.0.0.1:4020");
  * await stub.planFailure({ operation: "stepUpContinue", error: "rate_limited" });
  */
-export function connectStub(url: string, options?: ControlOptions): ManagementControl & StubHandle & Auditor;
-// A call gets the first signature and `ReturnType` the last, so a mock of that type needs no `audit`.
-export function connectStub(url: string, options?: ControlOptions): StubHandle;
+export function connectStub<Added extends Additions = Additions>(
+  url: string,
+  options?: ControlOptions,
+): Added & StubHandle;
+// A mock must need no `audit`. `ReturnType` reads this last signature, and `typeof connectStub` asks nothing of `Added`,
+// since TypeScript compares overloads without their type parameters. Those must be alike, or a mock's arguments are untyped.
+export function connectStub<_Added extends Additions = Additions>(url: string, options?: ControlOptions): StubHandle;
 export function connectStub(url: string, options: ControlOptions = {}): StubHandle & Auditor {
   refuseBareJsdom();
   return createHandle(url.replace(/\/+$/, ""), options);

@@ -7,9 +7,8 @@ import { loadConfig } from "../config/load.js";
 import type { ConfigInput } from "../config/schema.js";
 import type { Auditor } from "./audit.js";
 import { saveCompiledCode } from "./code-cache.js";
-import { createHandle, type StubHandle } from "./connect.js";
+import { type Additions, createHandle, type StubHandle } from "./connect.js";
 import { byUser } from "./filters.js";
-import type { ManagementControl } from "./management.js";
 import { type Trust, trustOf } from "./trust.js";
 
 // Node 20 adds this symbol to its own context, and not to the one that Jest makes for a DOM. `await using` needs it.
@@ -40,9 +39,9 @@ export interface TestStub extends StubHandle, Trust {
  * const pending = await stub.mintVerificationToken(challenge, { status: "pending" });
  * await assert.rejects(challenge.submit(pending), { code: "step_not_completed" });
  */
-export function startStub(options?: StubOptions): Promise<ManagementControl & TestStub & Auditor>;
-// As for `connectStub`, this is the signature that `ReturnType` sees.
-export function startStub(options?: StubOptions): Promise<TestStub>;
+export function startStub<Added extends Additions = Additions>(options?: StubOptions): Promise<Added & TestStub>;
+// For mocks, as `connectStub` explains.
+export function startStub<_Added extends Additions = Additions>(options?: StubOptions): Promise<TestStub>;
 export async function startStub({
   config = demoConfig(),
   https = false,

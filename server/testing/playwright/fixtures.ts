@@ -13,9 +13,7 @@ import { isLoopback } from "../../lib/loopback.js";
 import { nodeFetch } from "../../lib/node-fetch.js";
 import { messageOf } from "../../lib/text.js";
 import { LABEL_LENGTH } from "../../rules/identifiers.js";
-import type { Auditor } from "../audit.js";
-import { connectStub, type StubHandle } from "../connect.js";
-import type { ManagementControl } from "../management.js";
+import { type Additions, connectStub, type StubHandle } from "../connect.js";
 import { type CodeOptions, codeReader } from "./codes.js";
 import { expireInPage } from "./expiry.js";
 import { attachJournal } from "./journal.js";
@@ -61,7 +59,7 @@ export interface StubFixtures {
   passkey: VirtualAuthenticator;
 }
 
-type WholeStub = ManagementControl & StubHandle & Auditor;
+type WholeStub = Additions & StubHandle;
 type Args = PlaywrightTestArgs & PlaywrightTestOptions & StubTestOptions & StubFixtures;
 type WorkerArgs = PlaywrightWorkerArgs & PlaywrightWorkerOptions;
 

@@ -78,6 +78,8 @@ export const stub: testing.TestStub = {
 // What `vi.mocked(startStub).mockResolvedValue(stub)` asks for.
 export const connected: ReturnType<typeof testing.connectStub> = handle;
 export const resolved: Awaited<ReturnType<typeof testing.startStub>> = stub;
+export const connect: typeof testing.connectStub = (url, options) => ({ ...handle, url: url + options?.controlToken });
+export const start: typeof testing.startStub = async (options) => ({ ...stub, url: `${options?.port}` });
 
 export const authenticator: client.Authenticator = { create: unused, get: unused };
 export const grant: client.Grant = { scope: "", accessToken: "", expiresAt: 0 };
