@@ -27,6 +27,12 @@ function respellings(token: string): Record<string, string> {
   return { "with padding": `${token}==`, "in other base64": token.slice(0, -1) + lastWithSpareBit };
 }
 
+/** Some libraries refuse any token that ends before it began, whether or not they look at the clock. */
+function expiredFor(seconds: number, { iat }: Claims): Claims {
+  const exp = Number(iat) - seconds;
+  return { iat: exp - 1, nbf: exp - 1, exp };
+}
+
 export class ActionRoute implements Route {
   readonly part = "action";
   readonly target: string;
@@ -70,6 +76,11 @@ export class ActionRoute implements Route {
       { name: "no scope claim", advice: open, call: () => this.#sendChanged(() => ({ scope: undefined })) },
       { name: "no scope", advice: open, call: () => this.#sendScope("") },
       {
+        name: "no scope, in a session that had it",
+        advice: `One step-up opens it for the rest of the session: require ${scope} in every call's token.`,
+        call: () => this.#sendInSameSession({ scope: "" }),
+      },
+      {
         name: "other scopes",
         advice: `A step-up for something else opens it: require ${scope} itself.`,
         call: () => this.#sendScope(["audit:other", ...others].join(" ")),
@@ -79,12 +90,7 @@ export class ActionRoute implements Route {
   }
 
   #timeChecks(): Check[] {
-    // Some libraries refuse any token that ends before it began, whether or not they look at the clock.
-    const expired = (seconds: number) => () =>
-      this.#sendChanged(({ iat }) => {
-        const exp = Number(iat) - seconds;
-        return { iat: exp - 1, nbf: exp - 1, exp };
-      });
+    const expired = (seconds: number) => () => this.#sendChanged((valid) => expiredFor(seconds, valid));
     const advice = "A grant outlasts its time: check exp, with at most a minute's leeway.";
     return [
       { name: "expired", advice, call: expired(PAST_ANY_LEEWAY) },
@@ -158,14 +164,18 @@ export class ActionRoute implements Route {
   }
 
   async #trySingleUse(trial: Trial): Promise<void> {
-    const advice = "One grant allows several actions: record each token's jti until it expires, and refuse it then.";
+    const advice = "One grant allows several actions: record each token's jti, and refuse one that you have seen.";
+    if (this.#scene.lastingScopes.has(this.#action.scope)) {
+      const renewed = "Each refresh gives a new token, and so another action: set the grant_mode to single-use.";
+      trial.add("its grant is single-use", "warning", "-", renewed);
+    }
     await trial.confirm();
     const used = this.#accepted;
     await trial.mustRefuse({ name: "a replay", advice, call: () => this.#send(used) });
     await trial.mustPass({
       name: "a new token of the same session",
       advice: "A user's next grant is refused: record the token's jti, not its user, session or scope.",
-      call: async () => this.#send(await this.#sign({ ...peekClaims(used), jti: randomUUID() })),
+      call: () => this.#sendInSameSession({}),
     });
     await trial.mustRefuse({ name: "a replay after another token", advice, call: () => this.#send(used) });
     for (const [how, token] of Object.entries(respellings(used))) {
@@ -173,10 +183,23 @@ export class ActionRoute implements Route {
       await trial.mustRefuse({ name: `a replay ${how}`, advice: byText, call: () => this.#send(token) });
     }
     await trial.mustRefuse({
+      name: "a replay within the leeway",
+      advice: "A used token passes again just after its exp: keep its jti until your leeway is over too.",
+      call: () => this.#replayJustExpired(),
+    });
+    await trial.mustRefuse({
       name: `${AT_ONCE} uses at once`,
       advice: "Calls that race share one grant: check and record the jti in one atomic step, before the action.",
       call: () => this.#race(),
     });
+  }
+
+  /** A backend with no leeway refuses the first use. */
+  async #replayJustExpired(): Promise<Outcome> {
+    const claims = await this.#claims();
+    const token = await this.#sign({ ...claims, ...expiredFor(2, claims) });
+    const first = await this.#send(token);
+    return first.passed ? this.#send(token) : first;
   }
 
   /** What became of the second best of the calls that share a token. A race can be won by luck, so there are several. */
@@ -204,6 +227,11 @@ export class ActionRoute implements Route {
   async #sendValid(): Promise<Outcome> {
     this.#accepted = await this.#sign(await this.#claims());
     return this.#send(this.#accepted);
+  }
+
+  /** As the last valid token, but with a new `jti`. */
+  async #sendInSameSession(change: Claims): Promise<Outcome> {
+    return this.#send(await this.#sign({ ...peekClaims(this.#accepted), jti: randomUUID(), ...change }));
   }
 
   async #sendScope(scope: string): Promise<Outcome> {

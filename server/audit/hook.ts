@@ -83,7 +83,7 @@ export class HookRoute implements Route {
   /** As a step-up would, so that the decision is checked too. */
   async #ask(): Promise<Outcome> {
     const { stub } = this.#scene;
-    const { url, config } = this.#hook;
+    const { url, scope, config } = this.#hook;
     this.#scene.checkWanted();
     const key = await stub.keys.get("access");
     const decision = await askHook(url, await this.#request(), {
@@ -95,6 +95,7 @@ export class HookRoute implements Route {
       const hint = this.#scene.hintFor(Number(/ answered (\d+)/.exec(decision.reason)?.[1] ?? 0));
       throw new NoAnswer(`A signed call did not pass, so nothing more was sent: ${decision.reason} ${hint}`);
     }
+    this.#scene.noteDecision(scope, decision);
     this.#blocksValidCall = decision.status === "block";
     return { status: 200, passed: true, cause: "" };
   }

@@ -41,8 +41,10 @@ async function configuredRoutes(scene: Scene, top: Subject, listed: (Action | St
     const config = await configOf(scene, { user_id });
     if (!config) continue;
     if (config.jwks_url) routes.set(config.jwks_url, new KeySetRoute(scene, config.jwks_url));
-    for (const entry of config.allowed_scopes.filter((each) => each.mode === "delegated")) {
+    for (const entry of config.allowed_scopes) {
       const { scope } = entry;
+      if (entry.mode === "direct") scene.noteDecision(scope, entry.direct);
+      if (entry.mode !== "delegated") continue;
       const url = entry.delegated.delegation_hook;
       const ownRoute = listed.find((each) => each.scope === scope && each.user_id === user_id);
       if (!ownRoute && routes.has(`${scope} ${url}`)) continue;

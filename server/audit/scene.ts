@@ -25,6 +25,8 @@ export class Scene {
   readonly stub: Stub;
   /** One that the backend signed, if a step has given any. */
   verificationToken: string | undefined;
+  /** Those whose grant outlives a refresh, by the configuration or by a hook's answer. */
+  readonly lastingScopes = new Set<string>();
   readonly #caller: Caller;
   readonly #added: Swap[] = [];
   readonly #keyServers: Server[] = [];
@@ -37,6 +39,10 @@ export class Scene {
   async send(call: Call): Promise<Answer> {
     this.checkWanted();
     return send(call, this.stub.stopping);
+  }
+
+  noteDecision(scope: string, { grant_mode = "single-use" }: { grant_mode?: string | undefined }): void {
+    if (grant_mode !== "single-use") this.lastingScopes.add(scope);
   }
 
   checkWanted(): void {

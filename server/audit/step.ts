@@ -8,9 +8,9 @@ import type { Session } from "../store/tables.js";
 import { type Answer, describeRequest, filled, isSuccess, NoAnswer, withToken } from "./call.js";
 import { type Forgery, forgeries, PAST_ANY_LEEWAY } from "./forgeries.js";
 import type { Scene } from "./scene.js";
+import { MADE_UP_STEP, namingAnotherStep, withoutAnswer } from "./step-calls.js";
 import type { Outcome, Route, Trial } from "./trial.js";
 
-const MADE_UP_STEP = "audit_other_step";
 const STALE_KEY =
   "If the backend has a new key, give it a new kid, or restart the stub: keys are cached by kid for ten minutes.";
 const MAX_TOKENS = 20;
@@ -22,6 +22,8 @@ const JWT_START = /ey[JA]|ew[ok0]/;
 /** How a call differs from the right answer for a new challenge. */
 interface Twist {
   session?: Session;
+  /** Whose `{access_token}` is sent. */
+  caller?: Session;
   keys?: string[];
   challenge?: Partial<Challenge>;
   forge?: Forgery["forge"];
@@ -41,14 +43,6 @@ function tokensIn({ headers, text }: Answer): string[] {
     }
   }
   return [...found].slice(0, MAX_TOKENS);
-}
-
-/** The call with a made-up step wherever a header, a JSON value or a form's field is `step`. Nothing if there is none. */
-function namingAnotherStep({ request, headers, body, step }: Step): Call | undefined {
-  const asValue = new RegExp(String.raw`(?<=: ?\\?"|=)${step.replaceAll(".", "\\.")}(?=\\?"|&)`, "g");
-  if (!asValue.test(JSON.stringify([headers, body]))) return undefined;
-  // The URL stays, since the audit calls only those that it was given.
-  return { ...filled({ request: "", headers, body }, asValue, MADE_UP_STEP), request };
 }
 
 export class StepRoute implements Route {
@@ -85,6 +79,7 @@ export class StepRoute implements Route {
       onlyWarns: true,
       call: () => this.#send({ challenge: { scope: "audit:other" } }),
     });
+    if (places(ACCESS_TOKEN, this.#step)) await this.#tryAnotherCaller(trial);
     await trial.mustRefuse({
       name: "an expired challenge token",
       advice: "An old challenge token still gets a verification token: check its exp.",
@@ -114,7 +109,17 @@ export class StepRoute implements Route {
     await trial.mustRefuse({ name: "passing a step that the request names", advice, call: () => this.#send(named) });
   }
 
-  /** Last and once, right after a valid call, so that a lock-out neither causes this refusal nor any other. */
+  /** It only warns: the route may check the answer for the challenge's user, and all users here have the same. */
+  async #tryAnotherCaller(trial: Trial): Promise<void> {
+    await trial.mustRefuse({
+      name: "another user's access token",
+      advice: "One user's answer may pass another's challenge: require both tokens to have the same sub.",
+      onlyWarns: true,
+      call: async () => this.#send({ caller: await this.#scene.signIn({ ...this.#step, user_id: undefined }) }),
+    });
+  }
+
+  /** Last, and each right after a valid call, so that a lock-out causes neither these refusals nor any other. */
   async #tryWrongAnswer(trial: Trial): Promise<void> {
     const { wrong } = this.#step;
     if (!wrong) return;
@@ -123,6 +128,13 @@ export class StepRoute implements Route {
       name: "the wrong answer",
       advice: "Any answer passes the step: await the check, and sign only after it has succeeded.",
       call: () => this.#send({ call }),
+    });
+    const unanswered = withoutAnswer(this.#step, wrong);
+    if (!unanswered || !(await trial.stillPasses())) return;
+    await trial.mustRefuse({
+      name: "no answer",
+      advice: "The step passes if the answer is left out: refuse a missing or empty one like a wrong one.",
+      call: () => this.#send({ call: unanswered }),
     });
   }
 
@@ -137,7 +149,7 @@ export class StepRoute implements Route {
     const real = await scene.stub.challengeTokens.sign(challenge);
     const sent = twist.forge ? await twist.forge({ ...peekClaims(real) }) : real;
     let call = withToken(twist.call ?? this.#step, sent);
-    if (places(ACCESS_TOKEN, call)) call = filled(call, ACCESS_TOKEN, await scene.accessToken(session));
+    if (places(ACCESS_TOKEN, call)) call = filled(call, ACCESS_TOKEN, await scene.accessToken(twist.caller ?? session));
     const answer = await scene.send(call);
 
     const { status } = answer;

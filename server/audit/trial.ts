@@ -55,9 +55,11 @@ export class Trial {
   }
 
   async mustPass(check: Check): Promise<void> {
-    const { status, passed } = await this.#call(check);
+    const { status, passed, cause } = await this.#call(check);
+    if (status === TOO_MANY_REQUESTS)
+      this.stop(check.name, status, `A rate limit hides what the route would do. ${cause}`);
     if (passed) this.add(check.name, "holds", status);
-    else await this.#awaitConfirmation(this.#addFinding(check, status), status);
+    else this.#unconfirmed.push(this.#addFinding(check, status));
   }
 
   async mustRefuse(check: Check): Promise<void> {
@@ -66,7 +68,14 @@ export class Trial {
     const crashed = "It was refused by a server error: catch that, and answer 401 or 403.";
     const row =
       status >= 500 ? this.add(check.name, "warning", status, crashed) : this.add(check.name, "holds", status);
-    await this.#awaitConfirmation(row, status);
+    this.#unconfirmed.push(row);
+    // A rate limit may be over by the next confirmation.
+    if (status === TOO_MANY_REQUESTS) await this.confirm();
+  }
+
+  /** For a row that is worth trying only if the last one has caused no lock-out. */
+  async stillPasses(): Promise<boolean> {
+    return (await this.#call(this.#route.plain)).passed;
   }
 
   /** Makes the valid call again, to show that the refusals since the last one were not those of a lock or a limit. */
@@ -93,12 +102,6 @@ export class Trial {
 
   #addFinding({ name, advice, onlyWarns }: Check, status: number): Row {
     return this.add(name, onlyWarns ? "warning" : "fails", status, advice);
-  }
-
-  async #awaitConfirmation(row: Row, status: number): Promise<void> {
-    this.#unconfirmed.push(row);
-    // A rate limit may be over by the next confirmation.
-    if (status === TOO_MANY_REQUESTS) await this.confirm();
   }
 
   async #call({ name, call }: Route["plain"]): Promise<Outcome> {

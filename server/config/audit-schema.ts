@@ -81,9 +81,19 @@ function checkCall(given: Call, context: z.RefinementCtx, at: string[] = []): vo
   }
 }
 
-/** A call that has lost its token would be refused whatever its answer. */
+function hasSameTypes(right: unknown, wrong: unknown): boolean {
+  if (isRecord(right) && isRecord(wrong))
+    return Object.keys(right).every((key) => hasSameTypes(right[key], wrong[key]));
+  return right === undefined || right === null || typeof right === typeof wrong;
+}
+
+/** A call that is malformed, or has lost its token, would be refused whatever its answer. */
 function checkWrong(right: Call, wrong: Call, context: z.RefinementCtx): void {
   checkCall(wrong, context, ["wrong"]);
+  if (!hasSameTypes(right.body, wrong.body)) {
+    const message = "must have the types of the right body, such as text for text, or it is refused for its form";
+    context.addIssue({ code: "custom", path: ["wrong", "body"], message });
+  }
   for (const placeholder of [TOKEN, ACCESS_TOKEN]) {
     if (!places(placeholder, right) || places(placeholder, wrong)) continue;
     context.addIssue({

@@ -64,7 +64,15 @@ export async function startBackend(quirks: string[] = []) {
   };
   const chosen = (checks) => checks[quirks.find((quirk) => quirk in checks) ?? "sound"];
   const calls: { url: string; headers: object; body: string }[] = [];
-  const state = { spent: new Set(), last: "", wrong: new Map(), refusals: 0, sets: new Map(), refetched: false };
+  const state = {
+    spent: new Set(),
+    sessions: new Set(),
+    last: "",
+    wrong: new Map(),
+    refusals: 0,
+    sets: new Map(),
+    refetched: false,
+  };
   const keysAt = async (url) => (await (await fetch(url)).json()).keys;
 
   async function keyOf(file, kid) {
@@ -120,7 +128,8 @@ export async function startBackend(quirks: string[] = []) {
     need(has("remembers one") ? state.last !== id : !state.spent.has(id));
     if (has("spends after a wait")) await sleep(20);
     state.last = id;
-    if (!has("never spent")) state.spent.add(id);
+    if (has("never spent") || (has("spent until exp") && claims.exp < now())) return;
+    state.spent.add(id);
   }
 
   async function card({ headers, url, body }) {
@@ -138,7 +147,11 @@ export async function startBackend(quirks: string[] = []) {
     if (has("audience")) need(claims.aud === "bank");
     if (has("asks the service"))
       need((await fetch(`${stub.url}/v1/session/me/list`, { headers: { authorization: `Bearer ${token}` } })).ok);
-    if (!(has("scope if present") && claims.scope === undefined)) need(chosen(SCOPE_CHECKS)(claims.scope ?? ""));
+    const isKnown = state.sessions.has(claims.sid);
+    if (has("one call a session") && isKnown) return { status: 429 };
+    const isExempt = (has("scope if present") && claims.scope === undefined) || (has("marks the session") && isKnown);
+    if (!isExempt) need(chosen(SCOPE_CHECKS)(claims.scope ?? ""));
+    state.sessions.add(claims.sid);
     await spend(claims, token);
     return shown;
   }
@@ -164,7 +177,7 @@ export async function startBackend(quirks: string[] = []) {
     if (wrong >= (has("locks at once") ? 1 : 3)) return { status: 423 };
     state.wrong.set(claims.sub, body === "2468" ? 0 : wrong + 1);
     const token = verificationToken(claims, key);
-    if (body === "2468" || has("any PIN")) return { body: { token } };
+    if (body === "2468" || has("any PIN") || (has("PIN if present") && !body)) return { body: { token } };
     if (has("token beside an error")) return { status: 403, body: { error: "wrong", token } };
     if (has("token in a header")) return { status: 403, headers: { "X-Token": token } };
     if (has("token in a cookie"))
@@ -178,7 +191,11 @@ export async function startBackend(quirks: string[] = []) {
     const decision = {
       body: has("blocks strangers")
         ? { status: "block" }
-        : { status: "continue", grant_mode: "single-use", granted_for: 60 },
+        : {
+            status: "continue",
+            grant_mode: has("hook: lasting grant") ? "session-bound" : "single-use",
+            granted_for: 60,
+          },
     };
     const signature = headers["x-webhook-signature"];
     if (has("hook: no check") || (has("hook: signature if present") && signature === undefined)) return decision;

@@ -45,6 +45,16 @@ it.each([
 });
 
 it.each([
+  [{ pin: "2468" }, { pin: 1234 }],
+  [{ pin: "2468" }, "0000"],
+  [{ card: { pin: "2468" } }, { card: "0000" }],
+])("refuses a wrong answer of another type than %j, as it would be refused for that", async (body, wrong) => {
+  const { stub, step } = await startBackend();
+  const steps = [{ ...step, body, wrong: { body: wrong } }];
+  await expect(stub.audit({ steps })).rejects.toThrow("steps[0].wrong.body: must have the types");
+});
+
+it.each([
   [404, "{}", "answered 404"],
   [200, "-----BEGIN PRIVATE KEY-----\nhush", "not JSON"],
   [200, "null", "must answer anyone with"],
@@ -82,7 +92,9 @@ it("gives each row a new user and jti, and leaves the stub as it was", async () 
   const tokens = calls.flatMap(({ headers }) => /^Bearer (.+\..+\..+)/.exec(headers.authorization)?.[1] ?? []);
   const claims = tokens.map((token) => decodeJwt(token)).filter(({ sid }) => sid);
   expect(claims.length).toBeGreaterThan(40);
-  for (const claim of ["sub", "jti"]) expect(new Set(claims.map((each) => each[claim])).size).toBe(claims.length);
+  const distinct = (claim) => new Set(claims.map((each) => each[claim])).size;
+  // One row is about a session that has passed before.
+  expect([distinct("jti"), distinct("sub")]).toEqual([claims.length, claims.length - 1]);
   expect([await stub.getClock(), await stub.listChallenges()]).toEqual([before, []]);
   await expect(stub.createSession({ user_id: claims[0].sub })).rejects.toThrow("No user");
   await expect(stub.expireSession({ session_id: claims[0].sid })).rejects.toThrow("not_found");

@@ -25,6 +25,7 @@ it.each([
   ["token if present", "action: no token"],
   ["no scope check", "action: no scope"],
   ["scope if present", "action: no scope claim"],
+  ["marks the session", "action: no scope, in a session that had it"],
   ["any scope", "action: other scopes"],
   ["any step-up scope", "action: other scopes"],
   ["scope includes", "action: the scope xbank.card:reveal"],
@@ -45,6 +46,7 @@ it.each([
   ["takes a verification token", "action: a verification token"],
   ["never spent", "action: a replay"],
   ["remembers one", "action: a replay after another token"],
+  ["spent until exp", "action: a replay within the leeway"],
   ["spent by text", "action: a replay in other base64"],
   ["spent by user", "action: a new token of the same session"],
   ["spent by session", "action: a new token of the same session"],
@@ -59,6 +61,7 @@ it.each([
   ["signs any known step", "step: passing kyc, after this step"],
   ["signs the step asked for", "step: passing a step that the request names"],
   ["any PIN", "step: the wrong answer"],
+  ["PIN if present", "step: no answer"],
   ["token beside an error", "step: the wrong answer"],
   ["token in a header", "step: the wrong answer"],
   ["token in a cookie", "step: the wrong answer"],
@@ -88,7 +91,8 @@ it.each([
 it.each([
   ["access: no exp check", ["action: expired", "action: expired, with a recent iat"]],
   ["access: no nbf check", ["action: not yet valid"]],
-  ["any PIN", ["step: the wrong answer"]],
+  ["any PIN", ["step: the wrong answer", "step: no answer"]],
+  ["PIN if present", ["step: no answer"]],
   ["spends after a wait", ["action: 8 uses at once"]],
 ])("finds %j, and nothing else, with one user for all rows", async (bug, rows) => {
   const { stub, plan } = await startBackend([bug]);
@@ -111,7 +115,9 @@ it.each([
     return [report.result, ...rowsThat("fails", report)];
   };
   expect(await failed([])).toEqual(["passed"]);
-  expect(await failed(["any PIN"])).toEqual(["failed", "step: the wrong answer"]);
+  // A text that has the token too cannot be emptied.
+  const unanswered = typeof body === "string" ? [] : ["step: no answer"];
+  expect(await failed(["any PIN"])).toEqual(["failed", "step: the wrong answer", ...unanswered]);
   expect(await failed(["signs the step asked for"])).toEqual(["failed", "step: passing a step that the request names"]);
 });
 

@@ -58,6 +58,7 @@ it.each([
   ["hook: salt of 32", "hook: another length of salt"],
   ["crashes", "action: no token"],
   ["five minutes' leeway", "action: expired 90 s ago"],
+  ["hook: lasting grant", "action: its grant is single-use"],
   ["any challenge scope", "step: a challenge for another scope"],
 ])("passes with a warning that is printed: %s", async (quirk, row) => {
   const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
@@ -65,6 +66,29 @@ it.each([
   expect(rowsThat("warning", await stub.audit(plan))).toContain(row);
   expect(warn).toHaveBeenCalledWith(expect.stringContaining(row.split(": ")[1]));
   warn.mockRestore();
+});
+
+it("warns of a single-use action whose grant the configuration renews, and of no other action", async () => {
+  const { stub, action } = await startBackend();
+  const direct = { status: "continue", grant_mode: "session-bound", granted_for: 60 };
+  await stub.setStepUp({ step_keys: [], allowed_scopes: [{ scope: action.scope, mode: "direct", direct }] });
+  const warnings = async (single_use) =>
+    rowsThat("warning", await stub.audit({ actions: [{ ...action, single_use }] }));
+  expect([await warnings(true), await warnings(false)]).toEqual([["action: its grant is single-use"], []]);
+});
+
+it("warns of a step that takes one user's access token with another's challenge", async () => {
+  const { stub, step } = await startBackend();
+  const headers = { ...step.headers, Authorization: "Bearer {access_token}" };
+  const report = await stub.audit({ steps: [{ ...step, headers }] });
+  expect(rowsThat("warning", report)).toEqual(["step: another user's access token"]);
+});
+
+it("blames a user's rate limit, and not the record of used tokens", async () => {
+  const { stub, plan } = await startBackend(["one call a session", "never spent"]);
+  const report = await reportOf(stub, plan);
+  expect([report.result, rowsThat("fails", report)]).toEqual(["incomplete", []]);
+  expect(report.text).toContain("Raise the backend's rate limit");
 });
 
 it("counts no refusal of a backend that has begun to refuse everything", async () => {
