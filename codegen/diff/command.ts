@@ -67,6 +67,6 @@ function sharedFileWarning(old: Files, next: Files): string[] {
   const names = shared.slice(0, 3).map(([path]) => relative(".", path));
   return [
     `Warning: both specs read ${names.join(", ")}${shared.length > 3 ? ` and ${shared.length - 3} more` : ""}, so no change there can show.`,
-    "To compare with a revision in git, name it: stepup-kit diff main:api.yaml api.yaml",
+    "To compare with a revision in git, name it: stepup-kit diff main:./api.yaml api.yaml",
   ];
 }

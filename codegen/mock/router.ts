@@ -4,9 +4,10 @@ import type { AnyCall, PlainAnswer } from "../runtime/server/handler-answers.js"
 import { Skeleton } from "../runtime/server/skeleton.js";
 import type { Hooks } from "../runtime/server/types.js";
 import { cached } from "../runtime/shared/cached.js";
-import type { Contract, Operation } from "../runtime/shared/contract.js";
-import { Answers, type Prepared } from "../samples/answers.js";
+import { type Contract, isRecord, type Operation } from "../runtime/shared/contract.js";
+import { Answers, type Prepared, type Wish } from "../samples/answers.js";
 import { choose, preferencesOf, type Selection, Unavailable } from "../samples/choose.js";
+import { namesOf } from "../samples/composition.js";
 import { EXTRAS } from "../samples/extras.js";
 import { attempt, cannotAnswer, NoValue, TooSlow } from "../samples/limits.js";
 import { TimedChecks } from "../samples/timed-checks.js";
@@ -38,7 +39,8 @@ export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSe
   const operations = new Map(contract.operations.map((operation) => [operation.id, operation]));
   const skeleton = new Skeleton({ ...contract, operations: contract.operations.map(withoutBodyChecks) }, {}, EXTRAS);
   const answers = new Answers(reading, warn);
-  const echo = new Echo(new SchemaSet(contract.schemas));
+  const schemas = new SchemaSet(contract.schemas);
+  const echo = new Echo(schemas);
   skeleton.checks.request = new TimedChecks(contract, "request");
   // So that each schema is compiled only once.
   skeleton.checks.response = answers.checks;
@@ -71,9 +73,12 @@ export function mockRouter(reading: ReadSpec, warn: (line: string) => void, onSe
     const status = operation && declaredStatus(operation, own.status);
     if (!status) return own;
     const answer = prepare(operation, choose(operation, reading.origins, { code: String(status) }, req));
-    return answer instanceof NoValue
-      ? own
-      : { ...answer((made) => explained(made, status, own.reason)), reason: own.reason ?? "" };
+    if (answer instanceof NoValue) return own;
+    const wish: Wish = (made, schema) => {
+      const isFreeForm = isRecord(made) && namesOf(schemas.parts(schema)).length === 0;
+      return isFreeForm ? own.body : explained(made, status, own.reason);
+    };
+    return { ...answer(wish), reason: own.reason ?? "" };
   };
 
   // The mock's own refusals are thrown, since what a handler returns is held against the spec.

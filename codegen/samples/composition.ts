@@ -73,7 +73,10 @@ export function typesOf(parts: readonly SchemaObject[]): string[] {
     lists.every((list) => list.includes(type) || (type === "integer" && list.includes("number"))),
   );
   const hinted = allowed.filter(([, hint]) => parts.some((part) => Object.keys(part).some((key) => hint.test(key))));
-  return [...new Set([...hinted, ...allowed].map(([type]) => type))];
+  // .NET gives a number the type string too, with a pattern for that form, but sends a number.
+  const isSpeltOut = lists.length > 0 && parts.some((part) => part.pattern);
+  const numbers = allowed.filter(([type]) => isSpeltOut && (type === "number" || type === "integer"));
+  return [...new Set([...numbers, ...hinted, ...allowed].map(([type]) => type))];
 }
 
 /** The schemas of one property. */

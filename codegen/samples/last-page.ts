@@ -6,15 +6,15 @@ const MORE =
   /^(has|is)?(more|next|prev|previous|truncated|incomplete)(pages?|items|results|records|data|available|exists|incollection)*$/;
 const LAST = /^(is|on)?(last|final)(page|batch)?$|^(done|endof(stream|list|results))$/;
 const POINTER =
-  /^(odata|links?|cursors?|page)?(next|prev(ious)?(?=page|cursor|token|link))(page|paging|cursor|token|ur[il]|link|href|path|offset|marker|key|id|max|num|number|index|start|starting|after|batch|records?|results?|continuation|range|params|query)*$|^(ms)?continuation(token)?$|^(page|paging|pagination)(token|cursor|key)$|^(end|after)cursor$|^(scrollid|lastevaluatedkey)$/;
+  /^(odata|hydra|links?|cursors?|page)?(next|prev(ious)?(?=page|cursor|token|link))(page|paging|cursor|token|ur[il]|link|href|path|offset|marker|key|id|max|num|number|index|start|starting|after|batch|records?|results?|continuation|range|params|query)*$|^(ms)?continuation(token)?$|^(page|paging|pagination)(token|cursor|key)$|^(end|after)cursor$|^(scrollid|lastevaluatedkey)$/;
 /** These have other meanings too, outside a page. */
 const POINTER_IN_PAGE = /^(cursor|after(url)?|before|prev|previous|marker|continue|bookmark)$/;
 const PAGE_NUMBER = /^(total|num|numberof|nb|current|last|max)?pages?(count|number|num|total)?$/;
 const TOTAL =
-  /^(total|count|(total|numberof|num|nb)(count|items|results|records|elements|entries|size|hits|rows)+|(item|result|record)s?count)$/;
+  /^(total|count|(hydra)?(total|numberof|num|nb)(count|items|results|records|elements|entries|size|hits|rows|docs)+|(item|result|record|odata)s?count)$/;
 const PAGE_SIZE = /^(limit|(items)?perpage|pagesize|maxresults)$/;
 /** An object that tells of the page around it. */
-const ABOUT_PAGE = /^((response)?meta(data)?|links|pages?|pag(e|ing|ination)(info)?|cursors?|info)$/;
+const ABOUT_PAGE = /^((response)?meta(data)?|links|pages?|pag(e|ing|ination)(info)?|cursors?|(result)?info|hydraview)$/;
 
 /** Whether a field or header of this name leads a client to another page. */
 export function leadsOn(name: string, value: unknown, isInPage = true): boolean {
@@ -45,7 +45,9 @@ export function lengthOf(value: unknown): number | undefined {
   if (Array.isArray(value)) return value.length;
   if (!isRecord(value) || "id" in value) return undefined;
   const lists = Object.entries(value).filter(([name]) => !/^(links|errors|warnings|sort)$/.test(spelling(name)));
-  return lists.map(([, item]) => item).find(Array.isArray)?.length ?? lengthOf(value._embedded ?? value.data);
+  return (
+    lists.map(([, item]) => item).find(Array.isArray)?.length ?? lengthOf(value._embedded ?? value.data ?? value.result)
+  );
 }
 
 type Ending = (pointer: unknown) => unknown;
@@ -57,7 +59,9 @@ function ended(value: unknown, written: unknown, end: Ending, page?: { length: n
   if (value === written) return value;
   if (Array.isArray(value)) {
     const items = value.map((item, place) => ended(item, Array.isArray(written) ? written[place] : undefined, end));
-    return written === undefined ? items.filter((item) => !isRecord(item) || item.rel !== "next") : items;
+    return written === undefined
+      ? items.filter((item) => !isRecord(item) || (item.rel ?? item.relation) !== "next")
+      : items;
   }
   if (!isRecord(value)) return value;
   const length = page?.length ?? lengthOf(value);

@@ -82,11 +82,27 @@ async function convertOperation(operation: Place, shared: Place, root: Place): P
   const swagger = { swagger: "2.0", consumes, produces, paths: { "/": { post } } };
   // Without a text, it would write the document as YAML for nothing.
   const { openapi } = await converter.convertObj(swagger, { patch: true, text: "unused" });
+  if (!produces.some((type) => /json|xml|\*/.test(type))) {
+    for (const { key } of responses.filter(isErrorObject)) giveJsonBody(openapi.paths["/"].post.responses[key]);
+  }
   return operation.holding({
     ...mapOf(operation.members().filter(({ key }) => !/^(consumes|produces|schemes|parameters)$/.test(key))),
     ...marks.restoredFields(openapi.paths["/"].post),
     ...(fields.length > 0 && { requestBody: formOf(fields, consumes) }),
   });
+}
+
+function isErrorObject(response: Place): boolean {
+  const schema = response.resolved().at("schema").resolved();
+  return (
+    /^([45]|default)/.test(response.key) && (schema.at("type").value === "object" || !!schema.at("properties").value)
+  );
+}
+
+/** 2.0 has one list of types for all of an operation's answers, but a download's error is no PDF. */
+function giveJsonBody(response: unknown): void {
+  if (!isRecord(response) || !isRecord(response.content)) return;
+  response.content = { "application/json": Object.values(response.content)[0] };
 }
 
 /** An operation's parameter takes the place of its path's with the same identity. */

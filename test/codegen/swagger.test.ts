@@ -168,3 +168,15 @@ test("a shared response takes each operation's types, and a download needs none"
     [{ type: "*/*", kind: "binary" }],
   ]);
 });
+
+test("a download's error is JSON, and its file is not", async () => {
+  const responses = { 200: { description: "", schema: { type: "file" } }, 400: { description: "", schema: pet } };
+  const parameters = [{ name: "year", in: "query", required: true, ...integer }];
+  const spec = swaggerOf(
+    { "get /report": { produces: ["application/pdf"], parameters, responses } },
+    { definitions: { "model.Pet": object({ message: string }, ["message"]) } },
+  );
+  const url = await listen((await openMock({ spec: project(spec).spec })).app);
+  expect(await (await fetch(`${url}/report`)).json()).toEqual({ message: expect.stringContaining("year") });
+  expect(await (await fetch(`${url}/report?year=1`)).text()).toMatch(/^%PDF/);
+});

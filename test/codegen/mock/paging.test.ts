@@ -11,7 +11,7 @@ const about = (example) => ({ ...integer, example });
 
 describe("a made-up list", () => {
   const POINTERS = `next next_cursor nextPageToken NextToken next_page_uri @odata.nextLink continuation_token NextMarker
-    cursor after endCursor nextRecordsUrl previous offset`.split(/\s+/);
+    cursor after endCursor nextRecordsUrl hydra:next previous offset`.split(/\s+/);
 
   it.each([
     ["null, if it may be", all, orNull(string), null],
@@ -47,6 +47,12 @@ describe("a made-up list", () => {
     [{ _links: all({ next: all({ href: orNull(uri) }) }) }, { _links: { next: { href: null } } }],
     [{ paging: { ...object({ next: uri }), example: { next: "https://api.invalid/2" } } }, { paging: {} }],
     [{ links: { type: "array", items: all({ rel: { enum: ["next", "self"] }, href: uri }) } }, { links: [] }],
+    [{ link: { type: "array", items: all({ relation: { enum: ["next"] }, url: uri }) } }, { link: [] }],
+    [
+      { result_info: object({ total_pages: about(9), cursor: string }), totalDocs: about(9), "@odata.count": about(9) },
+      { result_info: { total_pages: 1 }, totalDocs: 1, "@odata.count": 1 },
+    ],
+    [{ totalPages: { type: ["integer", "string"], pattern: "^-?(?:0|[1-9]\\d*)$" } }, { totalPages: 1 }],
     [
       {
         id: integer,
@@ -59,6 +65,11 @@ describe("a made-up list", () => {
     ],
   ])("is the only page: %#", async (properties, expected) => {
     expect((await answerFor(all({ items, ...properties }))).body).toEqual({ items: [1], ...expected });
+  });
+
+  it("is found under result, beside what tells of its pages", async () => {
+    const { body } = await answerFor(all({ result: all({ items }), pagination: all({ total_pages: about(9) }) }));
+    expect(body.pagination).toEqual({ total_pages: 1 });
   });
 
   it("leaves the spec's own example as it is", async () => {

@@ -35,6 +35,16 @@ describe("the mock's own refusal", () => {
     expect(headers.get("content-type")).toContain("application/problem+json");
   });
 
+  it.each([{}, { additionalProperties: true }, { additionalProperties: string }])(
+    "has its own fields where the declared object names none: %j",
+    async (more) => {
+      const responses = { ...done, 400: answer({ type: "object", ...more }) };
+      const { call } = await mockOf(specOf({ "post /it": { ...takes(object({ n: integer }, ["n"])), responses } }));
+      const { body } = await call("/it", json, { method: "POST", body: "{}" });
+      expect(body).toEqual({ code: "invalid_request", message: expect.stringContaining("body/n is required") });
+    },
+  );
+
   it("is the mock's own where none is declared", async () => {
     const { status, body, call } = await refusal(["404", "5XX"], signedIn);
     expect([status, body.code]).toEqual([400, "invalid_request"]);
