@@ -59,7 +59,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
   it("says in the list reporter's output why a test failed", async () => {
     const cwd = await project({ type: "module" });
     const { stdout } = await runPlaywright(cwd, ["--reporter=list", "--workers=1", "failing"], { FORCE_COLOR: "0" });
-    const [late, host, origin, unanswered, byForm] = stdout.split(/^ {2}\d\) /m).slice(1);
+    const [late, host, origin, unanswered, byForm, onlyLogin, deleted] = stdout.split(/^ {2}\d\) /m).slice(1);
     const printed = (failure: string) => /stub-journal \(.*\n([^─]*)/.exec(failure)?.[1].trim();
 
     expect(printed(late)).toMatch(/^Latest refusal: POST \S+ 403 scope_not_allowed - .*"misspelt"/);
@@ -80,6 +80,10 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
     expect(printed(unanswered)).toMatch(/^Latest refusal: .* dropped - The page got no answer: .*CONNECTION_REFUSED/);
     expect(printed(byForm)).toMatch(/^Latest refusal: POST \S+request 422 not_configured/);
     expect(byForm).toContain("/_stub/?user=usr_form\n");
+    expect(printed(onlyLogin)).toContain("403 scope_not_allowed");
+    expect(onlyLogin).toContain("/_stub/?user=usr_new\n");
+    const story = readFileSync(join(cwd, /test-results\S+stub-journal.txt/.exec(deleted)[0]), "utf8");
+    expect(story).toMatch(/DELETE \S+ 200.*\n.*refresh 401/);
   });
 
   it("passes 40 tests on 4 workers and one stub, in an ES module project", async () => {

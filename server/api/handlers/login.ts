@@ -14,7 +14,7 @@ import { sessionReply } from "./session-reply.js";
 
 const NO_PASSWORD = refuse(
   "password_not_set",
-  `The user has no password; give one in the configuration, or log in by code and set one under ${PASSWORD_SCOPE}.`,
+  `The user has no password; give one in the configuration or by the management API, or log in by code and set one under ${PASSWORD_SCOPE}.`,
 );
 
 export function loginHandlers(stub: Stub): Pick<StubHandlers, "loginWithPassword" | "loginFinalize"> {

@@ -32,7 +32,10 @@ function merge(journal: JournalEntry[], userIds: string[], calls: PageCall[]): J
     if (at >= 0) merged.push(...unseen.splice(0, at + 1));
     // Calls that overlap may reach the page in another order.
     else if (!own.some((stored) => isSameCall(stored, entry))) {
-      merged.push({ ...entry, code: journal.find((stored) => isSameCall(stored, entry))?.code });
+      // The first such entry may be another test's, but this call came no earlier.
+      const place = journal.findIndex((stored) => isSameCall(stored, entry));
+      const earlier = unseen.filter((stored) => journal.indexOf(stored) < place);
+      merged.push(...unseen.splice(0, earlier.length), { ...entry, code: journal[place]?.code });
     }
   }
   return [...merged, ...unseen];

@@ -10,7 +10,7 @@ export interface PageCall {
   host: string;
   /** The page's. */
   origin: string | undefined;
-  /** Whose bearer it carried, if any. */
+  /** Whose token it carried, if any. */
   userId: string;
   entry: JournalEntry;
 }
@@ -33,6 +33,12 @@ export function watchedIn(testInfo: TestInfo): Watched {
   return watched;
 }
 
+/** A login has no bearer yet, but ends with a challenge token. */
+function tokenOf(request: Request): string {
+  const bearer = request.headers().authorization?.split(" ")[1];
+  return bearer ?? /"challenge_token":"([^"]*)"/.exec(request.postData() ?? "")?.[1] ?? "";
+}
+
 export function watchCalls(context: BrowserContext, { contexts, calls }: Watched): void {
   if (contexts.has(context)) return;
   contexts.add(context);
@@ -47,7 +53,7 @@ export function watchCalls(context: BrowserContext, { contexts, calls }: Watched
     calls.push({
       host,
       origin,
-      userId: peekText(request.headers().authorization?.split(" ")[1] ?? "", "sub"),
+      userId: peekText(tokenOf(request), "sub"),
       entry: { time, method: request.method(), path, ...outcome, duration_ms, warnings: [] },
     });
   }

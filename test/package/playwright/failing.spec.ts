@@ -44,3 +44,16 @@ test("a login by the app's form, without the user fixture", async ({ page, stub 
   await press(page, "Transfer", "That did not work. Try again.");
   fail();
 });
+
+test("a login and nothing more", async ({ page, stub }) => {
+  const user = await stub.createUser({ id: "usr_new" });
+  await (await stub.signIn({ user_id: user.id })).stepUp("misspelt").catch(() => signInByForm(page, user));
+  fail();
+});
+
+test("a deleted user's page", async ({ signedInPage: page, stub, user, request }) => {
+  await request.delete(`${stub.url}/v2/session/apps/demo/users/${user.id}`, { headers: { Authorization: "Bearer a" } });
+  await page.goto("/");
+  await expect(page.getByRole("status")).toHaveText("Please sign in.");
+  fail();
+});

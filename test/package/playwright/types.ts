@@ -1,7 +1,7 @@
 // Compiled, not run: the ways in which projects build on the fixtures.
 import { test as base, mergeTests, type PlaywrightTestArgs, type TestType } from "@playwright/test";
 import { type StubFixtures, test } from "stepup-kit/playwright";
-import type { StubHandle } from "stepup-kit/testing";
+import type { Auditor, ManagementControl, StubHandle } from "stepup-kit/testing";
 
 declare const handle: StubHandle;
 
@@ -18,6 +18,10 @@ const own = test
 const merged = mergeTests(own, base.extend<{ audit: number }>({ audit: 1 }));
 
 merged("has the types of both", ({ stub, cart, audit }) => stub.expireSession({ user_id: cart[audit] ?? "" }));
+
+merged("reaches the audit", ({ stub }) =>
+  (stub as ManagementControl & StubHandle & Auditor).audit("audit.yaml").then(),
+);
 
 own("has them all", async ({ stub, cart, shop, nextCode }) => {
   await stub.audit(cart.join());
