@@ -15,6 +15,8 @@ import { onTestFinished } from "vitest";
 import { serve } from "../support/net.js";
 
 export const SCOPE = "bank.card:reveal";
+/** In words, so that a search for it cannot match a port or another random number. */
+export const CARD_NUMBER = "the guarded card number";
 const usualKey = generateKeyPairSync("rsa", { modulusLength: 2048 });
 
 const encode = (part) => Buffer.from(JSON.stringify(part)).toString("base64url");
@@ -137,7 +139,7 @@ export async function startBackend(quirks: string[] = []) {
     if (has("cookie")) token = /at=([^;]*)/.exec(headers.cookie)?.[1];
     if (has("query")) token = new URL(url, "http://backend").searchParams.get("t");
     if (has("graphql")) token = JSON.parse(body).variables.token;
-    const shown = { body: { number: "4242 4242" } };
+    const shown = { body: { number: CARD_NUMBER } };
     if (has("token if present") && !token) return shown;
     if (has("takes a challenge token") && (await claimsOf(token, "challenge").catch(() => {}))?.scope_requested)
       return shown;

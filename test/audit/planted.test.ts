@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { reportOf, rowsThat, startBackend } from "./backend.js";
+import { CARD_NUMBER, reportOf, rowsThat, startBackend } from "./backend.js";
 
 const forged = (kind: string, part: string) => [
   [`${kind}: decode only`, `${part}: a changed payload`],
@@ -85,7 +85,8 @@ it.each([
   expect(failed).toContain(row);
   expect(failed.filter((each) => !each.startsWith(row.split(" ")[0]))).toEqual([]);
   expect(rowsThat("unproven", report)).toEqual([]);
-  expect(JSON.stringify(report)).not.toMatch(/eyJ|[\w-]{80}|4242/);
+  expect(JSON.stringify(report)).not.toMatch(/eyJ|[\w-]{80}/);
+  expect(JSON.stringify(report)).not.toContain(CARD_NUMBER);
 });
 
 it.each([
