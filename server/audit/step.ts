@@ -124,9 +124,11 @@ export class StepRoute implements Route {
     const { wrong } = this.#step;
     if (!wrong) return;
     const call = withParts(this.#step, wrong);
+    const mistyped = "It may not have reached the step, and then proves nothing: check the request under wrong.";
     await trial.mustRefuse({
       name: "the wrong answer",
       advice: "Any answer passes the step: await the check, and sign only after it has succeeded.",
+      ifNoRoute: call.request === this.#step.request ? undefined : mistyped,
       call: () => this.#send({ call }),
     });
     const unanswered = withoutAnswer(this.#step, wrong);

@@ -19,6 +19,8 @@ export interface Check {
   advice: string;
   /** A sound backend may do this. */
   onlyWarns?: boolean;
+  /** A warning in place of "holds" if the answer is that there is no such route. */
+  ifNoRoute?: string | undefined;
   call(): Promise<Outcome>;
 }
 
@@ -66,9 +68,9 @@ export class Trial {
     const { status, passed } = await this.#call(check);
     if (passed) return void this.#addFinding(check, status);
     const crashed = "It was refused by a server error: catch that, and answer 401 or 403.";
-    const row =
-      status >= 500 ? this.add(check.name, "warning", status, crashed) : this.add(check.name, "holds", status);
-    this.#unconfirmed.push(row);
+    let warning = status >= 500 ? crashed : undefined;
+    if (status === 404 || status === 405) warning = check.ifNoRoute;
+    this.#unconfirmed.push(this.add(check.name, warning ? "warning" : "holds", status, warning));
     // A rate limit may be over by the next confirmation.
     if (status === TOO_MANY_REQUESTS) await this.confirm();
   }

@@ -186,7 +186,8 @@ export async function startBackend(quirks: string[] = []) {
       return { status: 403, headers: { "Set-Cookie": ["a=b", `v=j%3A%22${token}%22; HttpOnly`] } };
     if (has("token in a redirect")) return { status: 303, headers: { Location: `/done#v=${token}` } };
     if (has("signs a failure")) return { body: { token: verificationToken(claims, key, "failed") } };
-    return { status: 403, body: { echo: headers.challenge } };
+    const status = [404, 405].find((each) => has(`wrong PIN: ${each}`)) ?? 403;
+    return { status, body: { echo: headers.challenge } };
   }
 
   async function hook({ headers, body }) {

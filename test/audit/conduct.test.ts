@@ -133,6 +133,19 @@ it("names the cache when a backend comes back with a new key under its old kid",
   await expect(stub.audit({ steps: [step] })).rejects.toThrow("give it a new kid, or restart the stub");
 });
 
+it.each([404, 405])("warns of a %i to a wrong answer only if that has a request of its own", async (status) => {
+  const { stub, step, url } = await startBackend([`wrong PIN: ${status}`]);
+  const rowFor = async (wrong) =>
+    (await stub.audit({ steps: [{ ...step, wrong }] })).rows.find(({ name }) => name === "the wrong answer");
+  const answer = String(status);
+  expect(await rowFor(step.wrong)).toMatchObject({ answer, result: "holds" });
+  expect(await rowFor({ ...step.wrong, request: `POST ${url}/pin?again` })).toMatchObject({
+    answer,
+    result: "warning",
+    note: expect.stringContaining("check the request under wrong"),
+  });
+});
+
 it("follows no redirect", async () => {
   const paths = [];
   const report = await auditOf((req, res) => res.writeHead(307, { Location: `/b${paths.push(req.url)}` }).end());
