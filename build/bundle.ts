@@ -1,4 +1,4 @@
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import { build, type OutputChunk, type Plugin } from "rolldown";
 import { JSDOM_REMEDY } from "../client/jsdom.js";
@@ -70,6 +70,13 @@ async function bundleForNode({ dist, entries, bin, peers }: Package, apart: Set<
   return chunks;
 }
 
+/** Up to 0.3 the command was here, and the Playwright example of 0.1 starts it by that path. */
+function keepFormerBin(dist: string, bin: string): void {
+  const folder = join(dist, "server/cli");
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "bin.cjs"), `#!/usr/bin/env node\nrequire("../../${bin}.cjs");\n`, { mode: 0o755 });
+}
+
 /** An ES module of the project's own code, which imports its libraries. */
 async function bundleOwnCode(dist: string, path: string): Promise<void> {
   await build({
@@ -83,10 +90,11 @@ async function bundleOwnCode(dist: string, path: string): Promise<void> {
 
 /** Replaces `dist/` with all that runs. The licences are written last. */
 export async function bundle(built: Package): Promise<void> {
-  const { dist, entries } = built;
+  const { dist, entries, bin } = built;
   rmSync(dist, { recursive: true, force: true });
   const apart = new Set(entries.filter(({ portable }) => portable).map(({ path }) => path));
   const chunks = await bundleForNode(built, apart);
+  if (bin) keepFormerBin(dist, bin);
   await Promise.all([...apart].map((path) => bundleOwnCode(dist, path)));
   writeFileSync(join(dist, LICENCES_FILE), licencesOf(chunks.flatMap(({ moduleIds }) => moduleIds)));
 }

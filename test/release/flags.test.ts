@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { connect } from "node:tls";
 import { pathToFileURL } from "node:url";
 import { expect, it, onTestFinished } from "vitest";
-import { bin, sharedProject, succeed } from "../package/support.js";
+import { bin, installed, sharedProject, succeed } from "../package/support.js";
 import { run, serveCli, start, tempFile, tempFolder } from "../support/process.js";
 import { startRedis } from "../support/redis.js";
 import { describeWith } from "../support/tools.js";
@@ -38,6 +38,11 @@ it("has --version, three ways to ask for help, and its exit codes", async () => 
   for (const args of [["help"], ["-h"], ["serve", "--help"]]) expect(await succeed(cwd, bin, ...args)).toMatch(/4020/);
   expect(await exitCode(["serve", "--no-such-flag"])).toBe(2);
   expect(await exitCode(["config", tempFile("wrong.yaml", "users: 1")])).toBe(1);
+});
+
+it("serves from the path that the Playwright example of 0.1 names", async () => {
+  const { url } = await serveCli([], { bin: join(installed, "node_modules/stepup-kit/dist/server/cli/bin.cjs") });
+  expect((await fetch(`${url}/_stub/health`)).status).toBe(200);
 });
 
 it("serves with --config, --host, --port, --public-url, --control-token and --quiet, until SIGTERM", async () => {
