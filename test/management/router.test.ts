@@ -97,8 +97,10 @@ it("fails each operation with each of its codes, as planned", async () => {
   }
   expect((await api.get(ADA.id)).status).toBe("active");
   await expect(stub.planFailure({ operation: "getUser", error: "bad_request" })).rejects.toThrow(/invalid_request/);
-  const confined = { operation: "createUser", error: "internal", user_id: ADA.id };
-  await expect(stub.planFailure(confined)).rejects.toThrow(/without user_id/);
+  for (const operation of ["createUser", "listUsers", "lookUpUsers"]) {
+    const confined = { operation, error: "internal", user_id: ADA.id };
+    await expect(stub.planFailure(confined)).rejects.toThrow(/without user_id/);
+  }
 });
 
 it("confines a plan to its user, and drops a connection before or after the change", async () => {

@@ -1,5 +1,6 @@
 import { operationErrors } from "../../../generated/errors.js";
 import { operationErrors as managementErrors } from "../../../generated/management/errors.js";
+import { operations as managementOperations } from "../../../generated/management/operations.js";
 import type { Stub } from "../../auth/stub.js";
 import { quote } from "../../lib/text.js";
 import { limits } from "../../rules/limits.js";
@@ -10,7 +11,9 @@ import { checkUser } from "./users.js";
 
 /** The operations whose calls are in the journal and can be planned to fail, each with its error codes. */
 const OPERATIONS = new Map<string, object>(Object.entries({ ...operationErrors, ...managementErrors }));
-const WITHOUT_USER = ["createUser", "listUsers", "lookUpUsers"];
+const WITHOUT_USER = Object.entries(managementOperations)
+  .filter(([, { path }]) => !path.includes("{user_id}"))
+  .map(([id]) => id);
 
 export function isOperationId(text: string): boolean {
   return OPERATIONS.has(text);
