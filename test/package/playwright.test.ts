@@ -42,7 +42,7 @@ describeWith("Chromium", "stepup-kit/playwright", (chromium) => {
     const cwd = await project({});
     const token = { STEPUP_KIT_CONTROL_TOKEN: "s3cret" };
     const { stats } = await playwright(cwd, ["--workers=1", "transfer", "fixtures"], token);
-    expect(stats).toMatchObject({ expected: 16, unexpected: 0, skipped: 0, flaky: 0 });
+    expect(stats).toMatchObject({ expected: 17, unexpected: 0, skipped: 0, flaky: 0 });
     await compile(
       cwd,
       "--noEmit",

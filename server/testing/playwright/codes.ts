@@ -27,6 +27,13 @@ function withKeys(otps: Otp[]): [key: string, otp: Otp][] {
   });
 }
 
+/** A misspelt option is refused only if it names someone else, whose code would not be the one given. */
+function checkOptions(options: unknown, ownUserId: string): void {
+  if (!isRecord(options)) return;
+  const ofOthers = Object.entries(options).filter(([, value]) => value !== undefined && value !== ownUserId);
+  checkMembers("nextCode's options", Object.fromEntries(ofOthers), ["user_id", "to", "timeout"], ["user_id", "to"]);
+}
+
 export async function codeReader(
   stub: StubHandle,
   ownUserId: string,
@@ -45,7 +52,7 @@ export async function codeReader(
   }
 
   return async (options = {}) => {
-    if (isRecord(options)) checkMembers("nextCode's options", options, ["user_id", "to", "timeout"], ["user_id", "to"]);
+    checkOptions(options, ownUserId);
     const {
       to,
       user_id = to === undefined ? ownUserId : undefined,

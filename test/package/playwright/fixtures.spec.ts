@@ -136,3 +136,16 @@ test.describe("nextCode", () => {
     await expect(nextCode({ userId: "usr_fixed" })).rejects.toThrow('cannot have "userId"');
   });
 });
+
+test("nextCode takes a misspelt option that names its own user or nobody", async ({
+  stub,
+  request,
+  user,
+  nextCode,
+}) => {
+  const data = { identifier: { type: "email_address", value: user.email } };
+  for (const userId of [user.id, undefined]) {
+    await request.post(`${stub.url}/v1/session/otp`, { data });
+    expect(await nextCode({ userId })).toBe((await stub.listOtps({ user_id: user.id })).at(-1).code);
+  }
+});
