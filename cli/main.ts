@@ -33,7 +33,11 @@ async function run(): Promise<void> {
     program.addCommand(command.copyInheritedSettings(program));
   }
   const [command = program] = named ? program.commands : [];
-  if (words[0] === "help" || words.includes("--help") || words.includes("-h")) return command.outputHelp();
+  if (words[0] === "help" || words.includes("--help") || words.includes("-h")) {
+    // A reader such as `head` may close the pipe early.
+    process.stdout.on("error", () => {});
+    return command.outputHelp();
+  }
   refuseFlagsAsValues(command, words);
   await program.parseAsync(withoutUnknownValues(command, words), { from: "user" });
 }

@@ -57,3 +57,9 @@ it("takes the spec as a plain argument, which wins over the variable", async () 
   const [, url] = await mock.waitFor(/^listening on (\S+)\n/);
   expect((await fetch(`${url}/a`)).status).toBe(204);
 });
+
+it("ends quietly when the reader of its help has left", async () => {
+  const { child, exited } = start(process.execPath, [cli, "diff", "--help"]);
+  child.stdout.destroy();
+  expect(await exited).toMatchObject({ code: 0, stderr: "" });
+});
