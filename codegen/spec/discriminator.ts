@@ -20,6 +20,7 @@ export function discriminatorTags(
   place: Place,
   byName: (name: string) => Place | undefined,
   nameOf: (target: Place) => string,
+  hasDefaultMapping: boolean,
 ): Tags | undefined {
   const keyword = place.at("oneOf").items().length === 0 ? "anyOf" : "oneOf";
   const branches = place.at(keyword).items();
@@ -32,7 +33,7 @@ export function discriminatorTags(
     .members()
     .map((entry) => ({ value: entry.key, name: nameIn(entry) }));
   const defaultMapping = discriminator.at("defaultMapping");
-  const fallback = defaultMapping.value === undefined ? undefined : nameIn(defaultMapping);
+  const fallback = hasDefaultMapping && defaultMapping.value !== undefined ? nameIn(defaultMapping) : undefined;
   const targets = branches.map((branch) =>
     branch.at("$ref").value === undefined ? undefined : branch.at("$ref").follow(),
   );

@@ -8,6 +8,7 @@ import {
 } from "../runtime/shared/contract.js";
 import type { Origins } from "./examples.js";
 import type { Count } from "./expansion.js";
+import type { Version } from "./part-rules.js";
 import type { Place } from "./place.js";
 import type { SchemaSet } from "./schema-set.js";
 import { UNSUPPORTED_IN_MEDIA } from "./structure.js";
@@ -17,6 +18,7 @@ import type { Use } from "./variants.js";
 export type Direction = "request" | "response";
 
 export interface Context {
+  version: Version;
   schemas: SchemaSet;
   origins: Origins;
   count: Count;
@@ -41,7 +43,7 @@ export function readParameter(place: Place, name: string, location: Location, co
   }
   const required = place.at("required").value === true;
   const [content] = place.at("content").members();
-  const schema = context.read((content ? mediaAt(content) : place).at("schema"), "text");
+  const schema = context.read((content ? mediaAt(content, context) : place).at("schema"), "text");
   const fallback = location === "query" || location === "cookie" ? "form" : "simple";
   if (content) {
     const isJson = JSON_TYPE.test(essenceOf(content.key));
@@ -71,7 +73,7 @@ export function readContent(content: Place, direction: Direction, context: Conte
     }
     const first = all.get(type);
     if (first && direction === "request") continue;
-    const place = mediaAt(member);
+    const place = mediaAt(member, context);
     const schema = context.read(place.at("schema"), (direction === "request" && FORM_USES.get(type)) || direction);
     const media = readMedia(place, type, schema, direction, context.schemas);
     context.count(place, media, 0, COUNTED_APART);
@@ -92,9 +94,10 @@ export function readContent(content: Place, direction: Direction, context: Conte
 }
 
 /** A media type's fields, which may be behind a reference. Passing over one that is not supported would check less. */
-function mediaAt(reference: Place): Place {
+function mediaAt(reference: Place, { version }: Context): Place {
   const place = reference.resolved();
-  const encodings = isRecord(place.at("encoding").value) ? place.at("encoding").members() : [];
+  // Before 3.2, such a field of an encoding meant nothing.
+  const encodings = version === "3.2.0" && isRecord(place.at("encoding").value) ? place.at("encoding").members() : [];
   const unsupported = [
     ...[place, ...encodings].flatMap((holder) => UNSUPPORTED_IN_MEDIA.map((key) => holder.at(key))),
     ...encodings.map((encoding) => encoding.at("encoding")),

@@ -80,6 +80,7 @@ async function readSound(file: string, files: Files, problems: Problems): Promis
   const variants = new Variants(schemas);
   const inUse = new Set<Schema>();
   const reading: Reading = {
+    version,
     schemas,
     read: (place, use) => {
       const schema = written.get(place.id) ?? true;

@@ -19,6 +19,7 @@ import type { SpecError } from "./source.js";
  */
 export class SchemaReader {
   readonly #legacy: boolean;
+  readonly #hasDefaultMapping: boolean;
   readonly #names = new Map<string, string>();
   readonly #taken = new Names("_");
   readonly #open = new Set<object>();
@@ -31,6 +32,7 @@ export class SchemaReader {
     private readonly upgrade?: (schema: SchemaObject) => void,
   ) {
     this.#legacy = root.at("openapi").text().startsWith("3.0");
+    this.#hasDefaultMapping = root.at("openapi").text().startsWith("3.2");
     const declared = root.at("components").at("schemas").members();
     for (const place of declared) this.#nameOf(place);
     // `Pet: { $ref: ./pet.yaml }` gives its name to the file's schema.
@@ -95,6 +97,7 @@ export class SchemaReader {
       place,
       (name) => this.#places.get(name),
       (target) => this.#nameOf(target),
+      this.#hasDefaultMapping,
     );
     if (tags) schema[tags.keyword] = listOf(schema[tags.keyword]).map(tags.apply);
     const target = targetOf(place);

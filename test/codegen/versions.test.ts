@@ -85,6 +85,15 @@ test("defaultMapping takes the values that name no other branch, and a body with
   expect(answers.map(({ status }) => status)).toEqual([204, 204, 204, 400, 400]);
 });
 
+test.each(["3.0.3", "3.1.0"])("a stray field of %s stays harmless when 3.2 has one of that name", async (openapi) => {
+  const discriminator = { propertyName: "kind", defaultMapping: "Nothing" };
+  const schemas = { Cat: object({ kind: string }), Pet: { oneOf: [ref("Cat")], discriminator } };
+  const encoding = { a: { encoding: "base64", itemEncoding: {} } };
+  const upload = body({ schema: object({ a: string }), encoding }, "multipart/form-data").post;
+  const spec = specOf({ "post /a": takes(ref("Pet")), "post /b": upload }, { schemas }, { openapi });
+  expect((await project(spec).run()).problems).toEqual([]);
+});
+
 test.each(["oneOf", "anyOf", "allOf", "prefixItems"])("an empty %s is passed over by --lenient", async (keyword) => {
   const kind = { ...integer, [keyword]: [] };
   const spec = specOf({ "get /a": gives(kind), "get /b": gives(ref("Kind")) }, { schemas: { Kind: kind } });
