@@ -7,11 +7,10 @@ import { declaredName } from "./origins.js";
 import { fullRoute, hasRoute, pairOperations, readInNeither, routeKey, routeSet } from "./routes.js";
 import { SchemaComparison } from "./schema-changes.js";
 import { compareSchemes, compareSecurity } from "./security-changes.js";
-import { compareSubtypes, type SubtypeValues } from "./subtypes.js";
+import { compareSubtypes, type WithSubtypes } from "./subtypes.js";
 
 /** With what only a spec tells, and a `contract.ts` does not. */
-export interface Version extends Baseline {
-  subtypes?: SubtypeValues;
+export interface Version extends Baseline, WithSubtypes {
   /** Also those that no operation uses. */
   schemeNames?: string[];
 }
@@ -38,7 +37,7 @@ export function findChanges(before: Version, after: Version): Change[] {
   }
   const keptSchemes = before.schemeNames?.filter((name) => after.schemeNames?.includes(name)) ?? [];
   const renamedSchemes = compareSchemes(old, next, keptSchemes, note);
-  compareSubtypes(before.subtypes, after.subtypes, note);
+  compareSubtypes(before, after, note);
 
   const [leftOutOfOld, leftOutOfNew] = [routeSet(old.omitted, old), routeSet(next.omitted, next)];
   for (const [was, is] of operations) {

@@ -9,7 +9,6 @@ import { readSpec } from "../spec/read.js";
 import { findChanges, type Version } from "./changes.js";
 import { changeReport } from "./report.js";
 import { sharedPart } from "./routes.js";
-import { subtypeValues } from "./subtypes.js";
 
 export interface DiffOptions {
   /** Compare only the routes that both specs have. */
@@ -52,7 +51,7 @@ async function read(file: string, { lenient }: DiffOptions): Promise<{ contract:
     const reading = await readSpec(revision?.file ?? file, files, { lenient });
     print("error", leftOutReport(reading));
     const { spec, schemeNames } = reading;
-    return { contract: { ...contractOf(spec), subtypes: subtypeValues(spec.schemas), schemeNames }, files };
+    return { contract: { ...contractOf(spec), specSchemas: spec.schemas, schemeNames }, files };
   } catch (error) {
     print("error", failureReport(error, `${file}: cannot be read`));
     return undefined;

@@ -194,6 +194,25 @@ describe("--wire", () => {
       expect((await diff(old, next, "--wire")).out).not.toContain("the discriminator");
     });
 
+    test("does not count in a family that no compared operation uses", async () => {
+      const withToys = family({});
+      const { schemas } = withToys.components;
+      Object.assign(schemas, { Toy: { ...schemas.Pet }, Ball: { allOf: [ref("Toy")] } });
+      expect((await diff(withToys, family({}))).code).toBe(0);
+      withToys.paths["/toys"] = specOf({ "get /toys": gives(ref("Toy")) }).paths["/toys"];
+      expect((await diff(withToys, family({}), "--common")).code).toBe(0);
+      expect((await diff(withToys, family({}))).out).toContain('can no longer be "Ball"');
+    });
+
+    test("never had the name of a base that its enum excludes", async () => {
+      const named = (base) => {
+        const discriminator = { propertyName: "kind", mapping: { cat: "Cat" } };
+        const schema = { ...object({ kind: { ...string, enum: ["cat"] } }), discriminator };
+        return specOf({ "get /a": gives(ref(base)) }, { schemas: { [base]: schema, Cat: { allOf: [ref(base)] } } });
+      };
+      expect((await diff(named("Pet"), named("Animal"), "--wire")).code).toBe(0);
+    });
+
     test("keeps it when a mapping holds the old name", async () => {
       const next = family({ cat: "Feline", mapping: { Cat: ref("Feline").$ref } });
       expect((await diff(family({}), next, "--wire")).code).toBe(0);
