@@ -71,7 +71,8 @@ export class Answers {
     const { status, response, media } = selection;
     const contentType = selection.contentType?.replace(/^multipart\/.*/, `$&; boundary=${BOUNDARY}`);
     const schema = (media && this.#origins.get(media)?.schema) ?? true;
-    const file = media?.kind === "binary" ? REAL_FILES.get(essenceOf(contentType ?? "")) : undefined;
+    const isAnyFile = media?.kind === "binary" && selection.example === undefined;
+    const file = isAnyFile ? REAL_FILES.get(essenceOf(contentType ?? "")) : undefined;
     const made = media && !file ? this.#value(media, selection) : undefined;
     const value = made && lastPage(made.value, made.written, this.#fits(schema));
     const headers = (response.headers ?? []).flatMap((header) => {
@@ -100,7 +101,7 @@ export class Answers {
       if (types.has("object") || types.has("array")) return undefined;
       return this.#judge.problem(this.checks.typed(value, schema), schema, "example");
     };
-    const examples = examplesAt(place, name).filter(
+    const examples = examplesAt(place, name, this.#schemas.properties(schema).has("$ref")).filter(
       ({ value }) => code === undefined || (isRecord(value) && value.code === code),
     );
     const picked = this.#judge.pick(examples, problemOf, (value) => this.#mend(value, schema));

@@ -137,7 +137,10 @@ function parametersOf(text: string): string[] {
 function offersOf(content: Media[], origins: Origins): Offer[] {
   return content.map((media) => {
     const type = USUAL_TYPES.get(media.type) ?? concreteType(media);
-    return { media, contentType: [type, ...parametersOf(origins.get(media)?.declared ?? "")].join("; ") };
+    const parameters = parametersOf(origins.get(media)?.declared ?? "");
+    // The skeleton adds a charset only to a type with no parameter.
+    if (parameters.length > 0 && media.kind === "text") parameters.push("charset=utf-8");
+    return { media, contentType: [type, ...parameters].join("; ") };
   });
 }
 

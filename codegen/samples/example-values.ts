@@ -12,26 +12,27 @@ export interface Example {
   flaw?: string;
 }
 
-/** Any other `$ref` within an example is data, as in an API that serves schemas. */
+/** Any other `$ref` within an example, or one that leads nowhere, is data, as in an API that serves schemas. */
 const DATA_REFERENCE = /^#\/components\/examples\/|^[^:#]+\.(json|ya?ml)(#|$)/i;
 const MOST_REFERENCES = 1000;
 
 /** The examples of a body or a header, or only the one of that name. */
-export function examplesAt(holder: Place | undefined, name?: string): Example[] {
-  const plain =
-    name === undefined && holder?.at("example").value !== undefined ? [readExample(holder.at("example"))] : [];
+export function examplesAt(holder: Place | undefined, name?: string, declaresRef = false): Example[] {
+  const hasPlain = name === undefined && holder?.at("example").value !== undefined;
+  const plain = hasPlain ? [readExample(holder.at("example"), declaresRef)] : [];
   const named = [...namedExamples(holder)].filter(([key]) => name === undefined || key === name);
-  return [...plain, ...named.map(([, place]) => readExample(place, valueIn))];
+  return [...plain, ...named.map(([, place]) => readExample(place, declaresRef, valueIn))];
 }
 
-export function readExample(written: Place, find = (same: Place): Place => same): Example {
+/** If its schema `declaresRef` as a property, an example that has only that is data like any other. */
+export function readExample(written: Place, declaresRef: boolean, find = (same: Place): Place => same): Example {
   let references = 0;
   const dataAt = (place: Place, isWhole = false): unknown => {
     const { value } = place;
     if (Array.isArray(value)) return place.items().map((item) => dataAt(item));
     if (!isRecord(value)) return toData(value);
     const isReference = typeof value.$ref === "string" && Object.keys(value).length === 1;
-    if (!isReference || !(isWhole || DATA_REFERENCE.test(String(value.$ref)))) {
+    if (!isReference || !(isWhole || namesData(place.at("$ref")))) {
       return Object.fromEntries(place.members().map((member) => [member.key, dataAt(member)]));
     }
     if (++references > MOST_REFERENCES) throw place.error(`it has over ${MOST_REFERENCES} references`);
@@ -40,12 +41,21 @@ export function readExample(written: Place, find = (same: Place): Place => same)
   };
   try {
     const place = find(written);
-    const value = dataAt(place, true);
+    const value = dataAt(place, !declaresRef);
     const isJsonText = place.key === "serializedValue" && /[/+]json\b/.test(written.holder?.holder?.key ?? "");
     return { place, value: isJsonText ? JSON.parse(String(value)) : value };
   } catch (error) {
     // YAML has values that JSON lacks, such as `.inf`.
     return { place: written, flaw: error instanceof SpecError ? error.reason : "JSON cannot hold it" };
+  }
+}
+
+function namesData(reference: Place): boolean {
+  try {
+    return DATA_REFERENCE.test(reference.text()) && Boolean(reference.follow());
+  } catch (error) {
+    if (error instanceof SpecError) return false;
+    throw error;
   }
 }
 

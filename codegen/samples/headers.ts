@@ -32,6 +32,8 @@ const HARMLESS = new Map(
   }),
 );
 
+const PAGING_LINK = /\b(next|prev|previous|first|last)\b/i;
+
 /** An example's host is not the mock's, and its date passes. One in 1970 is meant to delete the cookie. */
 const COOKIE_LIMITS = /;\s*(domain=|expires=(\w+, )?(?![^;]*1970)(?=\d))[^;,]*/gi;
 
@@ -69,12 +71,16 @@ export class HeaderMaker {
   /** In order of preference. */
   #texts(header: Parameter, name: string, status: number, length: number): string[] {
     const { text, isWritten } = this.#usual(header);
+    const isMeant = name === "retry-after" || (name === "link" && !PAGING_LINK.test(text));
+    if (isWritten && isMeant) return [text];
     const harmless = HARMLESS.get(name);
     if (harmless !== undefined) return name.endsWith("-encoding") ? [harmless] : [harmless, text];
     if (LOCATION.test(name)) {
       // Only a redirect is followed unasked, so only there is no answer better than one that leaves the machine.
       const isFollowed = status >= 300 && status < 400;
-      return [...localTargets(isWritten ? text : "/"), ...(header.required && !isFollowed ? [text] : [])];
+      const local = localTargets(isWritten ? text : "/");
+      if (!header.required) return local;
+      return [...local, ...(isFollowed ? local.map((each) => each.replace(/^http:/, "https:")) : [text])];
     }
     if (name === "set-cookie") return [this.#cookie(text), text];
     if (name === "www-authenticate" && !isWritten && !header.required) return [];
@@ -141,10 +147,11 @@ function pagingName(header: string): string {
   return header.replace(/^(x-)?(pagination-|paging-|[a-z]+-(?=next-|has-|total-?pages))?/, "");
 }
 
-/** The same path and query on this machine. */
+/** The same path and query on this machine. An app's own scheme names no host to call, so that stays. */
 function localTargets(target: string): string[] {
   if (!URL.canParse(target, LOCAL_ORIGIN)) return ["/", `${LOCAL_ORIGIN}/`];
-  const { hostname, pathname, search, hash } = new URL(target, LOCAL_ORIGIN);
+  const { protocol, hostname, pathname, search, hash } = new URL(target, LOCAL_ORIGIN);
+  if (!/^(https?|ftps?):$/.test(protocol)) return [target];
   const path = `/${pathname.replace(/^[/\\]+/, "")}${search}${hash}`;
   return [/^(localhost|127\.0\.0\.1|\[::1\])$/.test(hostname) ? target : path, LOCAL_ORIGIN + path];
 }

@@ -121,7 +121,7 @@ export class Sampler {
     const parts = partsOf(all, this.schemas);
     for (const part of parts) {
       const examples = schemaExamples(part)
-        .map((place) => readExample(place))
+        .map((place) => readExample(place, this.schemas.properties(part).has("$ref")))
         .filter(({ value }) => value !== null && (!isRecord(value) || partsOf(all, this.schemas, true).includes(part)));
       const picked = this.judge.pick(
         examples,

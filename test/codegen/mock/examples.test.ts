@@ -60,6 +60,16 @@ describe("an example that is a reference", () => {
     expect(await answerTo(media, files, { examples: { Own: { value: { id: 5 } } } })).toEqual({ body, printed: [] });
   });
 
+  const link = object({ $ref: string }, ["$ref"]);
+  it.each([
+    [{ schema: { type: "object" }, example: { a: { $ref: "none.json" } } }, { a: { $ref: "none.json" } }],
+    [{ schema: link, example: { $ref: "/teams/7" } }, { $ref: "/teams/7" }],
+    [{ schema: link, examples: { a: { value: { $ref: "/teams/7" } } } }, { $ref: "/teams/7" }],
+    [{ schema: { ...link, example: { $ref: "/teams/7" } } }, { $ref: "/teams/7" }],
+  ])("is data where the API itself sends references: %j", async (media, body) => {
+    expect(await answerTo(media, files)).toEqual({ body, printed: [] });
+  });
+
   it.each(["none.json", "loop.json", "one.csv", "https://api.invalid/one.json"])(
     "is passed over for %s",
     async ($ref) => {
@@ -67,6 +77,13 @@ describe("an example that is a reference", () => {
       expect(await answerTo({ schema, example: { $ref } }, files)).toEqual({ body: { id: 1 }, printed });
     },
   );
+});
+
+it("sends a real PDF, but the spec's own to a call that names it", async () => {
+  const content = { "application/pdf": { examples: { a: { value: "(a report)" } } } };
+  const { call } = await mockOf(specOf({ "get /it": { responses: { 200: { description: "", content } } } }));
+  expect((await call("/it")).body).toMatch(/^%PDF-/);
+  expect((await call("/it", { prefer: "example=a" })).body).toBe("(a report)");
 });
 
 describe("OpenAPI 3.2", () => {

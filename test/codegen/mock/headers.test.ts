@@ -35,13 +35,21 @@ describe("a declared header", () => {
 
   it.each([
     ["Link", like('</2>; rel="next"', { required: true }), '<>; rel="self"'],
-    ["Retry-After", like("3600", { required: true }), "0"],
+    ["Link", like('</d>; rel="describedby"', { required: true }), '</d>; rel="describedby"'],
+    ["Retry-After", like("30", { required: true }), "30"],
+    ["Retry-After", { schema: integer, required: true }, "0"],
     ["Set-Cookie", { schema: string }, "sid=string; Path=/"],
     ["Set-Cookie", like("a=b; Domain=api.invalid; HttpOnly"), "a=b; HttpOnly"],
     ["Set-Cookie", like("a=b; Expires=Wed, 21 Oct 2015 07:28:00 GMT; Path=/"), "a=b; Path=/"],
     ["Set-Cookie", like("a=; expires=Thu, 01 Jan 1970 00:00:00 GMT"), "a=; expires=Thu, 01 Jan 1970 00:00:00 GMT"],
     ["Location", like("/notes/1"), "/notes/1"],
     ["Location", { schema: string }, "/"],
+    ["Location", like("myapp://callback?code=1"), "myapp://callback?code=1"],
+    [
+      "Location",
+      like("https://api.invalid/a", { required: true, schema: { ...string, pattern: "^https://" } }),
+      "https://localhost/a",
+    ],
     ["Location", like("https://api.invalid/a?b=1"), "/a?b=1"],
     ["Location", like("//api.invalid//other.invalid/a"), "/other.invalid/a"],
     [
@@ -74,6 +82,17 @@ describe("Accept", () => {
     const { status, body, headers } = await call("/it", { accept });
     expect([status, body.v]).toEqual([v ? 200 : 406, v]);
     if (v) expect(headers.get("content-type")).toBe(`application/json; version=${v}`);
+  });
+
+  it("names the charset of a text whose type has a parameter", async () => {
+    const { call } = await mockOf(
+      specOf({ "get /it": { responses: { 200: answer(string, "text/csv; header=present") } } }),
+    );
+    for (const accept of ["*/*", "text/csv", "text/csv; header=present"]) {
+      expect((await call("/it", { accept })).headers.get("content-type")).toBe(
+        "text/csv; header=present; charset=utf-8",
+      );
+    }
   });
 
   it.each([
