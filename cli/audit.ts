@@ -39,7 +39,7 @@ async function askStub(baseUrl: string, controlToken: string | undefined, body: 
     headers: controlToken ? { Authorization: `Bearer ${controlToken}` } : {},
   });
   const result = await api.audit({ body }).catch((error: unknown) => {
-    const remedy = "Start `stepup-kit serve`, or give its URL as --stub";
+    const remedy = "Start `stepup-kit serve`, or give its URL as --stub, with https:// if it has --https";
     throw new Error(`No stub answered at ${baseUrl} (${messageOf(error)}). ${remedy}.`);
   });
   if (!result.ok) throw new Error(`The stub refused: ${result.response.headers.get("X-Stub-Reason") ?? result.code}`);
